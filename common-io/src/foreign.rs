@@ -1,0 +1,95 @@
+//! Telling a person what a file is when it is not what they thought.
+
+use crate::{Error, error};
+
+const SIGNATURES: &[(&[u8], &str)] = &[
+    (b"\x1f\x8b", "it is gzip-compressed; unpack it first"),
+    (b"\xfd7zXZ\0", "it is xz-compressed; unpack it first"),
+    (b"BZh", "it is bzip2-compressed; unpack it first"),
+    (b"\x28\xb5\x2f\xfd", "it is zstd-compressed; unpack it first"),
+    (b"PK\x03\x04", "it is a zip archive; unpack it first"),
+    (b"PK\x05\x06", "it is a zip archive; unpack it first"),
+    (b"7z\xbc\xaf\x27\x1c", "it is a 7z archive; unpack it first"),
+    (b"Rar!\x1a\x07", "it is a RAR archive; unpack it first"),
+    (
+        b"version https://git-lfs",
+        "it is a Git LFS pointer; fetch the real file with `git lfs pull`",
+    ),
+    (b"\x7fELF", "it is a native program or library"),
+    (b"SCPT", "it is a Touhou enemy script, which also uses the extension .ecl"),
+];
+
+const SAMPLE_SIZE: usize = 4096;
+const TAR_SIGNATURE_OFFSET: usize = 257;
+
+/// What `bytes` probably are, as a clause such as "it is a zip archive; unpack it first".
+pub fn likely_cause(bytes: &[u8]) -> Option<&'static str> {
+    let sample = bytes.get(..SAMPLE_SIZE).unwrap_or(bytes);
+    if let Some((_, cause)) = SIGNATURES.iter().find(|(signature, _)| sample.starts_with(signature))
+    {
+        Some(cause)
+    } else if bytes.is_empty() {
+        Some("the file is empty")
+    } else if sample.get(TAR_SIGNATURE_OFFSET..).is_some_and(|rest| rest.starts_with(b"ustar")) {
+        Some("it is a tar archive; unpack it first")
+    } else if sample.iter().all(|&byte| byte == 0) {
+        Some("it starts with nothing but zeros, as after an interrupted write")
+    } else if sample.iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace()) {
+        Some(kind_of_text(sample))
+    } else if sample.starts_with(b"\xff\xfe") || sample.starts_with(b"\xfe\xff") {
+        Some("it is UTF-16 text, such as source code or a binary file redirected by PowerShell")
+    } else {
+        None
+    }
+}
+
+fn kind_of_text(sample: &[u8]) -> &'static str {
+    const CHANGES_MARKS: [&[u8]; 5] =
+        [b"'From ", b" methodsFor: ", b"----SNAPSHOT", b"----STARTUP", b"----QUIT"];
+    let contains = |mark: &[u8]| sample.windows(mark.len()).any(|window| window == mark);
+    let text = sample.strip_prefix(b"\xef\xbb\xbf").unwrap_or(sample).trim_ascii_start();
+    if text.starts_with(b"{") && contains(b"\":") {
+        "it is JSON text; a dump must be built into a file first"
+    } else if CHANGES_MARKS.into_iter().any(contains) {
+        "it is Smalltalk source text, such as a .changes or .sources file; open the .image instead"
+    } else if text.starts_with(b"<!") || text.starts_with(b"<html") {
+        "it is a web page, probably saved in place of a download"
+    } else {
+        "it is text, such as source code, and not a compiled file"
+    }
+}
+
+/// Whether the line ends of a binary file look converted, as by a transfer in text mode.
+///
+/// This is a guess, worth showing only for a file that has already failed to parse.
+pub fn line_end_damage(bytes: &[u8]) -> Option<&'static str> {
+    // By chance one LF in 256 follows a CR; and a large file with only one of the two is as odd.
+    const LARGE: usize = 16 * 1024;
+    let count = |wanted| bytes.iter().filter(|&&byte| byte == wanted).count();
+    let (line_feeds, returns) = (count(b'\n'), count(b'\r'));
+    let pairs = bytes.windows(2).filter(|pair| pair == b"\r\n").count();
+    if pairs > 0 && pairs == line_feeds {
+        Some(
+            "every LF byte follows a CR, so line ends may have been converted; copy the file in binary mode",
+        )
+    } else if bytes.len() >= LARGE && (line_feeds == 0) != (returns == 0) {
+        Some(
+            "it has only one of the bytes CR and LF, so line ends may have been converted; copy the file in binary mode",
+        )
+    } else {
+        None
+    }
+}
+
+/// The error for `bytes` that are not `expected` (such as "a Lox program"), with the likely cause.
+pub fn wrong_format(expected: &str, bytes: &[u8]) -> Error {
+    match likely_cause(bytes) {
+        Some(cause) => error!(WrongFormat, "not {expected}: {cause}"),
+        None => {
+            let start = crate::Hex(bytes.get(..8).unwrap_or(bytes));
+            error!(WrongFormat, "not {expected}: it starts with the bytes {start}")
+        }
+    }
+    .in_field("signature")
+    .at_offset(0)
+}

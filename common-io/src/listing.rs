@@ -1,0 +1,264 @@
+//! Text output for listings: aligned, escaped, optionally coloured, and quick enough for millions
+//! of lines.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt::{self, Write};
+
+use crate::escape::is_plain;
+use crate::output::Buffer;
+use crate::{Escaped, Output, Quoted, Result};
+
+/// The part that a piece of a [`Listing`] plays, which decides its colour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Style {
+    /// The title of a function, class or section.
+    Heading,
+    /// An instruction's name.
+    Mnemonic,
+    /// A jump target.
+    Label,
+    /// A string or other literal.
+    Literal,
+    /// Addresses, line numbers and comments.
+    Faint,
+    /// Something that is wrong.
+    Problem,
+}
+
+impl Style {
+    fn ansi(self) -> &'static [u8] {
+        match self {
+            Self::Heading => b"\x1b[1m",
+            Self::Mnemonic => b"\x1b[36m",
+            Self::Label => b"\x1b[33m",
+            Self::Literal => b"\x1b[32m",
+            Self::Faint => b"\x1b[2m",
+            Self::Problem => b"\x1b[31m",
+        }
+    }
+}
+
+/// Numbers the jump targets of a piece of code in order of address, as `L1`, `L2` and so on.
+#[derive(Clone, Debug, Default)]
+pub struct JumpLabels(Vec<usize>);
+
+impl JumpLabels {
+    /// The number of the label at `address`, if anything jumps there.
+    #[inline]
+    pub fn number(&self, address: usize) -> Option<usize> {
+        self.0.binary_search(&address).ok().map(|position| position + 1)
+    }
+}
+
+impl FromIterator<usize> for JumpLabels {
+    fn from_iter<T: IntoIterator<Item = usize>>(targets: T) -> Self {
+        let mut targets = Vec::from_iter(targets);
+        targets.sort_unstable();
+        targets.dedup();
+        Self(targets)
+    }
+}
+
+/// Builds lines of text piece by piece.
+///
+/// ```
+/// use common_io::Listing;
+///
+/// let mut listing = Listing::in_memory();
+/// listing.instruction(12, Some(3), "push").quoted(b"hi\n").end_line()?;
+/// assert_eq!(listing.into_string(), "    12      3  push                 \"hi\\n\"\n");
+/// # Ok::<(), common_io::Error>(())
+/// ```
+pub struct Listing<'w> {
+    buffer: Buffer<'w>,
+    colour: bool,
+    /// Where the line would have started had it no colour codes.
+    line_start: u64,
+}
+
+impl<'w> Listing<'w> {
+    /// How many bytes of a name or string an [excerpt](Self::excerpt) shows.
+    pub const EXCERPT_BYTES: usize = 256;
+
+    const OPERAND_COLUMN: usize = 36;
+
+    /// A listing that streams to `output`. End with [`finish`](Self::finish).
+    pub fn new(output: &'w mut dyn Output) -> Self {
+        Self { buffer: Buffer::streaming(output), colour: false, line_start: 0 }
+    }
+
+    /// A listing that keeps its text. End with [`into_string`](Self::into_string).
+    pub fn in_memory() -> Self {
+        Self { buffer: Buffer::in_memory(Vec::new()), colour: false, line_start: 0 }
+    }
+
+    /// Turns ANSI colours on or off.
+    #[must_use]
+    pub fn with_colour(self, colour: bool) -> Self {
+        Self { colour, ..self }
+    }
+
+    /// Passes on the last text, and reports any failure of the destination.
+    pub fn finish(mut self) -> Result<()> {
+        self.buffer.flush()
+    }
+
+    /// The text of a listing that keeps it.
+    pub fn into_string(self) -> String {
+        String::from_utf8_lossy(&self.buffer.pending).into_owned()
+    }
+
+    /// Adds the program's own text, as it is. For text from a file use [`name`](Self::name) or
+    /// [`quoted`](Self::quoted).
+    #[inline]
+    pub fn text(&mut self, text: &str) -> &mut Self {
+        self.put(text.as_bytes())
+    }
+
+    /// Adds a formatted value, as it is. Slower than the other methods.
+    pub fn display(&mut self, value: impl fmt::Display) -> &mut Self {
+        // Only `value` itself can fail here, and then what it wrote is all there is to show.
+        let _ = write!(self, "{value}");
+        self
+    }
+
+    /// Adds an integer.
+    #[inline]
+    pub fn number(&mut self, number: impl itoa::Integer) -> &mut Self {
+        self.text(itoa::Buffer::new().format(number))
+    }
+
+    /// Adds an integer, aligned to the right of `width` columns.
+    #[inline]
+    pub fn number_in(&mut self, width: usize, number: impl itoa::Integer) -> &mut Self {
+        let mut digits = itoa::Buffer::new();
+        let digits = digits.format(number);
+        self.spaces(width.saturating_sub(digits.len())).text(digits)
+    }
+
+    /// Adds a name from a file, escaped, and cut like an [excerpt](Self::excerpt).
+    #[inline]
+    pub fn name(&mut self, name: &[u8]) -> &mut Self {
+        let shown = name.get(..Self::EXCERPT_BYTES).unwrap_or(name);
+        if is_plain(shown) { self.put(shown) } else { self.display(Escaped(shown)) }.mark_cut(name)
+    }
+
+    /// Adds a whole string from a file, escaped and quoted.
+    #[inline]
+    pub fn quoted(&mut self, text: &[u8]) -> &mut Self {
+        self.styled(Style::Literal, |listing| {
+            if is_plain(text) {
+                listing.text("\"").put(text).text("\"")
+            } else {
+                listing.display(Quoted(text))
+            }
+        })
+    }
+
+    /// Adds the start of a string from a file, escaped and quoted. Use it wherever a string is
+    /// referred to, so that many references to a long one cannot blow up the listing.
+    #[inline]
+    pub fn excerpt(&mut self, text: &[u8]) -> &mut Self {
+        self.quoted(text.get(..Self::EXCERPT_BYTES).unwrap_or(text)).mark_cut(text)
+    }
+
+    #[inline]
+    fn mark_cut(&mut self, whole: &[u8]) -> &mut Self {
+        if whole.len() > Self::EXCERPT_BYTES {
+            self.text("... (").number(whole.len()).text(" bytes)");
+        }
+        self
+    }
+
+    /// Gives `style` to whatever `add` adds.
+    #[inline(always)]
+    pub fn styled(&mut self, style: Style, add: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
+        if self.colour {
+            self.colour_code(style.ansi());
+        }
+        add(self);
+        if self.colour {
+            self.colour_code(b"\x1b[0m");
+        }
+        self
+    }
+
+    fn colour_code(&mut self, code: &[u8]) {
+        self.put(code).line_start += code.len() as u64;
+    }
+
+    /// Pads the line to `column`, with one space at least. Columns count bytes.
+    #[inline]
+    pub fn column(&mut self, column: usize) -> &mut Self {
+        let length = crate::parse::to_usize(self.buffer.position() - self.line_start);
+        self.spaces(column.saturating_sub(length).max(1))
+    }
+
+    /// Adds `count` spaces, up to 128.
+    #[inline]
+    pub fn spaces(&mut self, count: usize) -> &mut Self {
+        const SPACES: [u8; 128] = [b' '; 128];
+        self.put(&SPACES[..count.min(SPACES.len())])
+    }
+
+    /// Starts the line of an instruction: its address, source line and name. Operands come next.
+    #[inline]
+    pub fn instruction(&mut self, address: usize, line: Option<u32>, mnemonic: &str) -> &mut Self {
+        self.styled(Style::Faint, |listing| match line {
+            Some(line) => listing.number_in(6, address).text(" ").number_in(6, line),
+            None => listing.number_in(6, address).spaces(7),
+        });
+        self.text("  ").styled(Style::Mnemonic, |listing| listing.text(mnemonic));
+        self.column(Self::OPERAND_COLUMN)
+    }
+
+    /// Adds the line `L3:` if `address` is a jump target.
+    #[inline]
+    pub fn label_line(&mut self, labels: &JumpLabels, address: usize) -> Result<()> {
+        match labels.number(address) {
+            Some(_) => self.target(labels, address).text(":").end_line(),
+            None => Ok(()),
+        }
+    }
+
+    /// Adds a jump's target: its label, or `@` and the address if it has none.
+    #[inline]
+    pub fn target(&mut self, labels: &JumpLabels, address: usize) -> &mut Self {
+        match labels.number(address) {
+            Some(number) => self.styled(Style::Label, |listing| listing.text("L").number(number)),
+            None => self.styled(Style::Problem, |listing| listing.text("@").number(address)),
+        }
+    }
+
+    /// Ends the line, dropping spaces at its end. Fails if the destination has failed.
+    #[inline]
+    pub fn end_line(&mut self) -> Result<()> {
+        let pending = &mut self.buffer.pending;
+        pending.truncate(pending.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1));
+        // The only place that passes text on, so that the spaces above are always still at hand.
+        self.buffer.put(b"\n");
+        self.line_start = self.buffer.position();
+        self.buffer.check()
+    }
+
+    #[inline(always)]
+    fn put(&mut self, bytes: &[u8]) -> &mut Self {
+        self.buffer.pending.extend_from_slice(bytes);
+        self
+    }
+}
+
+impl Write for Listing<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.text(text);
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Listing<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Listing").field("colour", &self.colour).finish_non_exhaustive()
+    }
+}

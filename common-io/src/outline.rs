@@ -1,0 +1,205 @@
+//! Comparing two files by name and not by offset.
+
+use alloc::collections::BTreeMap;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt;
+use core::hash::{Hash, Hasher};
+
+use siphasher::sip128::{Hasher128, SipHasher13};
+
+/// The named parts of a file, each reduced to a digest of what it means.
+///
+/// ```
+/// use common_io::Outline;
+///
+/// let (mut old, mut new) = (Outline::new(), Outline::new());
+/// old.add_value("constant", "limit", 10);
+/// new.add_value("constant", "limit", 20);
+/// new.add("function", "main", [1, 2, 3]);
+/// let changes: Vec<_> = old.diff(&new).iter().map(|change| change.to_string()).collect();
+/// assert_eq!(changes, ["~ constant limit: 10 -> 20", "+ function main"]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outline(BTreeMap<(&'static str, String), Vec<Content>>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Content {
+    digest: u128,
+    shown: Option<String>,
+}
+
+/// Gathers the content of one part piece by piece, as a [`Hasher`] or a [`fmt::Write`].
+#[derive(Clone, Debug, Default)]
+pub struct Digest(SipHasher13);
+
+/// How a part differs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum ChangeKind {
+    /// Only the new file has it.
+    Added,
+    /// Only the old file has it.
+    Removed,
+    /// Both have it, with different content.
+    Changed,
+}
+
+/// One difference between two files.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Change {
+    /// How the part differs.
+    pub kind: ChangeKind,
+    /// What it is: `function`, `variable` and the like.
+    pub part: &'static str,
+    /// Its name, escaped.
+    pub name: String,
+    /// Its old value, if it has one to show.
+    pub old: Option<String>,
+    /// Its new value, if it has one to show.
+    pub new: Option<String>,
+}
+
+impl Outline {
+    /// No parts.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a part. Names may repeat, and must be [escaped](crate::Escaped).
+    pub fn add(&mut self, part: &'static str, name: impl fmt::Display, content: impl Hash) {
+        self.insert(part, name.to_string(), Digest::of(content), None);
+    }
+
+    /// Adds a part whose content is a value worth showing. A long value is compared whole and
+    /// shown in part.
+    pub fn add_value(
+        &mut self,
+        part: &'static str,
+        name: impl fmt::Display,
+        value: impl fmt::Display,
+    ) {
+        const SHOWN_CHARACTERS: usize = 100;
+        let value = value.to_string();
+        let digest = Digest::of(&value);
+        let shown = match value.char_indices().nth(SHOWN_CHARACTERS) {
+            Some((cut, _)) => [&value[..cut], "..."].concat(),
+            None => value,
+        };
+        self.insert(part, name.to_string(), digest, Some(shown));
+    }
+
+    fn insert(&mut self, part: &'static str, name: String, digest: Digest, shown: Option<String>) {
+        self.0.entry((part, name)).or_default().push(Content { digest: digest.value(), shown });
+    }
+
+    /// What was added, removed or changed on the way to `new`, sorted by part and name.
+    pub fn diff(&self, new: &Self) -> Vec<Change> {
+        let mut keys: Vec<_> = self.0.keys().chain(new.0.keys()).collect();
+        keys.sort();
+        keys.dedup();
+        let mut changes = Vec::new();
+        for key in keys {
+            let [old, new] =
+                [self, new].map(|outline| outline.0.get(key).map_or(&[][..], Vec::as_slice));
+            let (mut removed, mut added) = (unmatched(old, new), unmatched(new, old));
+            loop {
+                let (old, new) = (removed.next(), added.next());
+                let kind = match (old, new) {
+                    (Some(_), Some(_)) => ChangeKind::Changed,
+                    (Some(_), None) => ChangeKind::Removed,
+                    (None, Some(_)) => ChangeKind::Added,
+                    (None, None) => break,
+                };
+                let [old, new] = [old, new].map(|content| content?.shown.clone());
+                changes.push(Change { kind, part: key.0, name: key.1.clone(), old, new });
+            }
+        }
+        changes
+    }
+}
+
+/// Those of `ours` that have no equal among `theirs`, each of which can be matched once.
+fn unmatched<'o>(
+    ours: &'o [Content],
+    theirs: &[Content],
+) -> impl Iterator<Item = &'o Content> + use<'o> {
+    let mut available = BTreeMap::<u128, usize>::new();
+    for content in theirs {
+        *available.entry(content.digest).or_default() += 1;
+    }
+    ours.iter().filter(move |content| match available.get_mut(&content.digest) {
+        Some(count @ 1..) => {
+            *count -= 1;
+            false
+        }
+        _ => true,
+    })
+}
+
+impl Digest {
+    /// A digest of nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A digest that starts with `content`.
+    pub fn of(content: impl Hash) -> Self {
+        let mut digest = Self::new();
+        digest.add(content);
+        digest
+    }
+
+    /// Takes in `content`.
+    pub fn add(&mut self, content: impl Hash) {
+        content.hash(self);
+    }
+
+    /// The digest of all that was taken in. It is for comparing within one process, not for
+    /// storing.
+    pub fn value(&self) -> u128 {
+        self.0.finish128().as_u128()
+    }
+}
+
+impl Hasher for Digest {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.write(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.finish()
+    }
+}
+
+impl fmt::Write for Digest {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.write(text.as_bytes());
+        Ok(())
+    }
+}
+
+impl Hash for Digest {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.value().hash(state);
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = match self.kind {
+            ChangeKind::Added => '+',
+            ChangeKind::Removed => '-',
+            ChangeKind::Changed => '~',
+        };
+        write!(f, "{sign} {} {}", self.part, self.name)?;
+        match (&self.old, &self.new) {
+            (Some(old), Some(new)) => write!(f, ": {old} -> {new}"),
+            (Some(value), None) | (None, Some(value)) => write!(f, ": {value}"),
+            (None, None) => Ok(()),
+        }
+    }
+}
