@@ -208,10 +208,10 @@ impl ByteOrder {
         let mut stored = [0; 8];
         match (self.endian, width) {
             (Some(Endian::Little), _) | (_, Width::One) => {
-                LittleEndian::write_u64(&mut stored, value)
+                LittleEndian::write_u64(&mut stored, value);
             }
             (Some(Endian::Big), _) => {
-                BigEndian::write_u64(&mut stored, value << width.unused_bits())
+                BigEndian::write_u64(&mut stored, value << width.unused_bits());
             }
             (None, Width::Two) => self.two.store(value, &mut stored),
             (None, Width::Four) => self.four.store(value, &mut stored),

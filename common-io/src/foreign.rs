@@ -1,5 +1,7 @@
 //! Telling a person what a file is when it is not what they thought.
 
+use alloc::vec::Vec;
+
 use crate::{Error, error};
 
 const SIGNATURES: &[(&[u8], &str)] = &[
@@ -64,11 +66,12 @@ fn kind_of_text(sample: &[u8]) -> &'static str {
 /// This is a guess, worth showing only for a file that has already failed to parse.
 pub fn line_end_damage(bytes: &[u8]) -> Option<&'static str> {
     // By chance one LF in 256 follows a CR; and a large file with only one of the two is as odd.
+    const TELLING_PAIRS: usize = 4;
     const LARGE: usize = 16 * 1024;
     let count = |wanted| bytes.iter().filter(|&&byte| byte == wanted).count();
     let (line_feeds, returns) = (count(b'\n'), count(b'\r'));
     let pairs = bytes.windows(2).filter(|pair| pair == b"\r\n").count();
-    if pairs > 0 && pairs == line_feeds {
+    if pairs >= TELLING_PAIRS && pairs == line_feeds {
         Some(
             "every LF byte follows a CR, so line ends may have been converted; copy the file in binary mode",
         )
@@ -79,6 +82,20 @@ pub fn line_end_damage(bytes: &[u8]) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// `bytes` with each CR LF turned back into LF, if every LF follows a CR. If the result parses and
+/// `bytes` do not, the cause is certain.
+pub fn undo_crlf(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut undone = Vec::new();
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        match line {
+            [text @ .., b'\r', b'\n'] => undone.extend(text.iter().chain(b"\n")),
+            [.., b'\n'] => return None,
+            last => undone.extend(last),
+        }
+    }
+    (undone.len() < bytes.len()).then_some(undone)
 }
 
 /// The error for `bytes` that are not `expected` (such as "a Lox program"), with the likely cause.
