@@ -1,0 +1,84 @@
+//! The list of commands.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::commands::{build, check, diff, disasm, dump, info, manual, map, roundtrip};
+
+/// Inspect, check, compare and rebuild the files of five virtual machines
+///
+/// Reads DGD snapshots, POL's compiled eScript, Squeak, Cuis and Pharo images, cpp-lox bytecode
+/// and Dao bytecode. The format is detected from the content, and `-` is standard input.
+#[derive(Debug, Parser)]
+#[command(name = "vmfile", version, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  vmfile info world.dump
+  vmfile check scripts/
+  vmfile dump hello.loxc > hello.json
+  vmfile build hello.json -o hello.loxc
+
+Exit status: 0 fine, 1 bad file, failed check or difference, 2 wrong usage.";
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    Info(info::Args),
+    Check(check::Args),
+    Roundtrip(roundtrip::Args),
+    Disasm(disasm::Args),
+    Dump(dump::Args),
+    Build(build::Args),
+    Map(map::Args),
+    Diff(diff::Args),
+    /// What only DGD snapshots have
+    #[cfg(feature = "dgd")]
+    #[command(subcommand)]
+    Dgd(crate::formats::dgd::Command),
+    /// What only Squeak, Cuis and Pharo images have
+    #[cfg(feature = "squeak")]
+    #[command(subcommand)]
+    Squeak(crate::formats::squeak::Command),
+    /// What only Lox programs have
+    #[cfg(feature = "lox")]
+    #[command(subcommand)]
+    Lox(crate::formats::lox::Command),
+    /// What only Dao files have
+    #[cfg(feature = "dao")]
+    #[command(subcommand)]
+    Dao(crate::formats::dao::Command),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
+}
+
+impl Command {
+    pub fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Check(args) => return args.run(),
+            Self::Roundtrip(args) => return args.run(),
+            Self::Diff(args) => return args.run(),
+            Self::Info(args) => args.run(),
+            Self::Disasm(args) => args.run(),
+            Self::Dump(args) => args.run(),
+            Self::Build(args) => args.run(),
+            Self::Map(args) => args.run(),
+            #[cfg(feature = "dgd")]
+            Self::Dgd(command) => command.run(),
+            #[cfg(feature = "squeak")]
+            Self::Squeak(command) => command.run(),
+            #[cfg(feature = "lox")]
+            Self::Lox(command) => command.run(),
+            #[cfg(feature = "dao")]
+            Self::Dao(command) => command.run(),
+            Self::Completions(args) => args.run(),
+            Self::Man(args) => args.run(),
+        }?;
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,133 @@
+//! `vmfile check`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use common_io::{Finding, Findings, Listing, Severity, Style, utf8_or_latin1};
+use serde::Serialize;
+
+use crate::batch::{Batch, Report, Tally};
+use crate::formats::{Adapter, Kind, with_format};
+use crate::input::name_of;
+use crate::json;
+use crate::output::{despite_closed_pipe, print};
+use crate::source::SecondaryArg;
+use crate::terminal::report_error;
+
+/// Find what is wrong with files; exit with 1 on errors, and with 0 on warnings alone
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  vmfile check Pharo.image\n  vmfile check --json scripts/\n  vmfile check snapshot --secondary snapshot.old"
+)]
+pub struct Args {
+    /// Files, or folders to walk; files of other kinds in a folder are skipped
+    #[arg(required = true)]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    secondary: SecondaryArg,
+    /// Print the findings as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct JsonReport {
+    files: Vec<JsonFile>,
+    tally: Tally,
+}
+
+#[derive(Serialize)]
+struct JsonFile {
+    path: String,
+    format: Option<&'static str>,
+    ok: bool,
+    errors: usize,
+    warnings: usize,
+    findings: Vec<Finding>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<ExitCode> {
+        let batch = Batch::find(&self.paths);
+        let mut files = Vec::new();
+        let tally = batch.run(
+            |kind, source| {
+                let source = source.with_secondary(self.secondary.secondary.clone());
+                with_format!(kind, F => F::check(source.parse::<F>()?, &source))
+            },
+            |findings| !findings.has_errors(),
+            |reports| {
+                reports
+                    .iter()
+                    .filter_map(|report| report.result.as_ref().err())
+                    .for_each(report_error);
+                if self.json {
+                    files.extend(reports.into_iter().map(JsonFile::from));
+                    return Ok(());
+                }
+                despite_closed_pipe(print(|listing| {
+                    reports.iter().try_for_each(|report| show(report, listing))
+                }))
+            },
+        )?;
+        if self.json {
+            despite_closed_pipe(json::print(&JsonReport { files, tally }))?;
+        } else if !batch.is_single() {
+            despite_closed_pipe(print(|listing| Ok(listing.display(tally).end_line()?)))?;
+        }
+        Ok(tally.status())
+    }
+}
+
+fn show(report: &Report<'_, Findings>, listing: &mut Listing<'_>) -> Result<()> {
+    let findings = match &report.result {
+        Ok(findings) if report.named || !findings.is_empty() => findings,
+        _ => return Ok(()),
+    };
+    let name = name_of(report.path);
+    for finding in findings {
+        let style = if finding.severity == Severity::Error { Style::Problem } else { Style::Label };
+        listing.text(&name).text(": ");
+        listing.styled(style, |listing| {
+            listing.display(format_args!("{}[{}]", finding.severity, finding.code))
+        });
+        if !finding.path.is_empty() {
+            listing.text(" ").text(&finding.path);
+        }
+        listing.text(": ").text(&finding.message).end_line()?;
+    }
+    listing.text(&name).text(if findings.has_errors() { ": failed" } else { ": ok" });
+    for (count, noun) in [(findings.error_count(), "error"), (findings.warning_count(), "warning")]
+    {
+        if count > 0 {
+            listing.text(", ").number(count).text(" ").text(noun).text(if count == 1 {
+                ""
+            } else {
+                "s"
+            });
+        }
+    }
+    if findings.omitted_count() > 0 {
+        listing.text(" (").number(findings.omitted_count()).text(" not shown)");
+    }
+    Ok(listing.end_line()?)
+}
+
+impl From<Report<'_, Findings>> for JsonFile {
+    fn from(report: Report<'_, Findings>) -> Self {
+        let findings = report.result.unwrap_or_else(|error| {
+            let mut findings = Findings::new();
+            findings.error("unreadable", "", format_args!("{error:#}"));
+            findings
+        });
+        Self {
+            path: utf8_or_latin1(report.path.as_os_str().as_encoded_bytes()),
+            format: report.kind.map(Kind::name),
+            ok: !findings.has_errors(),
+            errors: findings.error_count(),
+            warnings: findings.warning_count(),
+            findings: findings.into_iter().collect(),
+        }
+    }
+}

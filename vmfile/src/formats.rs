@@ -1,0 +1,139 @@
+//! The formats that this build knows, and how the common commands reach them.
+
+#[cfg(feature = "dao")]
+pub mod dao;
+#[cfg(feature = "dgd")]
+pub mod dgd;
+#[cfg(feature = "lox")]
+pub mod lox;
+#[cfg(feature = "pol")]
+mod pol;
+#[cfg(feature = "squeak")]
+pub mod squeak;
+
+#[cfg(not(any(feature = "dao", feature = "dgd", feature = "lox", feature = "pol", feature = "squeak")))]
+compile_error!("vmfile needs at least one format: enable dao, dgd, lox, pol or squeak");
+
+use anyhow::Result;
+use common_io::{Findings, Format, Listing, Outline, Summary};
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::source::Source;
+
+/// What the common commands need of a format beyond [`Format`].
+///
+/// The methods take the model by value and its [`Source`], so that a format can open a companion
+/// file and attach it.
+pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
+    /// The usual extensions. They never decide the format; a folder walk only mentions files that
+    /// have one and are skipped.
+    const EXTENSIONS: &[&str];
+
+    /// `info --json`.
+    fn print_facts(model: Self::Model<'_>, source: &Source) -> Result<()>;
+
+    /// `info --json` of a file that does not parse: prints whatever can still be said.
+    fn print_facts_of_refused(_source: &Source) -> Result<()> {
+        Ok(())
+    }
+
+    /// `info`.
+    fn info(model: Self::Model<'_>, _source: &Source) -> Result<Summary> {
+        Ok(Self::summary(&model))
+    }
+
+    /// `check`.
+    fn check(model: Self::Model<'_>, _source: &Source) -> Result<Findings> {
+        Ok(Self::validate(&model))
+    }
+
+    /// `disasm`, of everything or `only` of what has that name.
+    fn disasm(model: Self::Model<'_>, source: &Source, only: Option<&[u8]>, listing: &mut Listing<'_>) -> Result<()>;
+
+    /// One side of `diff`.
+    fn diff_side(model: Self::Model<'_>, _source: &Source) -> Result<Outline> {
+        Ok(Self::outline(&model))
+    }
+}
+
+/// A format, chosen at run time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    #[cfg(feature = "dao")]
+    Dao,
+    #[cfg(feature = "dgd")]
+    Dgd,
+    #[cfg(feature = "lox")]
+    Lox,
+    #[cfg(feature = "pol")]
+    Pol,
+    #[cfg(feature = "squeak")]
+    Squeak,
+}
+
+/// Evaluates an expression with a type name bound to the [`Adapter`] of a [`Kind`].
+macro_rules! with_format {
+    ($kind:expr, $format:ident => $body:expr) => {
+        match $kind {
+            #[cfg(feature = "dao")]
+            $crate::formats::Kind::Dao => with_format!(@ $format = dao_bc::Dao, $body),
+            #[cfg(feature = "dgd")]
+            $crate::formats::Kind::Dgd => with_format!(@ $format = dgd_dump::Dgd, $body),
+            #[cfg(feature = "lox")]
+            $crate::formats::Kind::Lox => with_format!(@ $format = lox_bc::Lox, $body),
+            #[cfg(feature = "pol")]
+            $crate::formats::Kind::Pol => with_format!(@ $format = pol_ecl::Pol, $body),
+            #[cfg(feature = "squeak")]
+            $crate::formats::Kind::Squeak => with_format!(@ $format = squeak_image::Squeak, $body),
+        }
+    };
+    (@ $format:ident = $adapter:ty, $body:expr) => {{
+        type $format = $adapter;
+        $body
+    }};
+}
+pub(crate) use with_format;
+
+impl Kind {
+    /// In the order of trying: formats with a magic number come before those known by their shape.
+    pub const ALL: &[Self] = &[
+        #[cfg(feature = "lox")]
+        Self::Lox,
+        #[cfg(feature = "dao")]
+        Self::Dao,
+        #[cfg(feature = "pol")]
+        Self::Pol,
+        #[cfg(feature = "dgd")]
+        Self::Dgd,
+        #[cfg(feature = "squeak")]
+        Self::Squeak,
+    ];
+
+    /// The format of `bytes`. If several claim them, it is the first that can parse them.
+    pub fn detect(bytes: &[u8]) -> Option<Self> {
+        let claims: Vec<_> =
+            Self::ALL.iter().copied().filter(|kind| with_format!(kind, F => F::detect(bytes))).collect();
+        match claims[..] {
+            [] => None,
+            [only] => Some(only),
+            [first, ..] => Some(claims.into_iter().find(|kind| kind.parses(bytes)).unwrap_or(first)),
+        }
+    }
+
+    pub fn parses(self, bytes: &[u8]) -> bool {
+        with_format!(self, F => F::parse(bytes).is_ok())
+    }
+
+    pub fn name(self) -> &'static str {
+        with_format!(self, F => F::NAME)
+    }
+
+    pub fn extensions(self) -> &'static [&'static str] {
+        with_format!(self, F => F::EXTENSIONS)
+    }
+
+    /// The names of all formats, for a message.
+    pub fn names() -> String {
+        Self::ALL.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(", ")
+    }
+}

@@ -1,0 +1,193 @@
+//! Breaks a stream of compact JSON into lines. What fits on one line stays on one, so that a
+//! record or an instruction reads as a unit; runs of numbers fill their lines.
+
+use std::io::{self, Write};
+
+const WIDTH: usize = 100;
+const INDENT: usize = 2;
+/// The room that an item has however deep it lies.
+const LEAST_ROOM: usize = 40;
+
+pub struct Layout<W> {
+    writer: W,
+    /// The current item of the innermost container that is broken into lines.
+    item: Vec<u8>,
+    /// Where the containers within `item` open that may still fit on its line.
+    open: Vec<usize>,
+    /// How many containers are broken into lines.
+    depth: usize,
+    scan: Scan,
+    line: Line,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scan {
+    Structure,
+    String,
+    Escape,
+}
+
+/// What the last line written holds.
+#[derive(Clone, Copy)]
+enum Line {
+    Nothing,
+    Numbers {
+        width: usize,
+    },
+    /// The start of an item too long to hold back.
+    PartOfItem,
+    Item,
+}
+
+impl<W: Write> Layout<W> {
+    pub fn new(writer: W) -> Self {
+        Self {
+            writer,
+            item: Vec::new(),
+            open: Vec::new(),
+            depth: 0,
+            scan: Scan::Structure,
+            line: Line::Nothing,
+        }
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.end_item()?;
+        self.writer.write_all(b"\n")?;
+        self.writer.flush()
+    }
+
+    fn feed(&mut self, mut json: &[u8]) -> io::Result<()> {
+        while let [byte, rest @ ..] = json {
+            let is_plain = |byte: &&u8| !matches!(byte, b'"' | b'\\');
+            if self.scan == Scan::String && is_plain(&byte) {
+                let (run, rest) =
+                    json.split_at(json.iter().take(WIDTH).take_while(is_plain).count());
+                self.item.extend_from_slice(run);
+                json = rest;
+            } else {
+                self.take(*byte)?;
+                json = rest;
+            }
+            if self.item.len() > WIDTH.saturating_sub(self.depth * INDENT).max(LEAST_ROOM) {
+                self.overflow()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, byte: u8) -> io::Result<()> {
+        match (self.scan, byte) {
+            (Scan::String, b'\\') => self.scan = Scan::Escape,
+            (Scan::String, _) => self.scan = Scan::Structure,
+            (Scan::Escape, _) | (Scan::Structure, b'"') => self.scan = Scan::String,
+            (_, b' ') => return Ok(()),
+            (_, b'{' | b'[') => self.open.push(self.item.len()),
+            (_, b'}' | b']') if self.open.pop().is_none() => {
+                self.end_item()?;
+                self.depth -= 1;
+            }
+            (_, b',') if self.open.is_empty() => {
+                self.item.push(byte);
+                return self.end_item();
+            }
+            (_, b',' | b':') => {
+                self.item.extend([byte, b' ']);
+                return Ok(());
+            }
+            _ => {}
+        }
+        self.item.push(byte);
+        Ok(())
+    }
+
+    /// Breaks the outermost open container into lines, and lays out its content again.
+    fn overflow(&mut self) -> io::Result<()> {
+        let Some(&opening) = self.open.first() else {
+            self.end_item()?;
+            self.line = Line::PartOfItem;
+            return Ok(());
+        };
+        let content = self.item.split_off(opening + 1);
+        self.end_item()?;
+        self.open.clear();
+        self.depth += 1;
+        self.scan = Scan::Structure;
+        self.feed(&content)
+    }
+
+    fn end_item(&mut self) -> io::Result<()> {
+        let is_number = matches!(self.item.first(), Some(b'0'..=b'9' | b'-'));
+        let indent = self.depth * INDENT;
+        self.line = match self.line {
+            Line::PartOfItem | Line::Nothing => Line::Item,
+            _ if self.item.is_empty() => Line::Item,
+            Line::Numbers { width } if is_number && width + self.item.len() < WIDTH => {
+                self.writer.write_all(b" ")?;
+                Line::Numbers { width: width + 1 + self.item.len() }
+            }
+            Line::Numbers { .. } | Line::Item => {
+                self.writer.write_all(b"\n")?;
+                self.writer.write_all(&[b' '; WIDTH][..indent.min(WIDTH)])?;
+                if is_number {
+                    Line::Numbers { width: indent + self.item.len() }
+                } else {
+                    Line::Item
+                }
+            }
+        };
+        self.writer.write_all(&self.item)?;
+        self.item.clear();
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Layout<W> {
+    fn write(&mut self, json: &[u8]) -> io::Result<usize> {
+        self.feed(json).map(|()| json.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    fn laid_out(value: &Value) -> String {
+        let mut text = Vec::new();
+        crate::json::write(value, &mut text).unwrap();
+        String::from_utf8(text).unwrap()
+    }
+
+    #[test]
+    fn short_containers_keep_to_one_line_and_numbers_fill_theirs() {
+        let value = json!({"a": [{"x": 1, "y": "[, \\\""}], "b": (1000..1020).collect::<Vec<_>>(), "c": {}});
+        let expected = r#"{
+  "a": [{"x": 1, "y": "[, \\\""}],
+  "b": [
+    1000, 1001, 1002, 1003, 1004, 1005, 1006, 1007, 1008, 1009, 1010, 1011, 1012, 1013, 1014, 1015,
+    1016, 1017, 1018, 1019
+  ],
+  "c": {}
+}
+"#;
+        assert_eq!(laid_out(&value), expected);
+    }
+
+    #[test]
+    fn a_break_at_any_place_keeps_the_value() {
+        for length in 0..250 {
+            let text = "é \\\",]".chars().cycle().take(length).collect::<String>();
+            let value = json!([{&text: [[], {}, [-1, text], 2]}, text, {"k": [[[text, null]]]}]);
+            assert_eq!(serde_json::from_str::<Value>(&laid_out(&value)).unwrap(), value);
+        }
+    }
+
+    #[test]
+    fn control_characters_that_json_allows_are_escaped() {
+        assert_eq!(laid_out(&json!("é\u{7f}\u{9b}\u{202e}")), "\"é\\u007f\\u009b\\u202e\"\n");
+    }
+}

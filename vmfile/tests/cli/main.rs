@@ -1,0 +1,14 @@
+//! The command line, run as a user runs it. `UPDATE_EXPECT=1` rewrites the snapshots.
+
+mod support;
+
+#[cfg(feature = "dao")]
+mod dao;
+#[cfg(feature = "dgd")]
+mod dgd;
+#[cfg(feature = "lox")]
+mod lox;
+#[cfg(feature = "pol")]
+mod pol;
+#[cfg(feature = "squeak")]
+mod squeak;
