@@ -1,0 +1,50 @@
+//! Programs: functions, their prototypes and their instructions.
+//!
+//! A [`ProgramText`] holds the functions of one program. As read from a file it is a
+//! [`StoredText`], which decodes on demand. Once edited it is a list of [`Function`]s, whose jumps
+//! go to labels, so that instructions can be added and removed.
+//!
+//! ```
+//! use dgd_dump::code::{
+//!     BaseType, Body, Dialect, Function, Instruction, Operation, ProgramText, Prototype, Vm,
+//! };
+//!
+//! let dialect = Dialect::new(18, Vm::V2_4, dgd_dump::Kfuns::usual(18).table(18, b""));
+//! let code = [Operation::PushInt1 { value: 42 }, Operation::Return];
+//! let body = Body::new(1, 0, code.map(|operation| Instruction::new(7, operation)).into());
+//! let answer = Function::new(Prototype::new(BaseType::INT.into(), Vec::new()), body);
+//!
+//! let text = ProgramText::from(vec![answer]);
+//! let stored = text.assemble(&dialect, true)?;
+//! for function in stored.functions() {
+//!     for instruction in function.instructions()? {
+//!         let (address, instruction) = instruction?;
+//!         println!("{address} {}", instruction.operation.opcode().name());
+//!     }
+//! }
+//! # Ok::<(), dgd_dump::Error>(())
+//! ```
+
+mod dialect;
+mod function;
+#[cfg(feature = "arbitrary")]
+pub(crate) mod generate;
+mod instruction;
+mod operands;
+mod operation;
+mod prototype;
+mod stored;
+mod switch;
+mod text;
+mod types;
+
+pub(crate) use dialect::KfunCall;
+pub use dialect::{Dialect, KfunTable, Vm};
+pub use function::{Body, Function};
+pub use instruction::{Instruction, Instructions, LineForm};
+pub use operation::{Aggregate, Opcode, Operation, Target};
+pub use prototype::{Class, Prototype};
+pub use stored::{Frame, StoredFunction};
+pub use switch::{Case, Cases, Switch};
+pub use text::{ProgramText, StoredText};
+pub use types::{BaseType, StringRef, Type};

@@ -1,0 +1,313 @@
+//! A function as it is stored, decoded on demand.
+
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+
+use common_io::{Error, Result, Sink, error, fit};
+use fixedbitset::FixedBitSet;
+
+use super::instruction::Encoder;
+use super::operands::{Reader, Writer};
+use super::{
+    Body, Class, Dialect, Function, Instruction, Instructions, KfunCall, Operation, Prototype,
+    Target, Vm,
+};
+
+/// How many ways of reading a function's calls of extensions are tried.
+const MOST_GUESSES: usize = 32;
+
+/// The room that a call of a function needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
+#[non_exhaustive]
+pub struct Frame {
+    /// The most values that the code has on the stack.
+    pub stack_depth: u16,
+    /// How deeply it nests `catch`; 0 before VM 2.4.
+    #[cfg_attr(feature = "serde", serde(default))]
+    #[cfg_attr(
+        feature = "serde",
+        serde(skip_serializing_if = "common_io::serde_support::is_default")
+    )]
+    pub catch_depth: u16,
+    /// The number of local variables, without the parameters.
+    pub locals: u8,
+}
+
+impl Frame {
+    fn read(reader: &mut Reader<'_>) -> Option<Self> {
+        let stack_depth = reader.plain()?;
+        let catch_depth = reader.optional(reader.dialect.vm >= Vm::V2_4, Reader::plain)?;
+        Some(Self { stack_depth, catch_depth: catch_depth.unwrap_or(0), locals: reader.plain()? })
+    }
+
+    /// Appends the frame to `text`, and then what `encoder` holds.
+    pub(super) fn write_with_code(self, encoder: &Encoder<'_>, text: &mut Vec<u8>) -> Result<()> {
+        let mut writer = Writer { code: text, dialect: encoder.dialect, flag: false };
+        writer.plain(&self.stack_depth)?;
+        match (encoder.dialect.vm, self.catch_depth) {
+            (vm, depth) if vm >= Vm::V2_4 => writer.plain(&depth)?,
+            (_, 0) => {}
+            (vm, _) => return Err(error!(DoesNotFit, "VM {vm} has none").in_field("catch_depth")),
+        }
+        writer.plain(&self.locals)?;
+        writer.plain(&fit::<u16, _>("code_size", encoder.code.len())?)?;
+        text.extend_from_slice(&encoder.code);
+        text.extend_from_slice(&encoder.line_data);
+        Ok(())
+    }
+}
+
+/// The bytes of one function.
+#[derive(Clone, Copy, Debug)]
+pub struct StoredFunction<'t> {
+    bytes: &'t [u8],
+    dialect: &'t Dialect,
+}
+
+/// A function taken apart, up to its instructions.
+struct Parts<'t> {
+    prototype: Prototype,
+    prototype_size: usize,
+    frame: Option<Frame>,
+    instructions: Instructions<'t>,
+}
+
+impl<'t> StoredFunction<'t> {
+    pub(super) fn new(bytes: &'t [u8], dialect: &'t Dialect) -> Self {
+        Self { bytes, dialect }
+    }
+
+    /// The prototype, frame, code and line data.
+    pub fn bytes(&self) -> &'t [u8] {
+        self.bytes
+    }
+
+    /// The modifiers, which the function's definition repeats.
+    pub fn class(&self) -> Class {
+        Class::from_bits_retain(self.bytes.first().copied().unwrap_or(0))
+    }
+
+    /// Decodes the prototype.
+    pub fn prototype(&self) -> Result<Prototype> {
+        Prototype::read(&mut Reader::new(self.bytes, self.dialect)).ok_or_else(bad_prototype)
+    }
+
+    /// The room that a call needs; `None` for a function without a body.
+    pub fn frame(&self) -> Result<Option<Frame>> {
+        Ok(self.split()?.frame)
+    }
+
+    /// The instructions, whose targets are addresses. A function without a body has none.
+    ///
+    /// The file does not say whether a call of an extension's kfun has a count of arguments, so
+    /// the reading with the fewest counts under which the function is sound is taken.
+    pub fn instructions(&self) -> Result<Instructions<'t>> {
+        Ok(self.parts()?.instructions)
+    }
+
+    /// Decodes everything. What cannot be decoded without loss becomes [`Function::Raw`].
+    pub fn decode(&self) -> Function {
+        self.try_decode().unwrap_or_else(|_| Function::Raw(self.bytes.to_vec().into()))
+    }
+
+    fn try_decode(&self) -> Result<Function> {
+        let Parts { prototype, frame, instructions: stored, .. } = self.parts()?;
+        let mut instructions = Vec::new();
+        let targets = walk(stored, |address, instruction| {
+            instructions.push(Instruction { label: Some(Target(address)), ..instruction });
+        })?;
+        for instruction in &mut instructions {
+            instruction.label.take_if(|label| !targets.contains(label.index()));
+        }
+        Ok(Function::Decoded { prototype, body: frame.map(|frame| Body { frame, instructions }) })
+    }
+
+    fn split(&self) -> Result<Parts<'t>> {
+        let mut reader = Reader::new(self.bytes, self.dialect);
+        let prototype = Prototype::read(&mut reader).ok_or_else(bad_prototype)?;
+        let prototype_size = self.bytes.len() - reader.rest.len();
+        let cut_short = || error!(Truncated, "the function ends before its code does");
+        let has_body = !prototype.class.contains(Class::UNDEFINED);
+        let frame = reader.optional(has_body, Frame::read).ok_or_else(cut_short)?;
+        let code_size = reader.optional(has_body, Reader::plain).ok_or_else(cut_short)?;
+        let instructions = Instructions::new(reader.rest, code_size.unwrap_or(0), self.dialect);
+        Ok(Parts {
+            prototype,
+            prototype_size,
+            frame,
+            instructions: instructions.ok_or_else(cut_short)?,
+        })
+    }
+
+    fn parts(&self) -> Result<Parts<'t>> {
+        let mut parts = self.split()?;
+        if self.dialect.kfuns.has_unknown() {
+            guess_counted_extensions(&mut parts.instructions, self.dialect);
+        }
+        Ok(parts)
+    }
+
+    /// Decodes the function and appends its encoding to `text`, holding one instruction at a time.
+    pub(super) fn reencode(&self, encoder: &mut Encoder<'_>, text: &mut Vec<u8>) -> Result<()> {
+        let Parts { prototype, frame, mut instructions, .. } = self.parts()?;
+        encoder.restart();
+        for instruction in &mut instructions {
+            encoder.push(&instruction?.1)?;
+        }
+        check_end(&instructions)?;
+        prototype.write(&mut Writer { code: text, dialect: self.dialect, flag: false })?;
+        frame.map_or(Ok(()), |frame| frame.write_with_code(encoder, text))
+    }
+
+    /// Writes the bytes with the name of each part.
+    pub(super) fn label(&self, sink: &mut Sink<'_>) -> Result<()> {
+        let is_sound = |parts: &Parts<'_>| walk(parts.instructions.clone(), |_, _| {}).is_ok();
+        let Some(mut parts) = self.parts().ok().filter(is_sound) else {
+            sink.bytes("raw", self.bytes);
+            return Ok(());
+        };
+        let (prototype, mut rest) = self.bytes.split_at(parts.prototype_size);
+        let Prototype { returns, parameters, .. } = &parts.prototype;
+        sink.encoded(
+            "prototype",
+            prototype,
+            format_args!("{returns}, {} parameters", parameters.len()),
+        );
+        let mut take = |length: usize| rest.split_off(..length).unwrap_or_default();
+        if let Some(frame) = parts.frame {
+            sink.encoded("stack_depth", take(2), frame.stack_depth);
+            let catch_depth_size = if self.dialect.vm >= Vm::V2_4 { 2 } else { 0 };
+            sink.encoded("catch_depth", take(catch_depth_size), frame.catch_depth);
+            sink.encoded("locals", take(1), frame.locals);
+            sink.encoded("code_size", take(2), parts.instructions.code_size());
+        }
+        for index in 0.. {
+            let Some((address, instruction)) = parts.instructions.next().transpose()? else {
+                break;
+            };
+            let bytes = take((parts.instructions.address() - address).into());
+            sink.item("code", index, |sink| {
+                sink.encoded("", bytes, Described(&instruction));
+                Ok(())
+            })?;
+        }
+        sink.bytes("lines", rest);
+        Ok(())
+    }
+
+    /// Reports each fault that shows without the program's tables, with the code of its finding,
+    /// and shows `visit` each instruction.
+    pub(super) fn check(
+        &self,
+        mut visit: impl FnMut(u16, &Operation),
+        mut report: impl FnMut(&'static str, Error),
+    ) {
+        let parts = match self.parts() {
+            Ok(parts) => parts,
+            Err(error) => return report("function-header", error),
+        };
+        let locals = parts.frame.map_or(0, |frame| -isize::from(frame.locals));
+        let locals = locals..parts.prototype.parameters.len().cast_signed();
+        let walked = walk(parts.instructions, |address, Instruction { operation, .. }| {
+            if let Some(kfun) = operation.kfun()
+                && self.dialect.kfuns.call(kfun) == KfunCall::Missing
+            {
+                report("kfun-number", error!(NotFound, "there is no kfun {kfun} (at {address})"));
+            }
+            if let Some(local) = operation.local().filter(|&local| !locals.contains(&local.into()))
+            {
+                report(
+                    "local-number",
+                    error!(NotFound, "there is no local {local} (at {address})"),
+                );
+            }
+            visit(address, &operation);
+        });
+        match walked {
+            Err(error) if error.kind() == common_io::ErrorKind::NotFound => {
+                report("jump-target", error)
+            }
+            Err(error) => report("undecodable-code", error),
+            Ok(_) => {}
+        }
+    }
+}
+
+fn bad_prototype() -> Error {
+    error!(Malformed, "the prototype is cut short or does not have the size that it states")
+}
+
+fn check_end(finished: &Instructions<'_>) -> Result<()> {
+    match finished.line_data().len() {
+        0 => Ok(()),
+        left => Err(error!(Malformed, "{left} bytes follow the end of the function")),
+    }
+}
+
+/// Hands `visit` each instruction, and gives the addresses that are jumped to. Fails unless the
+/// function is sound; with `NotFound` if a jump misses the instructions.
+#[inline]
+fn walk(
+    mut instructions: Instructions<'_>,
+    mut visit: impl FnMut(u16, Instruction),
+) -> Result<FixedBitSet> {
+    let mut starts = FixedBitSet::with_capacity(instructions.code_size());
+    let mut targets = FixedBitSet::new();
+    for instruction in &mut instructions {
+        let (address, mut instruction) = instruction?;
+        starts.insert(address.into());
+        instruction.operation.visit_targets(|target| targets.grow_and_insert(target.index()));
+        visit(address, instruction);
+    }
+    check_end(&instructions)?;
+    match targets.difference(&starts).next() {
+        Some(target) => {
+            Err(error!(NotFound, "a jump goes to {target}, where no instruction starts"))
+        }
+        None => Ok(targets),
+    }
+}
+
+/// Searches, breadth first, for the extensions that must have a count for the code to be sound
+/// and to end as the compiler ends it. If there are none such, no extension gets a count.
+fn guess_counted_extensions(instructions: &mut Instructions<'_>, dialect: &Dialect) {
+    let mut guesses = vec![Vec::new()];
+    for tried in 0..MOST_GUESSES {
+        let Some(guess) = guesses.get(tried).cloned() else { return };
+        let mut attempt = instructions.clone();
+        attempt.counted_extensions.clone_from(&guess);
+        let mut ends_well = true;
+        let walked = walk(attempt, |_, Instruction { mut operation, .. }| {
+            ends_well = operation == Operation::Return;
+            operation.visit_targets(|_| ends_well = true);
+            if let Operation::CallKfunc { kfun, arguments: None }
+            | Operation::CallEfunc { kfun, arguments: None } = operation
+                && dialect.kfuns.call(kfun) == KfunCall::Unknown
+                && guesses.len() < MOST_GUESSES
+            {
+                let mut next = [&guess[..], &[kfun]].concat();
+                next.sort_unstable();
+                if !guesses.contains(&next) {
+                    guesses.push(next);
+                }
+            }
+        });
+        if walked.is_ok() && ends_well {
+            instructions.counted_extensions = guess;
+            return;
+        }
+    }
+}
+
+/// An instruction in a byte map.
+struct Described<'i>(&'i Instruction);
+
+impl fmt::Display for Described<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Instruction { line, operation, pop, .. } = self.0;
+        write!(f, "{}{}, line {line}", operation.opcode(), if *pop { ", pop" } else { "" })
+    }
+}

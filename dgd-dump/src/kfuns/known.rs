@@ -1,0 +1,124 @@
+//! What the releases of DGD have in the way of kfuns, and how each is called.
+
+use core::ops::RangeInclusive;
+
+use super::Kfuns;
+use crate::code::KfunCall;
+
+/// The builtins of the newest driver, in order.
+const BUILTINS: &str = "\
+    add add_int increment increment_int and and_int divide divide_int equal equal_int \
+    at_least at_least_int greater greater_int at_most at_most_int shift_left shift_left_int \
+    less less_int modulo modulo_int multiply multiply_int unequal unequal_int \
+    complement complement_int not not_int or or_int range range_from range_to range_all \
+    shift_right shift_right_int subtract subtract_int decrement decrement_int to_float to_int \
+    test test_int negate negate_int xor xor_int to_string \
+    check_range check_range_from check_range_to call_other status_index object_status_index \
+    call_trace_index nil status call_trace \
+    add_float add_float_string add_int_string add_string add_string_float add_string_int \
+    increment_float divide_float equal_float equal_string at_least_float at_least_string \
+    greater_float greater_string at_most_float at_most_string less_float less_string \
+    multiply_float unequal_float unequal_string not_float not_string subtract_float \
+    decrement_float test_float test_string negate_float sum \
+    fabs floor ceil fmod frexp ldexp modf exp log log10 pow sqrt cos sin tan acos asin atan atan2 \
+    cosh sinh tanh call_trace_index_index strlen range_string range_from_string range_to_string \
+    isinf isnan isfinite";
+
+/// Drivers with this many builtins or more gave three numbers a new meaning.
+const BUILTINS_SINCE_REASSIGNMENT: u16 = 112;
+
+/// Kfuns that have had optional arguments from the start.
+const COUNTED: &str = "\
+    call_other call_out call_out_summand connect_datagram crypt decrypt editor encrypt hash_crc16 \
+    hash_crc32 hash_md5 (hash_md5) hash_sha1 (hash_sha1) hash_string open_port preprocess_file \
+    previous_object previous_program read_file sscanf status write_file \
+    call.function extend.function new.function";
+
+/// Kfuns that have optional arguments in revision 1.
+const COUNTED_REVISIONS: &str = "\
+    asn_add asn_div asn_lshift asn_mult asn_pow asn_sub compile_object connect dump_state shutdown \
+    sscanf";
+
+/// Kfuns without optional arguments in revision 0.
+const UNCOUNTED: &str = "\
+    acos allocate allocate_float allocate_int asin asn_add asn_and asn_cmp asn_mod asn_modinv \
+    asn_mult asn_or asn_rshift asn_sub asn_xor atan atan2 block_input call_touch call_trace ceil \
+    clone_object close_user compile_object (compile_object) cos cosh ctime datagram_challenge \
+    destruct_object dump_function dump_object dump_state error exp explode fabs find_object floor \
+    fmod frexp function_object get_dir implode instanceof isfinite isinf isnan ldexp log log10 \
+    make_dir map_indices map_sizeof map_values millitime modf new_object object_name ports pow \
+    query_editor query_ip_name query_ip_number random remove_call_out remove_dir remove_file \
+    rename_file restore_object save_object send_close send_datagram send_message shutdown sin sinh \
+    sizeof sqrt strlen swapout tan tanh this_object this_user time typeof users";
+
+/// The releases that gave three `asn_` kfuns an optional argument without raising their revision.
+const RELEASES_WITH_COUNTED_ASN: RangeInclusive<[u32; 3]> = [1, 6, 19]..=[1, 7, 5];
+
+pub(super) fn builtin_name(number: u16, builtins: u16) -> Option<&'static str> {
+    match (number, builtins < BUILTINS_SINCE_REASSIGNMENT) {
+        _ if number >= builtins => None,
+        (54, true) => Some("sum"),
+        (59, true) => Some("instanceof"),
+        (60, true) => Some("store_aggregate"),
+        _ => BUILTINS.split(' ').nth(number.into()).or(Some("unknown_builtin")),
+    }
+}
+
+/// What a snapshot gives away about the driver that wrote it.
+pub(super) struct Driver {
+    builtins: u16,
+    counts_asn: bool,
+    counts_compile_object: bool,
+    counts_parse_string: bool,
+    has_network_extensions: bool,
+}
+
+impl Driver {
+    pub(super) fn new(kfuns: &Kfuns<'_>, format_version: u8, version_string: &[u8]) -> Self {
+        let lists = |wanted: &[u8]| kfuns.names().any(|name| name == wanted);
+        Self {
+            builtins: kfuns.builtins(),
+            counts_asn: RELEASES_WITH_COUNTED_ASN.contains(&release(version_string)),
+            counts_compile_object: format_version > 2 || lists(b"(compile_object)"),
+            counts_parse_string: lists(b"query_ip_name"),
+            has_network_extensions: lists(b"0.open_port"),
+        }
+    }
+
+    pub(super) fn builtin_call(&self, number: u16) -> KfunCall {
+        match number {
+            _ if number >= self.builtins => KfunCall::Missing,
+            54 | 89 => KfunCall::Counted,
+            59 => KfunCall::counted_if(self.builtins >= BUILTINS_SINCE_REASSIGNMENT),
+            _ => KfunCall::Uncounted,
+        }
+    }
+
+    pub(super) fn named_call(&self, name: &[u8]) -> KfunCall {
+        let (revision, name) = match name {
+            [digit @ b'0'..=b'9', b'.', name @ ..] => (Some(digit - b'0'), name),
+            _ => (None, name),
+        };
+        let is_among = |names: &str| names.split(' ').any(|known| known.as_bytes() == name);
+        match (revision, name) {
+            (None, b"compile_object") => KfunCall::counted_if(self.counts_compile_object),
+            (None, b"parse_string") if self.counts_parse_string => KfunCall::Counted,
+            (Some(0), b"parse_string") | (Some(2), b"sscanf") => KfunCall::Counted,
+            (Some(0), b"connect") if self.has_network_extensions => KfunCall::Counted,
+            (None | Some(0), b"asn_div" | b"asn_lshift" | b"asn_pow") => {
+                KfunCall::counted_if(self.counts_asn)
+            }
+            (None | Some(0), _) if is_among(COUNTED) => KfunCall::Counted,
+            (None | Some(0), _) if is_among(UNCOUNTED) => KfunCall::Uncounted,
+            (Some(1), _) if is_among(COUNTED_REVISIONS) => KfunCall::Counted,
+            _ => KfunCall::Unknown,
+        }
+    }
+}
+
+/// The numbers in a string such as `DGD 1.6.22`; those that are missing are 0.
+fn release(version_string: &[u8]) -> [u32; 3] {
+    let runs = version_string.split(|byte| !byte.is_ascii_digit());
+    let mut numbers = runs.filter_map(|digits| str::from_utf8(digits).ok()?.parse().ok());
+    core::array::from_fn(|_| numbers.next().unwrap_or(0))
+}
