@@ -43,7 +43,8 @@ pub struct Score {
 
 fn score_layout(endian: Endian) -> Result<StructLayout> {
     let abi = Abi::new(endian.into(), Width::Four, Alignments::natural(Width::Four));
-    StructLayout::builder(abi).int("level", Width::One).int("points", Width::Four).build()
+    let builder = StructLayout::builder(abi, &["level", "points"]);
+    builder.int("level", Width::One).int("points", Width::Four).build()
 }
 
 impl Record for Score {
@@ -54,13 +55,12 @@ impl Record for Score {
     }
 
     fn decode(bytes: &[u8], layout: &StructLayout) -> Self {
-        let get = |name| layout.get(layout.field(name), bytes);
-        Self { level: get("level"), points: get("points"), padding: layout.padding(bytes) }
+        let [level, points] = layout.read(bytes);
+        Self { level, points, padding: layout.padding(bytes) }
     }
 
     fn encode(&self, layout: &StructLayout, sink: &mut Sink<'_>) -> Result<()> {
-        let values = [(layout.field("level"), self.level), (layout.field("points"), self.points)];
-        layout.encode(&values, &self.padding, sink)
+        layout.encode([self.level, self.points], &self.padding, sink)
     }
 }
 

@@ -98,3 +98,7 @@ pub use record::{Fields, Record};
 pub use sink::{Role, Sink, Span};
 pub use summary::Summary;
 pub use table::{Records, Table};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

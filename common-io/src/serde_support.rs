@@ -139,8 +139,12 @@ impl<'de, const N: usize> Deserialize<'de> for Padding<N> {
     }
 }
 
-/// Floats are written as strings, since JSON libraries round numbers and have no NaN. A person
-/// may still type a number.
+/// Reads a float as text to parse. Floats are written as strings, since JSON libraries round
+/// numbers and have no NaN, but a person may still type a number.
+pub fn float_text<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    deserializer.deserialize_any(FloatVisitor)
+}
+
 struct FloatVisitor;
 
 impl Visitor<'_> for FloatVisitor {
@@ -177,7 +181,7 @@ macro_rules! floats {
 
         impl<'de> Deserialize<'de> for $float {
             fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                deserializer.deserialize_any(FloatVisitor)?.parse().map_err(de::Error::custom)
+                float_text(deserializer)?.parse().map_err(de::Error::custom)
             }
         }
     )*};

@@ -1,5 +1,6 @@
 //! What each fuzz target calls beyond the laws: every public function of one crate.
 
+pub mod common;
 #[cfg(feature = "dao")]
 pub mod dao;
 #[cfg(feature = "dgd")]

@@ -1,0 +1,22 @@
+//! Tests of the public API.
+
+#[path = "../../examples/sixth_format.rs"]
+#[expect(dead_code, reason = "the example's `main`")]
+mod sixth_format;
+
+mod assembly;
+mod c_struct;
+mod errors;
+mod findings;
+mod foreign;
+#[cfg(feature = "proptest")]
+mod generate;
+mod integers;
+#[cfg(feature = "serde")]
+mod json;
+mod laws;
+mod listing;
+mod outline;
+mod sink;
+mod table;
+mod text;
