@@ -268,7 +268,7 @@ macro_rules! shown_as_text {
         #[cfg(feature = "serde")]
         impl<'de> serde::Deserialize<'de> for $float {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let text = alloc::string::String::deserialize(deserializer)?;
+                let text = common_io::serde_support::float_text(deserializer)?;
                 text.parse().map_err(serde::de::Error::custom)
             }
         }

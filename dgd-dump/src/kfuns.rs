@@ -20,8 +20,8 @@ impl KfunId {
     pub const FIRST_NAMED: Self = Self(128);
 }
 
-/// Room for the padding of three shorts at any alignment that a header can state.
-type HeaderPadding = Padding<{ StructLayout::MAX_SIZE }>;
+/// What takes three shorts to the largest alignment of a struct.
+type HeaderPadding = Padding<2>;
 
 /// The kfuns of the driver that wrote a snapshot.
 ///
@@ -36,7 +36,8 @@ pub struct Kfuns<'a> {
 }
 
 fn header_layout(abi: Abi) -> Result<StructLayout> {
-    let header = StructLayout::builder(abi).int("builtins", Width::Two);
+    let header =
+        StructLayout::builder(abi, &["builtins", "count", "length"]).int("builtins", Width::Two);
     header.int("count", Width::Two).int("length", Width::Two).build()
 }
 
@@ -55,8 +56,7 @@ pub fn kfuns<'a>(abi: Abi) -> impl Fn(&'a [u8]) -> IResult<'a, Kfuns<'a>> {
     move |input| {
         let layout = header_layout(abi)?;
         let (after_header, header) = field("header", parse::take(layout.size()))(input)?;
-        let [builtins, count, length] = ["builtins", "count", "length"]
-            .map(|name| to_usize(layout.get(layout.field(name), header)));
+        let [builtins, count, length] = layout.read(header).map(to_usize);
         let (rest, names) = field("names", parse::text(length))(after_header)?;
         let builtins = common_io::fit("builtins", builtins)?;
         let kfuns = Kfuns { builtins, names, padding: layout.padding(header) };
@@ -150,13 +150,8 @@ impl Kfuns<'_> {
 
     pub(crate) fn encode(&self, abi: Abi, sink: &mut Sink<'_>) -> Result<()> {
         let layout = header_layout(abi)?;
-        let fields = [
-            ("builtins", self.builtins.into()),
-            ("count", self.len()),
-            ("length", self.names.len()),
-        ]
-        .map(|(name, value)| (layout.field(name), value as u64));
-        sink.scope("header", |sink| layout.encode(&fields, &self.padding, sink))?;
+        let fields = [self.builtins.into(), self.len() as u64, self.names.len() as u64];
+        sink.scope("header", |sink| layout.encode(fields, &self.padding, sink))?;
         if sink.may_copy() {
             sink.text("names", &self.names);
             return Ok(());
