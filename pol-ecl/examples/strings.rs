@@ -1,0 +1,13 @@
+//! Lists the strings of a script: `cargo run --example strings samples/cases.ecl`.
+
+use std::error::Error;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let path = std::env::args_os().nth(1).ok_or("usage: strings SCRIPT")?;
+    let bytes = std::fs::read(path)?;
+    let script = pol_ecl::Script::parse(&bytes)?;
+    for (offset, text) in script.strings()? {
+        println!("{offset:>5}  {text:?}");
+    }
+    Ok(())
+}

@@ -1,0 +1,244 @@
+//! Editing code by label: from addresses and offsets to labels and values, and back.
+
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use common_io::{Addresses, Assembly, Context, Label, OriginalLabels, Result, Table, error};
+use hashbrown::HashMap;
+
+use crate::code::Conversion;
+use crate::data::{Place, Pool};
+use crate::{Address, Constant, ConstantKind, DataOffset, DebugInfo, Instruction, Line, Script};
+
+type Code = Assembly<Instruction<Label>, Line>;
+type Shared = Arc<Constant<'static, Label>>;
+
+impl Script<'_> {
+    /// Lets `edit` insert, replace and remove instructions, whose operands are labels and values.
+    ///
+    /// Then jumps, skips, case tables, exports, function references and the data block are fixed
+    /// up; constants that lost their last user are dropped. If anything fails, nothing changes.
+    /// Code that points outside itself or its data cannot be edited.
+    ///
+    /// ```
+    /// use pol_ecl::{Constant, Instruction, Opcode, Script};
+    ///
+    /// let mut script = Script::parse(include_bytes!("../../samples/cases.ecl"))?;
+    /// let print = script.add_module_function("basicio", "Print", 1)?;
+    /// script.edit_code(|code| {
+    ///     let start = code.label_at(0)?;
+    ///     code.insert_before(start, Instruction::with_constant(Opcode::String, Constant::string("go")))?;
+    ///     code.insert_before(start, Instruction::call_module(print))?;
+    ///     code.insert_before(start, Opcode::Pop.into())?;
+    ///     Ok(())
+    /// })?;
+    /// assert!(script.validate().is_empty());
+    /// # Ok::<(), pol_ecl::Error>(())
+    /// ```
+    pub fn edit_code(
+        &mut self,
+        edit: impl FnOnce(&mut Assembly<Instruction<Label>, Line>) -> Result<()>,
+    ) -> Result<()> {
+        *self = self.reassembled(&Table::new(), edit)?.0;
+        Ok(())
+    }
+
+    /// Like [`edit_code`](Self::edit_code), and keeps the script's `debug` file in step. A new
+    /// instruction has the source position of its neighbour.
+    pub fn edit_code_with_debug(
+        &mut self,
+        debug: &mut DebugInfo<'_>,
+        edit: impl FnOnce(&mut Assembly<Instruction<Label>, Line>) -> Result<()>,
+    ) -> Result<()> {
+        let (described, present) = (debug.lines.len(), self.code().len());
+        if described != present {
+            return Err(error!(
+                NeedsCompanion,
+                "the debug file describes {described} instructions, but the script has {present}"
+            ));
+        }
+        let (edited, code, addresses) = self.reassembled(&debug.lines, edit)?;
+        let mut functions = debug.functions.clone();
+        for (index, function) in functions.iter_mut().enumerate() {
+            let [first, end] = [function.first, function.last.ahead(1)]
+                .map(|old| moved(old, &code, &addresses).in_item("functions", index));
+            (function.first, function.last) = (first?, Address(end?.0.saturating_sub(1)));
+        }
+        functions.retain(|function| function.first <= function.last);
+        debug.functions = functions;
+        debug.lines = code.iter().map(|(_, _, &line)| line).collect();
+        if let Some(count) =
+            edited.global_count.map(usize::from).filter(|&count| count > debug.globals.len())
+        {
+            debug.globals.resize(count, Default::default());
+        }
+        *self = edited;
+        Ok(())
+    }
+
+    fn reassembled(
+        &self,
+        lines: &Table<'_, Line>,
+        edit: impl FnOnce(&mut Code) -> Result<()>,
+    ) -> Result<(Self, Code, Addresses)> {
+        let original = Pool::gather(self).complete()?;
+        let mut shared = BTreeMap::new();
+        let mut code = Code::from_code(
+            self.code().iter().enumerate(),
+            self.code().len(),
+            |index, instruction, labels| {
+                let (address, kind) = (Address::from_index(index)?, instruction.constant_kind());
+                let mut lifting =
+                    Lifting { address, kind, labels, pool: &original, shared: &mut shared };
+                let lifted = instruction.convert(&mut lifting).in_item("code", index)?;
+                Ok((lifted, lines.get(index).unwrap_or_default()))
+            },
+        )?;
+        edit(&mut code)?;
+
+        let addresses = code.layout(|_| 1);
+        let mut lowering = Lowering::new(self, &original, &shared, &addresses)?;
+        let lowered = code.iter().enumerate().map(|(index, (_, instruction, _))| {
+            lowering.instruction(index, instruction).in_item("code", index)
+        });
+        let instructions = lowered.collect::<Result<Vec<_>>>()?;
+
+        let mut edited = self.clone();
+        *edited.instructions_mut()? = instructions;
+        edited.move_entries(|old| moved(old, &code, &addresses))?;
+        lowering.pool.pack(self.version)?.install(&mut edited)?;
+        edited.check_instructions()?;
+        Ok((edited, code, addresses))
+    }
+}
+
+fn moved(old: Address, code: &Code, addresses: &Addresses) -> Result<Address> {
+    Address::from_index(addresses.of(code.label_at(old.index())?)?)
+}
+
+/// Converts the operand of the instruction at `address` for editing.
+struct Lifting<'e, 's> {
+    address: Address,
+    kind: ConstantKind,
+    labels: &'e OriginalLabels,
+    pool: &'e Pool<'s>,
+    shared: &'e mut BTreeMap<Place, Shared>,
+}
+
+impl Conversion<Address, Label> for Lifting<'_, '_> {
+    fn target(&mut self, target: Address) -> Result<Label> {
+        self.labels.at(target.index())
+    }
+
+    fn skip(&mut self, count: u16) -> Result<Label> {
+        self.target(self.address.skipping(count))
+    }
+
+    fn constant(&mut self, &offset: &DataOffset) -> Result<Shared> {
+        let place = (offset, self.kind);
+        if let Some(lifted) = self.shared.get(&place) {
+            return Ok(lifted.clone());
+        }
+        let lifted = Arc::new(self.pool.at(place)?.clone().retarget(|target| self.target(target))?);
+        self.shared.insert(place, lifted.clone());
+        Ok(lifted)
+    }
+}
+
+/// Converts edited instructions back, and gathers the constants that they use.
+struct Lowering<'e> {
+    script: &'e Script<'e>,
+    original: &'e Pool<'e>,
+    addresses: &'e Addresses,
+    address: Address,
+    pool: Pool<'e>,
+    /// By identity, so that a constant keeps its place and a long one is looked at only once.
+    offsets: HashMap<*const Constant<'static, Label>, DataOffset>,
+    added: HashMap<Constant<'static>, DataOffset>,
+    end: usize,
+}
+
+impl<'e> Lowering<'e> {
+    fn new(
+        script: &'e Script<'e>,
+        original: &'e Pool<'e>,
+        shared: &BTreeMap<Place, Shared>,
+        addresses: &'e Addresses,
+    ) -> Result<Self> {
+        let mut lowering = Self {
+            script,
+            original,
+            addresses,
+            address: Address(0),
+            pool: Pool::default(),
+            offsets: shared.iter().map(|(place, value)| (Arc::as_ptr(value), place.0)).collect(),
+            added: HashMap::new(),
+            end: script.data().len(),
+        };
+        let unused = original.constants.iter().filter(|(place, _)| place.1 == ConstantKind::Unused);
+        lowering.pool.constants.extend(unused.map(|(&place, bytes)| (place, bytes.clone())));
+        let mut names = script.classes().flat_map(|class| class.strings());
+        names.try_for_each(|name| lowering.keep_string(name))?;
+        Ok(lowering)
+    }
+
+    fn instruction(
+        &mut self,
+        index: usize,
+        instruction: &Instruction<Label>,
+    ) -> Result<Instruction> {
+        if let Some(constant) = instruction.constant() {
+            instruction.check_takes(constant.kind())?;
+        }
+        self.address = Address::from_index(index)?;
+        instruction.convert(self)
+    }
+
+    fn keep_string(&mut self, offset: DataOffset) -> Result<()> {
+        let place = (offset, ConstantKind::String);
+        if !self.pool.constants.contains_key(&place) {
+            let known = self.original.at(place).cloned();
+            let string = known.or_else(|_| self.script.constant(offset, ConstantKind::String))?;
+            self.pool.constants.insert(place, string);
+        }
+        Ok(())
+    }
+
+    fn append(&mut self, constant: &Constant<'static>) -> Result<DataOffset> {
+        if let Some(&offset) = self.added.get(constant) {
+            return Ok(offset);
+        }
+        let offset = DataOffset::from_index(self.end)?;
+        self.end += constant.to_bytes(self.script.version)?.len();
+        self.added.insert(constant.clone(), offset);
+        Ok(offset)
+    }
+}
+
+impl Conversion<Label, Address> for Lowering<'_> {
+    fn target(&mut self, target: Label) -> Result<Address> {
+        Address::from_index(self.addresses.of(target)?)
+    }
+
+    fn skip(&mut self, end: Label) -> Result<u16> {
+        self.address.skip_to(self.target(end)?)
+    }
+
+    fn constant(&mut self, shared: &Shared) -> Result<DataOffset> {
+        let (kind, known) = (shared.kind(), self.offsets.get(&Arc::as_ptr(shared)).copied());
+        if let Some(offset) =
+            known.filter(|&offset| self.pool.constants.contains_key(&(offset, kind)))
+        {
+            return Ok(offset);
+        }
+        let constant = Constant::clone(shared).retarget(|target| self.target(target))?;
+        let offset = known.map_or_else(|| self.append(&constant), Ok)?;
+        if let Constant::Marker(marker) = constant {
+            self.keep_string(marker.text)?;
+        }
+        self.offsets.insert(Arc::as_ptr(shared), offset);
+        self.pool.constants.insert((offset, kind), constant);
+        Ok(offset)
+    }
+}

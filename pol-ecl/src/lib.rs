@@ -1,0 +1,122 @@
+//! Read, check, edit and write the compiled scripts (`.ecl`) and debug files (`.dbg`) of the POL
+//! Ultima Online server, byte for byte, in [every known version](Version).
+//!
+//! # Read, edit, write
+//!
+//! [`parse()`] takes either kind of [`File`]. The model borrows from the input until it is edited.
+//!
+//! ```
+//! use pol_ecl::Opcode;
+//!
+//! let bytes = include_bytes!("../samples/sample.ecl");
+//! let mut script = pol_ecl::parse(bytes)?.into_script()?;
+//! assert!(script.validate().is_empty());
+//! assert_eq!(script.to_vec()?, bytes);
+//! assert!(script.instructions().any(|(_, instruction)| instruction.opcode == Opcode::CallUser));
+//!
+//! script.replace_string("amount", "quantity")?;
+//! assert!(script.strings()?.iter().any(|(_, text)| text == "quantity"));
+//! # Ok::<(), pol_ecl::Error>(())
+//! ```
+//!
+//! # Write code
+//!
+//! [`Script::edit_code`] shows the code with labels for addresses and values for data offsets.
+//! Jumps, case tables, exports, function references and the data block follow the edit.
+//!
+//! ```
+//! use pol_ecl::{Constant, Instruction, Opcode, Script, Version};
+//!
+//! let mut script = Script::new(Version::V12);
+//! let print = script.add_module_function("basicio", "Print", 1)?;
+//! script.edit_code(|code| {
+//!     code.push(Instruction::with_constant(Opcode::String, Constant::string("hello")));
+//!     code.push(Instruction::call_module(print));
+//!     code.push(Opcode::Pop.into());
+//!     code.push(Opcode::End.into());
+//!     Ok(())
+//! })?;
+//! assert!(script.validate().is_empty());
+//! # Ok::<(), pol_ecl::Error>(())
+//! ```
+//!
+//! # Use the debug file
+//!
+//! ```
+//! use pol_ecl::{DebugInfo, Listing, Script};
+//!
+//! let script = Script::parse(include_bytes!("../samples/sample.ecl"))?;
+//! let debug = DebugInfo::parse(include_bytes!("../samples/sample.dbg"))?;
+//! assert!(debug.validate_against(&script).is_empty());
+//!
+//! let mut listing = Listing::in_memory();
+//! script.with_debug(&debug).disassemble_only(b"twice", &mut listing)?;
+//! assert!(listing.into_string().contains("function twice(n)"));
+//! # Ok::<(), pol_ecl::Error>(())
+//! ```
+//!
+//! A damaged file opens with [`salvage`]. The nom parsers of single records are in [`mod@parse`].
+//!
+//! # Features
+//!
+//! `std` (default) adds `write`; without it the crate needs only `alloc`. `serde` gives every
+//! model a lossless form that a person can edit. `arbitrary` and `proptest` add `generate`.
+
+#![no_std]
+#![forbid(unsafe_code)]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, unreachable_pub)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod annotated;
+pub mod code;
+mod data;
+pub mod debug;
+mod disassemble;
+mod edit;
+mod facts;
+mod fields;
+mod file;
+mod format;
+mod function;
+#[cfg(feature = "arbitrary")]
+pub mod generate;
+#[cfg(feature = "serde")]
+mod json;
+pub mod limits;
+mod name;
+mod outline;
+pub mod parse;
+mod salvage;
+mod script;
+pub mod section;
+mod summary;
+mod validate;
+mod version;
+
+pub use common_io::{
+    self, Assembly, Bytes, Error, ErrorKind, Finding, Findings, Float64, Format, Label, Listing,
+    Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text,
+};
+
+pub use annotated::Annotated;
+pub use code::{Address, Instruction, Opcode, Operand};
+pub use data::{Case, CaseValue, Constant, ConstantKind, DataOffset, Marker};
+pub use debug::{DebugInfo, Line};
+
+pub use facts::{DebugFacts, Facts, ScriptFacts};
+pub use file::{File, detect, parse, salvage};
+#[cfg(feature = "std")]
+pub use format::write;
+pub use format::{Pol, to_vec};
+pub use function::{Function, FunctionKind};
+pub use name::Name;
+pub use script::Script;
+pub use section::Section;
+pub use version::Version;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;
