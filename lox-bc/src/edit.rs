@@ -1,0 +1,285 @@
+//! Changing a program. An edit that fails changes nothing.
+
+use alloc::vec::Vec;
+
+use common_io::{Addresses, Assembly, Label, Padding, Quoted, Result, Text, error, fit};
+
+use crate::chunk::{ChunkRecord, Code};
+use crate::code::{assemble, lay_out};
+use crate::constant::StoredConstant;
+use crate::globals::GlobalRecord;
+use crate::limits::{MAX_CONSTANTS, MAX_GLOBALS};
+use crate::lines::{LineCursor, LineTable};
+use crate::{
+    Chunk, ChunkId, Constant, ConstantId, GlobalId, Instruction, Line, LineEntry, Program,
+    Revision, StringId,
+};
+
+impl<'a> Program<'a> {
+    /// Changes the string `id` for all its uses. The compiler stores equal strings once, so these
+    /// can include names.
+    pub fn set_string(&mut self, id: StringId, text: impl Into<Text<'a>>) -> Result<()> {
+        self.strings.set(id, text.into())
+    }
+
+    /// Changes the first string that equals `old`, like [`set_string`](Self::set_string). Fails
+    /// if there is none.
+    pub fn replace_string(
+        &mut self,
+        old: impl AsRef<[u8]>,
+        new: impl Into<Text<'a>>,
+    ) -> Result<()> {
+        let missing = || error!(NotFound, "there is no string {}", Quoted(old.as_ref()));
+        self.set_string(self.find_string(&old).ok_or_else(missing)?, new)
+    }
+
+    /// Adds a string, also if there is an equal one.
+    pub fn add_string(&mut self, text: impl Into<Text<'a>>) -> Result<StringId> {
+        self.strings.add(text.into())
+    }
+
+    /// Changes the constant `id` of `chunk`.
+    pub fn set_constant(
+        &mut self,
+        chunk: ChunkId,
+        id: ConstantId,
+        value: impl Into<Constant>,
+    ) -> Result<()> {
+        let new = self.storable(chunk, value.into())?;
+        let view = self.required_chunk(chunk)?;
+        let missing = || error!(NotFound, "{} has no constant {id}", view.title());
+        let old = view.record.constants.get(id.index()).ok_or_else(missing)?;
+        // The length of a stored CLOSURE depends on its function, so decode while that is known.
+        let is_stored = matches!(view.record.code, Code::Stored(_));
+        let code = (is_stored && matches!(old, Constant::Function(_))).then(|| view.decoded_code());
+        let record = self.chunks.edit(chunk)?;
+        record.constants.to_mut()[id.index()] = new;
+        if let Some(code) = code {
+            record.code = Code::Decoded(code);
+        }
+        Ok(())
+    }
+
+    /// Changes the first constant of `chunk` that equals `old`. Fails if there is none.
+    ///
+    /// ```
+    /// use lox_bc::ChunkId;
+    ///
+    /// # let bytes = include_bytes!("../samples/twice.loxc");
+    /// let mut program = lox_bc::parse(bytes)?;
+    /// program.replace_constant(ChunkId::SCRIPT, 7, 0.5)?;
+    /// assert!(program.script().is_some_and(|script| script.find_constant(0.5).is_some()));
+    /// # Ok::<(), lox_bc::Error>(())
+    /// ```
+    pub fn replace_constant(
+        &mut self,
+        chunk: ChunkId,
+        old: impl Into<Constant>,
+        new: impl Into<Constant>,
+    ) -> Result<()> {
+        let (view, old) = (self.required_chunk(chunk)?, old.into());
+        let missing = || error!(NotFound, "{} has no constant equal to {old}", view.title());
+        self.set_constant(chunk, view.find_constant(old).ok_or_else(missing)?, new)
+    }
+
+    /// Adds a constant to `chunk`. A function must be stored ahead of `chunk`, as the VM demands.
+    pub fn add_constant(
+        &mut self,
+        chunk: ChunkId,
+        value: impl Into<Constant>,
+    ) -> Result<ConstantId> {
+        let constant = self.storable(chunk, value.into())?;
+        let constants = self.chunks.edit(chunk)?.constants.to_mut();
+        if constants.len() >= MAX_CONSTANTS {
+            return Err(error!(LimitExceeded, "more than {MAX_CONSTANTS} constants in a chunk"));
+        }
+        constants.push(constant);
+        ConstantId::from_index(constants.len() - 1)
+    }
+
+    fn storable(&self, chunk: ChunkId, constant: Constant) -> Result<StoredConstant> {
+        let stored = constant.to_stored(&self.strings)?;
+        if let Constant::Function(function) = stored
+            && self.chunks.required_position(function)? >= self.chunks.required_position(chunk)?
+        {
+            return Err(error!(
+                InvalidModel,
+                "chunk {function} is not stored ahead of chunk {chunk}; add outer functions first"
+            ));
+        }
+        Ok(stored)
+    }
+
+    /// Adds a global. The VM refuses a name that is used twice, so [look](Self::find_global) first.
+    pub fn add_global(&mut self, name: StringId, is_const: bool) -> Result<GlobalId> {
+        let record = self.global_record(name, is_const)?;
+        let records = self.globals.records.to_mut();
+        if records.len() >= MAX_GLOBALS {
+            return Err(error!(LimitExceeded, "more than {MAX_GLOBALS} globals"));
+        }
+        records.push(record);
+        GlobalId::from_index(records.len() - 1)
+    }
+
+    /// Changes the global `id`.
+    pub fn set_global(&mut self, id: GlobalId, name: StringId, is_const: bool) -> Result<()> {
+        let new = self.global_record(name, is_const)?;
+        let record = self.globals.records.to_mut().get_mut(id.index());
+        *record.ok_or_else(|| error!(NotFound, "there is no global {id}"))? = new;
+        Ok(())
+    }
+
+    fn global_record(&self, name: StringId, is_const: bool) -> Result<GlobalRecord> {
+        let name = self.strings.offset_of(name)?;
+        Ok(GlobalRecord { name, const_flag: is_const.into(), reserved: Padding::ZERO })
+    }
+
+    /// Adds a function that returns `nil`. It is stored ahead of all chunks so far, so any of them
+    /// can [hold it](Self::add_constant): add a function before those nested in it.
+    pub fn add_chunk(&mut self, name: StringId, arity: u8, upvalue_count: u16) -> Result<ChunkId> {
+        let name = self.strings.offset_of(name)?;
+        self.chunks.add(|id| ChunkRecord::new(id, name, arity, upvalue_count))
+    }
+
+    /// Renames the function `chunk`, without touching other uses of its old name.
+    pub fn set_chunk_name(&mut self, chunk: ChunkId, name: StringId) -> Result<()> {
+        self.chunks.edit(chunk)?.name = self.strings.offset_of(name)?;
+        Ok(())
+    }
+
+    /// Changes the number of parameters of `chunk`.
+    pub fn set_arity(&mut self, chunk: ChunkId, arity: u8) -> Result<()> {
+        self.chunks.edit(chunk)?.arity = arity;
+        Ok(())
+    }
+
+    /// Changes the number of upvalues of `chunk`. The program cannot be written until each
+    /// `CLOSURE` of that function has been given as many captures.
+    pub fn set_upvalue_count(&mut self, chunk: ChunkId, count: u16) -> Result<()> {
+        self.chunks.required_position(chunk)?;
+        self.decode_all_code();
+        self.chunks.edit(chunk)?.upvalue_count = count;
+        Ok(())
+    }
+
+    /// Edits the code of `chunk` by label. Jumps and the line table are worked out afterwards, and
+    /// a `LOAD_CONSTANT` is widened if it has to be.
+    ///
+    /// Fails if `edit` does, if the old code has a jump that leads to no instruction, or if the
+    /// new code cannot be encoded. Whether it makes sense is for [`validate`](Self::validate).
+    ///
+    /// ```
+    /// use lox_bc::Instruction;
+    ///
+    /// # let bytes = include_bytes!("../samples/twice.loxc");
+    /// let mut program = lox_bc::parse(bytes)?;
+    /// let twice = program.find_chunk("twice").expect("the sample defines it").id();
+    /// program.edit_code(twice, |code| {
+    ///     // Print the result before returning it.
+    ///     let exit = code.find(|code| *code == Instruction::Return).expect("functions return");
+    ///     code.insert_before(exit, Instruction::DupTop)?;
+    ///     code.insert_before(exit, Instruction::Print)?;
+    ///     Ok(())
+    /// })?;
+    /// assert!(program.validate().is_empty());
+    /// # Ok::<(), lox_bc::Error>(())
+    /// ```
+    pub fn edit_code(
+        &mut self,
+        chunk: ChunkId,
+        edit: impl FnOnce(&mut Assembly<Instruction<Label>, Line>) -> Result<()>,
+    ) -> Result<()> {
+        let view = self.required_chunk(chunk)?;
+        let mut code = labelled(view)?;
+        edit(&mut code)?;
+        let addresses = lay_out(&code);
+        let instructions = assemble(&code, &addresses)?;
+        view.check_encodable(&instructions)?;
+        let entries = line_entries(&code, &addresses)?;
+
+        let record = self.chunks.edit(chunk)?;
+        record.code = Code::Decoded(instructions);
+        if record.lines.is_some() || !entries.is_empty() {
+            record.lines.get_or_insert_with(LineTable::default).entries = entries.into();
+            record.unset_line_flag = 0;
+        }
+        Ok(())
+    }
+
+    /// Drops the line tables. A compiled file then equals one compiled without `-g`.
+    pub fn strip(&mut self) {
+        for record in self.chunks.iter_mut() {
+            (record.lines, record.unset_line_flag) = (None, 0);
+        }
+    }
+
+    /// Converts the program to the [current](Revision::Current) revision. Fails if it has
+    /// undecodable code, whose opcodes cannot be renumbered.
+    ///
+    /// ```
+    /// let mut program = lox_bc::parse(include_bytes!("../samples/twice-nocrc.loxc"))?;
+    /// program.upgrade()?;
+    /// assert_eq!(program.to_vec()?, include_bytes!("../samples/twice.loxc"));
+    /// # Ok::<(), lox_bc::Error>(())
+    /// ```
+    pub fn upgrade(&mut self) -> Result<()> {
+        if self.revision == Revision::Current {
+            return Ok(());
+        }
+        for (position, chunk) in self.chunks().enumerate() {
+            if let Some((offset, Instruction::Undecodable(_))) = chunk.instructions().last() {
+                let cause = error!(InvalidModel, "undecodable code cannot be renumbered");
+                return Err(cause.in_item("code", offset).in_item("chunks", position));
+            }
+        }
+        self.decode_all_code();
+        self.revision = Revision::Current;
+        Ok(())
+    }
+
+    fn decode_all_code(&mut self) {
+        let is_stored = |chunk: &Chunk<'_>| matches!(chunk.record.code, Code::Stored(_));
+        let decoded: Vec<_> =
+            self.chunks().map(|chunk| is_stored(&chunk).then(|| chunk.decoded_code())).collect();
+        for (record, code) in self.chunks.iter_mut().zip(decoded) {
+            if let Some(code) = code {
+                record.code = Code::Decoded(code);
+            }
+        }
+    }
+
+    fn required_chunk(&self, id: ChunkId) -> Result<Chunk<'_>> {
+        Ok(Chunk { program: self, record: self.chunks.required(id)? })
+    }
+}
+
+fn labelled(chunk: Chunk<'_>) -> Result<Assembly<Instruction<Label>, Line>> {
+    let mut lines = LineCursor::new(chunk.lines());
+    Assembly::from_code(chunk.instructions(), chunk.code_length(), |offset, instruction, labels| {
+        let destination = instruction.destination(offset);
+        let instruction = instruction.try_map_target(|_| {
+            destination.and_then(|destination| labels.at(destination).ok()).ok_or_else(|| {
+                error!(Malformed, "the jump leads to no instruction").in_item("code", offset)
+            })
+        })?;
+        Ok((instruction, lines.advance_to(offset).unwrap_or_default()))
+    })
+}
+
+/// One entry for each run of instructions from one line. Those without a line join a neighbour.
+fn line_entries(
+    code: &Assembly<Instruction<Label>, Line>,
+    addresses: &Addresses,
+) -> Result<Vec<LineEntry>> {
+    let mut entries = Vec::<LineEntry>::new();
+    for (label, _, &line) in code.iter().filter(|(.., line)| **line != Line::default()) {
+        match entries.last() {
+            Some(last) if last.line == line => {}
+            Some(_) => {
+                entries.push(LineEntry { offset: fit("lines", addresses.of(label)?)?, line });
+            }
+            None => entries.push(LineEntry { offset: 0, line }),
+        }
+    }
+    Ok(entries)
+}

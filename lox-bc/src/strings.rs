@@ -1,0 +1,308 @@
+//! The string section.
+//!
+//! A file refers to a string by its offset, which moves when an earlier string changes length.
+//! Inside the model a reference therefore keeps the offset that the string had when it was read or
+//! added. The writer translates these, and users see only a [`StringId`].
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use common_io::parse::{IResult, field, take, to_usize};
+use common_io::{Context, Endian, Escaped, Result, Sink, Text, error, fit};
+use nom::Parser;
+use nom::number::complete::le_u32;
+
+use crate::Revision;
+use crate::limits::MAX_REPEATED_NAME;
+
+common_io::index! {
+    /// A position in a program's strings. No edit changes it.
+    pub struct StringId(u32);
+
+    /// How a file refers to a string: by its distance from the start of the string section.
+    pub struct StringOffset(u32);
+}
+
+pub(crate) const HEADER_SIZE: usize = 8;
+const LENGTH_SIZE: usize = size_of::<u32>();
+
+/// Parses one string: its length, then its bytes.
+///
+/// ```
+/// let (_, text) = lox_bc::parse::string(b"\x02\0\0\0hi")?;
+/// assert_eq!(text, b"hi");
+/// # Ok::<(), lox_bc::Error>(())
+/// ```
+pub fn string(input: &[u8]) -> IResult<'_, &[u8]> {
+    let (input, length) = field("length", le_u32).parse(input)?;
+    field("text", take(to_usize(length))).parse(input)
+}
+
+/// Parses the section's header: the number of strings, and the section's length.
+pub(crate) fn section_header(input: &[u8]) -> IResult<'_, (u32, u32)> {
+    field("strings", (field("count", le_u32), field("length", le_u32))).parse(input)
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Strings<'a> {
+    /// What the model's references call each string. Rising.
+    offsets: Vec<StringOffset>,
+    /// What they will call the next.
+    next_offset: usize,
+    texts: Texts<'a>,
+    /// The count in the file, if it is wrong.
+    pub(crate) stated_count: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+enum Texts<'a> {
+    /// The whole section.
+    Stored(&'a [u8]),
+    Decoded(Vec<Text<'a>>),
+}
+
+impl<'a> Strings<'a> {
+    pub(crate) fn new() -> Self {
+        let texts = Texts::Decoded(Vec::new());
+        Self { offsets: Vec::new(), next_offset: HEADER_SIZE, texts, stated_count: None }
+    }
+
+    /// Only the empty string, which names the script, and its offset.
+    pub(crate) fn with_empty_string() -> (Self, StringOffset) {
+        const FIRST: StringOffset = StringOffset(8);
+        let strings = Self {
+            offsets: alloc::vec![FIRST],
+            next_offset: HEADER_SIZE + LENGTH_SIZE,
+            texts: Texts::Decoded(alloc::vec![Text::default()]),
+            stated_count: None,
+        };
+        (strings, FIRST)
+    }
+
+    pub(crate) fn read(section: &'a [u8], revision: Revision) -> Result<Self> {
+        let (_, (count, length)) = section_header(section)?;
+        if to_usize(length) != stated_length(section.len(), revision) {
+            let cause = error!(Malformed, "is {length}, but the section has {}", section.len());
+            let place = section.get(size_of_val(&count)..).unwrap_or_default();
+            return Err(cause.in_field("length").in_field("strings").at_input(place));
+        }
+        let (mut strings, outcome) = Self::read_intact(section, count);
+        outcome?;
+        strings.state_count(count);
+        Ok(strings)
+    }
+
+    /// Reads strings up to the end of `section` or the first failure, which is returned too.
+    pub(crate) fn read_intact(section: &'a [u8], expected: u32) -> (Self, Result<()>) {
+        let mut strings = Self::new();
+        let mut input = section.get(HEADER_SIZE..).unwrap_or_default();
+        strings.offsets.reserve(to_usize(expected).min(input.len() / LENGTH_SIZE));
+        let mut outcome = Ok(());
+        while !input.is_empty() && outcome.is_ok() {
+            outcome = string(input).in_item("strings", strings.len()).map_err(Into::into).and_then(
+                |(rest, text)| {
+                    input = rest;
+                    strings.claim_offset(text)
+                },
+            );
+        }
+        if let Some(intact) = section.get(..strings.next_offset) {
+            strings.texts = Texts::Stored(intact);
+        }
+        (strings, outcome)
+    }
+
+    pub(crate) fn state_count(&mut self, count: u32) {
+        self.stated_count = (to_usize(count) != self.len()).then_some(count);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.offsets.len()
+    }
+
+    #[inline]
+    pub(crate) fn id_at(&self, offset: StringOffset) -> Option<StringId> {
+        StringId::from_index(self.offsets.binary_search(&offset).ok()?).ok()
+    }
+
+    pub(crate) fn offset_of(&self, id: StringId) -> Result<StringOffset> {
+        let offset = self.offsets.get(id.index()).copied();
+        offset.ok_or_else(|| error!(NotFound, "there is no string {id}"))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: StringId) -> Option<&[u8]> {
+        match &self.texts {
+            Texts::Stored(section) => Some(stored_text(section, *self.offsets.get(id.index())?)),
+            Texts::Decoded(texts) => texts.get(id.index()).map(Text::as_bytes),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, offset: StringOffset) -> Option<&[u8]> {
+        self.get(self.id_at(offset)?)
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (StringId, &[u8])> + Clone {
+        // Every string has an offset of 32 bits, so their number fits.
+        let count = u32::try_from(self.len()).unwrap_or(u32::MAX);
+        (0..count).map(StringId).map(|id| (id, self.get(id).unwrap_or_default()))
+    }
+
+    pub(crate) fn set(&mut self, id: StringId, text: Text<'a>) -> Result<()> {
+        self.offset_of(id)?;
+        let mut texts = self.take_texts();
+        texts[id.index()] = text;
+        self.texts = Texts::Decoded(texts);
+        Ok(())
+    }
+
+    pub(crate) fn add(&mut self, text: Text<'a>) -> Result<StringId> {
+        let id = StringId::from_index(self.len())?;
+        let mut texts = self.take_texts();
+        let claimed = self.claim_offset(&text).map(|()| texts.push(text));
+        self.texts = Texts::Decoded(texts);
+        self.stated_count = None;
+        claimed.map(|()| id)
+    }
+
+    fn claim_offset(&mut self, text: &[u8]) -> Result<()> {
+        self.offsets.push(StringOffset(fit("strings", self.next_offset)?));
+        self.next_offset = self.next_offset.saturating_add(LENGTH_SIZE + text.len());
+        Ok(())
+    }
+
+    fn take_texts(&mut self) -> Vec<Text<'a>> {
+        match &mut self.texts {
+            Texts::Stored(section) => {
+                self.offsets.iter().map(|&offset| stored_text(section, offset).into()).collect()
+            }
+            Texts::Decoded(texts) => core::mem::take(texts),
+        }
+    }
+
+    pub(crate) fn into_owned(mut self) -> Strings<'static> {
+        let texts = Texts::Decoded(self.take_texts().into_iter().map(Text::into_owned).collect());
+        let Self { offsets, next_offset, stated_count, .. } = self;
+        Strings { offsets, next_offset, texts, stated_count }
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        match &self.texts {
+            Texts::Stored(section) => section.len(),
+            Texts::Decoded(texts) => texts
+                .iter()
+                .fold(HEADER_SIZE, |size, text| size.saturating_add(LENGTH_SIZE + text.len())),
+        }
+    }
+
+    /// Works out where each string will be written.
+    pub(crate) fn relocation(&self) -> Result<Relocation<'_>> {
+        let mut written = Self::new();
+        if let Texts::Decoded(texts) = &self.texts {
+            texts.iter().try_for_each(|text| written.claim_offset(text))?;
+        }
+        let moved = !written.offsets.is_empty() && written.offsets != self.offsets;
+        Ok(Relocation { old: &self.offsets, new: moved.then_some(written.offsets) })
+    }
+
+    pub(crate) fn encode(&self, revision: Revision, sink: &mut Sink<'_>) -> Result<()> {
+        sink.scope("strings", |sink| {
+            let count = self.stated_count.map_or(self.len(), to_usize);
+            sink.count::<u32>("count", Endian::Little, count)?;
+            sink.count::<u32>("length", Endian::Little, stated_length(self.size(), revision))
+        })?;
+        if let (Texts::Stored(section), true) = (&self.texts, sink.may_copy()) {
+            sink.bytes("strings", section.get(HEADER_SIZE..).unwrap_or_default());
+            return Ok(());
+        }
+        sink.items("strings", self.iter(), |(_, text), sink| {
+            sink.count::<u32>("length", Endian::Little, text.len())?;
+            sink.text("text", text);
+            Ok(())
+        })
+    }
+
+    /// A reference in a form that edits to other strings do not change.
+    pub(crate) fn resolve(&self, offset: StringOffset) -> Reference {
+        self.id_at(offset).map_or(Reference::Dangling(offset), Reference::String)
+    }
+
+    /// The name at `offset`, for messages.
+    pub(crate) fn show(&self, offset: StringOffset) -> Name<'_> {
+        self.at(offset).map_or(Name::Missing(offset), Name::Text)
+    }
+}
+
+impl PartialEq for Strings<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.stated_count == other.stated_count && self.iter().eq(other.iter())
+    }
+}
+
+#[inline]
+fn stored_text(section: &[u8], offset: StringOffset) -> &[u8] {
+    string(section.get(offset.index()..).unwrap_or_default()).map_or(&[], |(_, text)| text)
+}
+
+fn stated_length(size: usize, revision: Revision) -> usize {
+    if revision == Revision::Draft { 0 } else { size }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+pub(crate) enum Reference {
+    String(StringId),
+    /// An offset at which no string starts.
+    Dangling(StringOffset),
+}
+
+/// Prints a name escaped, and no longer than [`MAX_REPEATED_NAME`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Name<'s> {
+    Text(&'s [u8]),
+    Missing(StringOffset),
+}
+
+impl fmt::Display for Name<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Text(text) if text.len() > MAX_REPEATED_NAME => {
+                write!(f, "{}...", Escaped(&text[..MAX_REPEATED_NAME]))
+            }
+            Self::Text(text) => Escaped(text).fmt(f),
+            Self::Missing(offset) => write!(f, "<no string at {:#x}>", offset.0),
+        }
+    }
+}
+
+/// Translates the model's references into the offsets of the file being written.
+#[derive(Debug)]
+pub(crate) struct Relocation<'s> {
+    old: &'s [StringOffset],
+    /// `None` if no string moves.
+    new: Option<Vec<StringOffset>>,
+}
+
+impl Relocation<'_> {
+    pub(crate) fn moves_nothing(&self) -> bool {
+        self.new.is_none()
+    }
+
+    #[inline]
+    pub(crate) fn apply(&self, offset: StringOffset) -> Result<StringOffset> {
+        let Some(new) = &self.new else { return Ok(offset) };
+        match self.old.binary_search(&offset) {
+            Ok(index) => Ok(new[index]),
+            Err(_) if new.binary_search(&offset).is_err() => Ok(offset),
+            Err(_) => Err(error!(
+                InvalidModel,
+                "the dangling offset {:#x} would come to name a string", offset.0
+            )),
+        }
+    }
+}

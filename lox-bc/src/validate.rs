@@ -1,0 +1,162 @@
+//! Finding what the VM would refuse or trip over.
+
+mod code;
+mod report;
+mod stack;
+
+use alloc::vec;
+
+use common_io::{Findings, Float64};
+use hashbrown::HashSet;
+
+use self::code::Marks;
+use self::report::Report;
+use crate::constant::tag;
+use crate::limits::MAX_GLOBALS;
+use crate::{Chunk, ChunkId, Constant, Program};
+
+impl Program<'_> {
+    /// Finds all problems: broken references, bad operands and jumps, and paths on which the stack
+    /// runs empty or differs in depth. The VM checks no code at all before running it.
+    ///
+    /// The types of values on the stack are not tracked.
+    pub fn validate(&self) -> Findings {
+        let mut findings = Findings::new();
+        self.check_frame(&mut findings);
+        let mut marks = Marks::default();
+        let mut is_used = vec![false; self.chunks().len()];
+        for (position, chunk) in self.chunks().enumerate() {
+            let mut report = Report { findings: &mut findings, chunk, position };
+            check_header(&mut report);
+            check_constants(&mut report, &mut is_used);
+            code::check(&mut report, &mut marks);
+        }
+        self.check_unused_chunks(&is_used, &mut findings);
+        self.check_globals(&mut findings);
+        findings
+    }
+
+    fn check_frame(&self, findings: &mut Findings) {
+        if self.script().is_none() {
+            findings.error("no-script", "chunks", "no chunk has id 0, where the VM starts");
+        }
+        if let Some(stated) = self.chunks.stated_count {
+            let message = format_args!("is {stated}, but there are {}", self.chunks().len());
+            findings.warning("stated-count", "header.chunk_count", message);
+        }
+        if let Some(stated) = self.strings.stated_count {
+            let message = format_args!("is {stated}, but there are {}", self.strings.len());
+            findings.warning("stated-count", "strings.count", message);
+        }
+        if !self.gap.is_empty() {
+            let message = format_args!("{} bytes lie ahead of the first chunk", self.gap.len());
+            findings.warning("gap", "gap", message);
+        }
+        if !self.trailing.is_empty() {
+            let message =
+                format_args!("{} bytes follow the end of the program", self.trailing.len());
+            findings.error("trailing-bytes", "trailing", message);
+        }
+    }
+
+    fn check_unused_chunks(&self, is_used: &[bool], findings: &mut Findings) {
+        for (position, (chunk, &is_used)) in self.chunks().zip(is_used).enumerate() {
+            if !is_used && chunk.id() != ChunkId::SCRIPT {
+                let mut report = Report { findings, chunk, position };
+                report.warning("unused-chunk", "id", "no constant refers to the chunk");
+            }
+        }
+    }
+
+    fn check_globals(&self, findings: &mut Findings) {
+        let count = self.globals.records.len();
+        if count == MAX_GLOBALS {
+            let message = format_args!("the VM loads at most {} globals", MAX_GLOBALS - 1);
+            findings.warning("global-count", "globals", message);
+        }
+        // The offsets spare hashing one long name over and over.
+        let (mut offsets, mut names) =
+            (HashSet::with_capacity(count), HashSet::with_capacity(count));
+        for (position, record) in self.globals.records.iter().enumerate() {
+            let path = format_args!("globals[{position}].name");
+            match self.strings.at(record.name) {
+                None => findings.error("string-offset", path, report::no_string(record.name.0)),
+                Some(name) if offsets.insert(record.name) && names.insert(name) => {}
+                Some(_) => {
+                    let message =
+                        format_args!("{} is listed twice", self.strings.show(record.name));
+                    findings.error("duplicate-global", path, message);
+                }
+            }
+        }
+    }
+}
+
+fn check_header(report: &mut Report<'_>) {
+    let Chunk { program, record } = report.chunk;
+    if program.strings.id_at(record.name).is_none() {
+        report.error("string-offset", "name", report::no_string(record.name.0));
+    }
+    if program.chunks.position(record.id) != Some(report.position) {
+        report.error(
+            "duplicate-chunk",
+            "id",
+            format_args!("a later chunk has id {} too", record.id),
+        );
+    }
+    if record.id == ChunkId::SCRIPT && (record.arity, record.upvalue_count) != (0, 0) {
+        report.error("script-signature", "arity", "the script cannot have parameters or upvalues");
+    }
+    if record.unset_line_flag != 0 {
+        let message = format_args!("{} is read as no line table", record.unset_line_flag);
+        report.warning("line-flag", "line_flag", message);
+    }
+}
+
+/// Also notes, by position, which chunks the constants use.
+fn check_constants(report: &mut Report<'_>, is_used: &mut [bool]) {
+    let Chunk { program, record } = report.chunk;
+    for (index, constant) in record.constants.iter().enumerate() {
+        let field = report::Item("constants", index);
+        match constant {
+            Constant::Real(real) if !loads_unchanged(real) => {
+                let message = format_args!("the VM reads {real} as another number");
+                report.warning("real-value", field, message);
+            }
+            Constant::String(offset) if program.strings.id_at(offset).is_none() => {
+                report.error("string-offset", field, report::no_string(offset.0));
+            }
+            Constant::Function(id) => match program.chunks.position(id) {
+                Some(position) if position < report.position => is_used[position] = true,
+                Some(position) => {
+                    is_used[position] = true;
+                    let message = format_args!("chunk {id} must be stored ahead of this one");
+                    report.error("function-order", field, message);
+                }
+                None => report.error("function-id", field, format_args!("no chunk has id {id}")),
+            },
+            Constant::Other { tag: tag::NIL | tag::BOOL, .. } => {
+                report.warning("constant-bits", field, format_args!("{constant} has stray bits"));
+            }
+            Constant::Other { tag: tag::STRING, value } => {
+                report.error("string-offset", field, report::no_string(value));
+            }
+            Constant::Other { tag: tag::FUNCTION, value } => {
+                report.error("function-id", field, format_args!("no chunk has id {value}"));
+            }
+            Constant::Other { tag, .. } => {
+                report.error(
+                    "constant-type",
+                    field,
+                    format_args!("unknown constant type {tag:#04x}"),
+                );
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The VM unpacks reals by arithmetic that knows no negative zero, subnormal, infinity or NaN.
+fn loads_unchanged(real: Float64) -> bool {
+    real.get().is_normal() || real.to_bits() == 0
+}

@@ -1,0 +1,15 @@
+//! The crate's tests that need nothing but its own samples.
+
+mod allocations;
+mod edit;
+mod edit_code;
+mod errors;
+#[cfg(feature = "serde")]
+mod json;
+#[cfg(feature = "proptest")]
+mod laws;
+mod limits;
+mod reports;
+mod salvage;
+mod support;
+mod validate;

@@ -1,0 +1,74 @@
+//! cpp-lox bytecode, and `vmfile lox`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use common_io::Listing;
+use lox_bc::{Lox, Program};
+
+use super::Adapter;
+use crate::json;
+use crate::output::OutputArg;
+use crate::source::Source;
+
+impl Adapter for Lox {
+    const EXTENSIONS: &[&str] = &["loxc"];
+
+    fn print_facts(program: Program<'_>, source: &Source) -> Result<()> {
+        json::print(&program.facts().map_err(|error| source.failure(error))?)
+    }
+
+    fn disasm(
+        program: Program<'_>,
+        source: &Source,
+        only: Option<&[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let listed = match only {
+            Some(name) => program.disassemble_only(name, listing),
+            None => program.disassemble(listing),
+        };
+        listed.map_err(|error| source.failure(error))
+    }
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    /// Convert a program of an older revision to the one that cpp-lox v1.0.1 and later run
+    #[command(
+        after_help = "Examples:\n  vmfile lox upgrade old.loxc -o new.loxc\n  vmfile lox upgrade game.loxc -o game.loxc"
+    )]
+    Upgrade(RewriteArgs),
+    /// Drop the line tables, as if the program were compiled without -g
+    #[command(after_help = "Examples:\n  vmfile lox strip debug.loxc -o release.loxc")]
+    Strip(RewriteArgs),
+}
+
+#[derive(Debug, clap::Args)]
+pub struct RewriteArgs {
+    /// The program, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    output: OutputArg,
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Upgrade(args) => args.rewrite(|program| program.upgrade()),
+            Self::Strip(args) => args.rewrite(|program| {
+                program.strip();
+                Ok(())
+            }),
+        }
+    }
+}
+
+impl RewriteArgs {
+    fn rewrite(self, edit: impl FnOnce(&mut Program<'_>) -> lox_bc::Result<()>) -> Result<()> {
+        let source = Source::open(&self.file)?;
+        let mut program = source.parse::<Lox>()?;
+        edit(&mut program).map_err(|error| source.failure(error))?;
+        self.output.write::<Lox>(&program)
+    }
+}
