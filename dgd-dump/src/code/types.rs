@@ -32,7 +32,7 @@ impl StringRef {
 }
 
 /// A type without its array levels: the low four bits of a type byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct BaseType(u8);
 
 impl BaseType {
@@ -73,7 +73,7 @@ impl BaseType {
 ///
 /// The text form, which is also the JSON form, reads `int`, `string**`, `class(1:12)*` for the
 /// class named by string 12 of inherit 1, and `mixed...` for a [marked](Self::marked) type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Type {
     /// What the innermost elements are.

@@ -1,0 +1,202 @@
+//! Control blocks: a compiled program, or the variable map that is left of an older one.
+
+pub(crate) mod definitions;
+pub(crate) mod program;
+
+use alloc::boxed::Box;
+
+use bitflags::bitflags;
+use common_io::parse::{self, IResult};
+use common_io::{Context, Record, Result, Sink, Table, error, fit};
+
+use crate::block::{encode_sector_list, skip_sector_list};
+use crate::code::KfunTable;
+use crate::record::{c_record, wrapped_scalar};
+use crate::{Layout, Program, Sector, VariableSource};
+
+bitflags! {
+    /// The flags of a [`Program`].
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+    pub struct ProgramFlags: u16 {
+        /// The code is stored compressed.
+        const CODE_COMPRESSED = 0x01;
+        /// The text of the strings is stored compressed.
+        const STRINGS_COMPRESSED = 0x04;
+        /// Some function has no body.
+        const HAS_UNDEFINED = 0x10;
+        /// In versions 14 and 15, the code is for VM 2.1. Later, `#pragma unconstrained_float`.
+        const VM_2_1 = 0x20;
+        /// The program was converted from an older format version.
+        const CONVERTED = 0x80;
+        /// In version 14, the code is for VM 1.0.
+        const VM_1_0 = 0x100;
+    }
+}
+
+wrapped_scalar!(ProgramFlags, ProgramFlags::from_bits_retain, |flags| flags.bits());
+
+c_record! {
+    /// The header of a control block, as it is stored.
+    ///
+    /// For a [`Program`] it is computed. A [`VariableMap`] keeps that of the program it replaced.
+    pub struct ControlHeader as control_header {} optional {
+        /// The number of the block's sectors.
+        sector_count: u32,
+        /// The program's flags.
+        flags: ProgramFlags,
+        /// The minor version of its virtual machine.
+        vm_minor: u8,
+        /// When it was compiled: seconds, and from version 17 times 65536.
+        compiled: u64,
+        /// The length of its inherit table.
+        inherits: u16,
+        /// The length of its inherit map.
+        map_size: u32,
+        /// The stored size of its code.
+        code_size: u32,
+        /// The number of its strings.
+        strings: u16,
+        /// The stored size of their text.
+        text_size: u32,
+        /// The number of its own functions.
+        functions: u8,
+        /// The number of its own variables.
+        variables: u8,
+        /// The number of those that have a class type.
+        class_names: u8,
+        /// The number of its calls.
+        calls: u32,
+        /// The number of its symbols.
+        symbols: u16,
+        /// The number of its variables with the inherited ones.
+        variable_count: u16,
+        /// See [`Program::own_initialized`].
+        own_initialized: u16,
+        /// See [`Program::all_initialized`].
+        all_initialized: u16,
+        /// The length of the variable map; 0 for a program.
+        variable_map_size: u16,
+    }
+}
+
+/// What is left of a recompiled program while clones still have its variables.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
+#[non_exhaustive]
+pub struct VariableMap<'a> {
+    /// For each variable of the next newer program, and the hidden one, where its value is.
+    pub entries: Table<'a, VariableSource>,
+    /// The header of the old program, which nothing reads. Its `sector_count` and
+    /// `variable_map_size` are 0 here, and computed when it is written.
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "crate::is_default"))]
+    pub stale_header: ControlHeader,
+}
+
+/// The block that holds an object's program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+pub enum ControlBlock<'a> {
+    /// That of a master, destructed or not.
+    Program(Box<Program<'a>>),
+    /// That of an issue.
+    VariableMap(VariableMap<'a>),
+}
+
+impl<'a> From<Program<'a>> for ControlBlock<'a> {
+    fn from(program: Program<'a>) -> Self {
+        Self::Program(Box::new(program))
+    }
+}
+
+impl<'a> ControlBlock<'a> {
+    /// The program, if that is what this holds.
+    pub fn as_program(&self) -> Option<&Program<'a>> {
+        match self {
+            Self::Program(program) => Some(program),
+            Self::VariableMap(_) => None,
+        }
+    }
+
+    /// The variable map, if that is what this holds.
+    pub fn as_variable_map(&self) -> Option<&VariableMap<'a>> {
+        match self {
+            Self::Program(_) => None,
+            Self::VariableMap(map) => Some(map),
+        }
+    }
+
+    /// Decodes everything, instructions included, so that nothing of the input is kept.
+    pub fn into_owned(self) -> ControlBlock<'static> {
+        match self {
+            Self::Program(program) => program.into_owned().into(),
+            Self::VariableMap(VariableMap { entries, stale_header }) => {
+                ControlBlock::VariableMap(VariableMap {
+                    entries: entries.into_owned(),
+                    stale_header,
+                })
+            }
+        }
+    }
+
+    /// Like [`into_owned`](Self::into_owned), but copies the code without decoding it.
+    pub(crate) fn detach(
+        self,
+        layout: &Layout,
+        kfuns: &KfunTable,
+    ) -> Result<ControlBlock<'static>> {
+        match self {
+            Self::Program(program) => program.detach(layout, kfuns).map(ControlBlock::from),
+            Self::VariableMap(_) => Ok(self.into_owned()),
+        }
+    }
+
+    /// Writes the block as if it lay in `sectors`, without the rest of the last one.
+    pub(crate) fn encode(
+        &self,
+        sectors: &[Sector],
+        layout: &Layout,
+        kfuns: &KfunTable,
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let map = match self {
+            Self::Program(program) => return program.encode(sectors, layout, kfuns, sink),
+            Self::VariableMap(map) => map,
+        };
+        if map.entries.is_empty() {
+            let error = error!(InvalidModel, "a map has at least the hidden variable");
+            return Err(error.in_field("entries"));
+        }
+        let header = ControlHeader {
+            sector_count: fit("sector_count", sectors.len())?,
+            variable_map_size: fit("entries", map.entries.len())?,
+            ..map.stale_header
+        };
+        sink.scope("header", |sink| header.encode(layout, sink))?;
+        encode_sector_list(sectors, layout, sink)?;
+        map.entries.encode("entries", layout, sink)
+    }
+}
+
+/// Parses a control block from the joined bytes of its sectors. What remains is slack.
+pub fn control_block<'a>(
+    layout: &Layout,
+    kfuns: &KfunTable,
+) -> impl Fn(&'a [u8]) -> IResult<'a, ControlBlock<'a>> {
+    move |start| {
+        let (input, header) = parse::record::<ControlHeader>(layout)(start).in_field("header")?;
+        let (input, ()) = skip_sector_list(input, header.sector_count, layout)?;
+        if header.variable_map_size == 0 {
+            let parsed = program::program(input, &header, layout, kfuns);
+            let (input, program) =
+                parsed.map_err(|error| error.map(|error| error.at_input(start)))?;
+            return Ok((input, program.into()));
+        }
+        let (input, entries) =
+            crate::parse::table("entries", header.variable_map_size, layout, input)?;
+        let stale_header = ControlHeader { sector_count: 0, variable_map_size: 0, ..header };
+        Ok((input, ControlBlock::VariableMap(VariableMap { entries, stale_header })))
+    }
+}

@@ -1,0 +1,3 @@
+//! Changes to a snapshot.
+
+mod placement;

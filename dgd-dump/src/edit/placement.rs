@@ -1,0 +1,124 @@
+//! Gives blocks their sectors.
+
+use alloc::vec::Vec;
+
+use common_io::{Bytes, Result, Sink, error};
+
+use crate::block::{Block, BlockId, PlacedBlock, encode_sector_list, sectors_needed};
+use crate::record::trim_zeros;
+use crate::swap::reader::BlockReader;
+use crate::{ControlBlock, DataBlock, ObjectId, Sector, Snapshot};
+
+impl Snapshot<'_> {
+    /// Replaces the data block of a master or a clone, or gives it one.
+    ///
+    /// The block gets as many sectors as it needs. Its reference counts and the callout table are
+    /// the caller's business; [`validate`](Self::validate) checks them.
+    pub fn set_data(&mut self, id: ObjectId, data: DataBlock<'_>) -> Result<()> {
+        self.set_block(BlockId::data(id), &Block::Data(data))
+    }
+
+    /// Replaces the control block of a master or an issue, like [`set_data`](Self::set_data).
+    ///
+    /// Heirs and instances are not changed to match.
+    pub fn set_control<'b>(
+        &mut self,
+        id: ObjectId,
+        control: impl Into<ControlBlock<'b>>,
+    ) -> Result<()> {
+        self.set_block(BlockId::control(id), &Block::Control(control.into()))
+    }
+
+    fn check_placeable(&self, id: BlockId) -> Result<Option<Sector>> {
+        let object = self.existing_object(id.object)?;
+        if !object.may_have(id.kind) {
+            return Err(id.place(error!(
+                InvalidModel,
+                "a {} slot has no such block",
+                object.kind()
+            )));
+        }
+        if self.is_in_secondary(id) {
+            let error =
+                error!(NeedsCompanion, "this is in the secondary; merge the two files first");
+            return Err(id.place(error));
+        }
+        Ok(object.first_sector(id.kind))
+    }
+
+    pub(crate) fn set_block(&mut self, id: BlockId, block: &Block<'_>) -> Result<()> {
+        let mut reader = BlockReader::new(self);
+        if let Some(first) = self.check_placeable(id)? {
+            reader.locate(id, first)?;
+        }
+        let mut sectors = reader.list.logical;
+        let (block, size) = self.normalized(block).map_err(|error| id.place(error))?;
+        let needed = sectors_needed(size, self.swap.sector_size, &self.layout);
+        for sector in sectors.drain(needed.min(sectors.len())..).rev() {
+            self.swap.release(sector);
+        }
+        self.settle(id, PlacedBlock { sectors, block, slack: Bytes::default() }, size)
+    }
+
+    /// Puts a block in the sectors that it names, and in new ones if those are too few.
+    pub(crate) fn place_at_least(&mut self, id: BlockId, placed: PlacedBlock<'_>) -> Result<()> {
+        self.check_placeable(id)?;
+        let (block, size) = self.normalized(&placed.block).map_err(|error| id.place(error))?;
+        let slack = placed.slack.into_owned();
+        self.settle(id, PlacedBlock { sectors: placed.sectors, block, slack }, size)
+    }
+
+    /// The block as it would be read back, and its size without the list of sectors.
+    fn normalized(&self, block: &Block<'_>) -> Result<(Block<'static>, usize)> {
+        let bytes = block.encode_unplaced(&self.layout, &self.kfun_table)?;
+        let (_, read) = Block::parse(&bytes, block.kind(), &self.layout, &self.kfun_table)?;
+        Ok((read.into_owned(), bytes.len()))
+    }
+
+    fn settle(&mut self, id: BlockId, mut placed: PlacedBlock<'static>, size: usize) -> Result<()> {
+        let needed = sectors_needed(size, self.swap.sector_size, &self.layout);
+        placed.sectors.extend(self.allocate(id, needed.saturating_sub(placed.sectors.len()))?);
+        let usable = self.swap.sector_size - self.header.machine.sector.bytes();
+        let slack = placed.slack.to_mut();
+        slack.truncate(placed.sectors.len() * usable - size);
+        slack.truncate(trim_zeros(slack).len());
+        self.set_first_sector(id, placed.sectors.first().copied());
+        self.swap.decoded.insert(id, placed);
+        Ok(())
+    }
+
+    fn allocate(&mut self, id: BlockId, count: usize) -> Result<Vec<Sector>> {
+        if count > 0 {
+            self.swap.check_room(count, &self.layout).map_err(|error| id.place(error))?;
+        }
+        (0..count).map(|_| self.swap.allocate()).collect()
+    }
+
+    fn set_first_sector(&mut self, id: BlockId, first: Option<Sector>) {
+        if self.object(id.object).and_then(|object| object.first_sector(id.kind)) != first {
+            self.tables.objects.update(id.object, |object| object.set_first_sector(id.kind, first));
+        }
+    }
+
+    /// Encodes a block into new sectors after the stored ones, so that it takes no more memory than
+    /// in the file. Only for a swap file that was empty, and has only ever been appended to.
+    pub(crate) fn append_block(&mut self, id: BlockId, block: &Block<'_>) -> Result<()> {
+        let bytes = block
+            .encode_unplaced(&self.layout, &self.kfun_table)
+            .map_err(|error| id.place(error))?;
+        let sectors =
+            self.allocate(id, sectors_needed(bytes.len(), self.swap.sector_size, &self.layout))?;
+        let machine = self.header.machine;
+        let (header, contents) = bytes.split_at(id.kind.header_size(&self.layout));
+        let mut sink = Sink::appending(core::mem::take(&mut self.swap.stored).into_vec());
+        sink.uint("sector_count", machine.byte_order, machine.sector, sectors.len() as u64)?;
+        sink.bytes("header", &header[machine.sector.bytes()..]);
+        encode_sector_list(&sectors, &self.layout, &mut sink)?;
+        sink.bytes("contents", contents);
+        let mut stored = sink.into_vec();
+        stored.resize(self.swap.physical_count() * self.swap.sector_size, 0);
+        self.swap.stored = stored.into();
+        self.set_first_sector(id, sectors.first().copied());
+        Ok(())
+    }
+}

@@ -1,0 +1,21 @@
+//! The limits that keep time and memory in proportion to the input. Real snapshots stay far below.
+//!
+//! Beyond these, every count is checked against the bytes that remain, and a compressed text may
+//! unpack to at most 8 times its size, which is all that the coding can reach.
+
+/// The longest name of an object, in bytes. The driver's own limit is about 256.
+pub const MAX_NAME_LENGTH: usize = 1024;
+
+/// How many times over the blocks of a snapshot may claim its sectors, before a walk over all of
+/// them is refused. In a sound file, each sector has one block at most.
+pub const MAX_SECTOR_REUSE: usize = 4;
+
+/// How deeply a [`NewValue`](crate::NewValue) may nest. Values in a file nest to any depth.
+pub const MAX_NEW_VALUE_DEPTH: usize = 256;
+
+/// The most elements of an array, or pairs of a mapping, that an edit may make: the driver's limit.
+pub const MAX_ARRAY_LENGTH: usize = 32767;
+
+/// How many physical sectors a deserialized snapshot may leave unmentioned, beyond as many as it
+/// mentions. They are written as zeros.
+pub const MAX_UNLISTED_SECTORS: usize = 256;

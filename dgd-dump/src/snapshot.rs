@@ -1,0 +1,196 @@
+//! The model of a whole snapshot, and access to its objects.
+
+pub(crate) mod blocks;
+mod owned;
+
+use alloc::vec::Vec;
+
+use common_io::{Bytes, Result, Text, error};
+
+use crate::code::{Dialect, KfunTable, Vm};
+use crate::generation::Generation;
+use crate::tables::Tables;
+use crate::{
+    CalloutTable, Connections, Header, Kfuns, Layout, Object, ObjectId, ObjectKind, ObjectName,
+    ObjectTable, PrecompiledObject, Swap,
+};
+
+/// The whole state of a world, borrowing from the bytes of its file.
+///
+/// The tables are views on those bytes, and a block is read each time that it is asked for. Two
+/// snapshots are equal if all their parts are, however much of either has been decoded.
+#[derive(Clone, Debug)]
+pub struct Snapshot<'a> {
+    pub(crate) header: Header,
+    /// The middle of the header sector, without the zeros at its end.
+    pub(crate) unused: Bytes<'a>,
+    pub(crate) earlier: Vec<Generation<'a>>,
+    pub(crate) swap: Swap<'a>,
+    pub(crate) tables: Tables<'a>,
+    /// What lies between the tables and a header that follows them, without the zeros at its end.
+    pub(crate) fill: Bytes<'a>,
+    pub(crate) trailing: Bytes<'a>,
+    pub(crate) secondary: Option<Secondary<'a>>,
+    pub(crate) layout: Layout,
+    pub(crate) kfun_table: KfunTable,
+    /// The highest count of any object, once an edit has needed it.
+    pub(crate) last_count: Option<u32>,
+}
+
+/// The bytes of the file that a partial snapshot needs.
+#[derive(Clone)]
+pub(crate) struct Secondary<'a>(pub(crate) Bytes<'a>);
+
+impl core::fmt::Debug for Secondary<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "Secondary({} bytes)", self.0.len())
+    }
+}
+
+impl<'a> Snapshot<'a> {
+    /// A world without objects. [`add_master`](Self::add_master) gives it some.
+    ///
+    /// The header's flags for partial and hotboot snapshots are cleared.
+    pub fn new(mut header: Header, kfuns: Kfuns<'a>) -> Result<Self> {
+        header.flags.remove(crate::HeaderFlags::PARTIAL | crate::HeaderFlags::HOTBOOT);
+        header.normalize();
+        let (layout, swap) = (Layout::new(&header)?, Swap::empty(header.sector_size));
+        let mut tables = Tables::new(kfuns);
+        tables.callouts.timestamp = header.start_time.saturating_add(header.uptime);
+        Ok(Self::from_parts(header, layout, swap, tables))
+    }
+
+    pub(crate) fn from_parts(
+        header: Header,
+        layout: Layout,
+        swap: Swap<'a>,
+        tables: Tables<'a>,
+    ) -> Self {
+        Self {
+            kfun_table: tables.kfuns.table(header.version, &header.driver_version),
+            header,
+            unused: Bytes::default(),
+            earlier: Vec::new(),
+            swap,
+            tables,
+            fill: Bytes::default(),
+            trailing: Bytes::default(),
+            secondary: None,
+            layout,
+            last_count: None,
+        }
+    }
+
+    /// The header of the newest generation.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The layout of all records.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// How many snapshots the file holds: 1, unless it is incremental.
+    /// [`parse_generation`](crate::parse_generation) reads the older ones.
+    pub fn generation_count(&self) -> usize {
+        self.earlier.len() + 1
+    }
+
+    /// The sectors.
+    pub fn swap(&self) -> &Swap<'a> {
+        &self.swap
+    }
+
+    /// The kfuns of the driver that wrote the file.
+    pub fn kfuns(&self) -> &Kfuns<'a> {
+        &self.tables.kfuns
+    }
+
+    /// How code for `vm` is written in this snapshot.
+    pub fn dialect(&self, vm: Vm) -> Dialect {
+        Dialect::new(self.header.version, vm, self.kfun_table.clone())
+    }
+
+    /// The schedule of all callouts.
+    pub fn callouts(&self) -> &CalloutTable<'a> {
+        &self.tables.callouts
+    }
+
+    /// The open connections of a hotboot snapshot.
+    pub fn connections(&self) -> Option<&Connections<'a>> {
+        self.tables.connections.as_ref()
+    }
+
+    /// The programs that were linked into the driver.
+    pub fn precompiled(&self) -> &[PrecompiledObject<'a>] {
+        &self.tables.precompiled.objects
+    }
+
+    /// The program of `id`, if it was linked into the driver.
+    pub fn find_precompiled(&self, id: ObjectId) -> Option<&PrecompiledObject<'a>> {
+        self.precompiled().iter().find(|program| program.object() == Some(id))
+    }
+
+    /// The bytes after the end, which the driver ignores.
+    pub fn trailing(&self) -> &[u8] {
+        &self.trailing
+    }
+
+    /// The object table.
+    pub fn object_table(&self) -> &ObjectTable<'a> {
+        &self.tables.objects
+    }
+
+    /// The number of slots in the object table, free ones included.
+    pub fn object_count(&self) -> usize {
+        self.tables.objects.records.len()
+    }
+
+    /// Every slot of the object table, free ones included.
+    pub fn objects(&self) -> impl Iterator<Item = (ObjectId, Object)> + Clone {
+        self.tables.objects.iter()
+    }
+
+    /// The record in a slot.
+    #[inline]
+    pub fn object(&self, id: ObjectId) -> Option<Object> {
+        self.tables.objects.records.get(id.index())
+    }
+
+    pub(crate) fn existing_object(&self, id: ObjectId) -> Result<Object> {
+        self.object(id).ok_or_else(|| error!(NotFound, "the object table has no slot {id}"))
+    }
+
+    /// The name that the file has for a master, destructed or not: without a leading slash.
+    pub fn stored_name(&self, id: ObjectId) -> Option<&Text<'a>> {
+        self.tables.objects.name(id)
+    }
+
+    /// What an object is called.
+    pub fn object_name(&self, id: ObjectId) -> ObjectName<'_> {
+        let object = self.object(id);
+        let kind = object.as_ref().map(Object::kind);
+        let named = object.and_then(|object| object.master()).unwrap_or(id);
+        let path = self.stored_name(named).filter(|_| kind != Some(ObjectKind::Free));
+        ObjectName { id, kind, path: path.map(Text::as_bytes) }
+    }
+
+    /// The object with a name such as `/obj/sword` or `/obj/sword#7`; the first slash may be left
+    /// out. A destructed master is found only if no live one has its name.
+    pub fn find_object(&self, name: impl AsRef<[u8]>) -> Option<ObjectId> {
+        let name = name.as_ref();
+        let name = name.strip_prefix(b"/").unwrap_or(name);
+        let named =
+            self.tables.objects.names.iter().filter(|(_, stored)| stored.as_bytes() == name);
+        let kinds = named.filter_map(|&(id, _)| Some((self.object(id)?.kind(), id)));
+        let master = kinds.filter(|&(kind, _)| kind != ObjectKind::Free).min();
+        master.map(|(_, id)| id).or_else(|| self.find_clone(name))
+    }
+
+    fn find_clone(&self, name: &[u8]) -> Option<ObjectId> {
+        let digits = &name[memchr::memrchr(b'#', name)? + 1..];
+        let id = ObjectId(str::from_utf8(digits).ok()?.parse().ok()?);
+        (self.object_name(id).to_bytes().strip_prefix(b"/")? == name).then_some(id)
+    }
+}

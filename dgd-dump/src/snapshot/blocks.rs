@@ -1,0 +1,187 @@
+//! Access to the blocks of a snapshot, in the file itself or in its secondary.
+
+use alloc::borrow::Cow;
+
+use common_io::{Context, Error, ErrorKind, Result, error};
+
+use super::Secondary;
+use crate::block::{Block, BlockId};
+use crate::swap::Sectors;
+use crate::swap::reader::BlockReader;
+use crate::{
+    BlockKind, ControlBlock, DataBlock, Header, ObjectId, ObjectRef, Program, Sector, Snapshot,
+    limits, parse,
+};
+
+impl<'a> Snapshot<'a> {
+    /// The control block of a master or an issue. Clones and precompiled objects have none.
+    ///
+    /// It borrows from the file, unless its sectors are scattered. Fails with
+    /// [`NeedsCompanion`](ErrorKind::NeedsCompanion) if it lies in a secondary that is not attached.
+    pub fn control(&self, id: ObjectId) -> Result<Option<Cow<'_, ControlBlock<'_>>>> {
+        Ok(match self.block(BlockId::control(id))? {
+            Some(Cow::Borrowed(Block::Control(control))) => Some(Cow::Borrowed(control)),
+            Some(Cow::Owned(Block::Control(control))) => Some(Cow::Owned(control)),
+            _ => None,
+        })
+    }
+
+    /// The program in the [control block](Self::control) of a master, destructed or not.
+    pub fn program(&self, id: ObjectId) -> Result<Option<Cow<'_, Program<'_>>>> {
+        Ok(match self.control(id)? {
+            Some(Cow::Borrowed(ControlBlock::Program(program))) => Some(Cow::Borrowed(program)),
+            Some(Cow::Owned(ControlBlock::Program(program))) => Some(Cow::Owned(*program)),
+            _ => None,
+        })
+    }
+
+    /// The data block of a master or a clone, read like a [control block](Self::control). An
+    /// object has none until it is first called.
+    pub fn data(&self, id: ObjectId) -> Result<Option<Cow<'_, DataBlock<'_>>>> {
+        Ok(match self.block(BlockId::data(id))? {
+            Some(Cow::Borrowed(Block::Data(data))) => Some(Cow::Borrowed(data)),
+            Some(Cow::Owned(Block::Data(data))) => Some(Cow::Owned(data)),
+            _ => None,
+        })
+    }
+
+    fn block(&self, id: BlockId) -> Result<Option<Cow<'_, Block<'_>>>> {
+        let Some(first) = self.existing_object(id.object)?.first_sector(id.kind) else {
+            return Ok(None);
+        };
+        if let Some(placed) = self.swap.decoded.get(&id) {
+            return Ok(Some(Cow::Borrowed(&placed.block)));
+        }
+        let mut reader = BlockReader::new(self);
+        reader.locate(id, first)?;
+        let block = match reader.in_one_piece(id) {
+            Some(bytes) => reader.parse(id, bytes)?.1,
+            None => match reader.read_located(id)?.block.into_owned() {
+                Block::Control(control) => {
+                    Block::Control(control.detach(&self.layout, &self.kfun_table)?)
+                }
+                data => data.into_owned(),
+            },
+        };
+        Ok(Some(Cow::Owned(block)))
+    }
+
+    /// The bytes that the sectors of a block take; 0 if the object has no such block. Only the
+    /// start of the block is read.
+    pub fn block_size(&self, object: ObjectId, kind: BlockKind) -> Result<u64> {
+        let id = BlockId { object, kind };
+        let Some(first) = self.existing_object(object)?.first_sector(kind) else { return Ok(0) };
+        let count =
+            BlockReader::new(self).stated_count(id, first).map_err(|error| id.place(error))?;
+        Ok(count as u64 * u64::from(self.header.sector_size))
+    }
+
+    /// Every block, with its first sector, in the order of their ids.
+    pub(crate) fn blocks(&self) -> impl Iterator<Item = (BlockId, Sector)> {
+        self.objects().flat_map(|(object, record)| {
+            let block = move |kind| Some((BlockId { object, kind }, record.first_sector(kind)?));
+            BlockKind::BOTH.into_iter().filter_map(block)
+        })
+    }
+
+    /// How many sectors a walk over the file's own blocks may visit.
+    pub(crate) fn own_sector_budget(&self) -> usize {
+        self.swap.physical_count().saturating_mul(limits::MAX_SECTOR_REUSE)
+    }
+
+    /// The same with the blocks of the secondary.
+    pub(crate) fn sector_budget(&self) -> usize {
+        let secondary =
+            self.secondary.as_ref().map_or(0, |file| file.0.len() / self.swap.sector_size);
+        self.own_sector_budget().saturating_add(secondary * limits::MAX_SECTOR_REUSE)
+    }
+
+    /// Refuses a file whose blocks overlap so much that reading all would take quadratic time.
+    pub(crate) fn check_block_sizes(&self) -> Result<()> {
+        let mut reader = BlockReader::new(self);
+        let mut sizes =
+            self.blocks().map(|(id, first)| reader.stated_count(id, first).unwrap_or(0));
+        let left = sizes.try_fold(self.sector_budget(), usize::checked_sub);
+        left.map(drop).ok_or_else(overlap_error)
+    }
+
+    /// Whether some blocks lie in the previous snapshot, the secondary.
+    pub fn is_partial(&self) -> bool {
+        self.tables.partial.is_some()
+    }
+
+    /// Lends a partial snapshot the bytes of its secondary, usually its own name with `.old`.
+    ///
+    /// They only serve reading: the snapshot is written and compared as before.
+    /// [`merged`](Self::merged) makes one file of both.
+    pub fn attach_secondary(&mut self, file: &'a [u8]) -> Result<()> {
+        let refuse = |cause: &dyn core::fmt::Display| {
+            Error::new(
+                ErrorKind::NeedsCompanion,
+                format_args!("this is not the secondary: {cause}"),
+            )
+        };
+        parse::check_format(file).map_err(|error| refuse(&error.cause()))?;
+        let read = parse::header(file).in_field("header");
+        let (_, (header, _)) = read.map_err(|error| refuse(&Error::from(error)))?;
+        let key = |header: &Header| {
+            (header.version, header.typechecking, header.sector_size, header.machine)
+        };
+        if key(&header) != key(&self.header) {
+            return Err(refuse(&"it has another version, layout or typechecking"));
+        }
+        if header.start_time != self.header.start_time {
+            return Err(refuse(&"it is of a world that started at another time"));
+        }
+        self.secondary = Some(Secondary(file.into()));
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn is_in_secondary(&self, id: BlockId) -> bool {
+        self.tables
+            .partial
+            .as_ref()
+            .is_some_and(|partial| partial.bitmap(id.kind).contains(id.object))
+    }
+
+    /// The sectors of the file that holds a block.
+    #[inline]
+    pub(crate) fn sectors_for(&self, id: BlockId) -> Result<Sectors<'_>> {
+        if !self.is_in_secondary(id) {
+            return Ok(self.swap.sectors());
+        }
+        match &self.secondary {
+            Some(Secondary(file)) => Ok(Sectors::of_file(file, self.swap.sector_size)),
+            None => {
+                Err(error!(NeedsCompanion, "the snapshot is partial, and this is in its secondary"))
+            }
+        }
+    }
+
+    /// Whether a physical sector holds the header of an earlier generation.
+    #[inline]
+    pub(crate) fn is_header_sector(&self, physical: u32) -> bool {
+        let position = u64::from(physical) + 1;
+        self.earlier.len() > 1
+            && self.earlier.binary_search_by_key(&position, |header| header.position.into()).is_ok()
+    }
+
+    /// The object that a reference in the data block of `holder` names, unless it is destructed.
+    ///
+    /// The driver renumbers its objects after each full snapshot, so it matters which file holds
+    /// that block.
+    pub fn referent(&self, holder: ObjectId, reference: ObjectRef) -> Option<ObjectId> {
+        let current = self.object(reference.object)?.count;
+        let old = self.tables.partial.as_ref().filter(|partial| partial.data.contains(holder));
+        let old = old.and_then(|partial| partial.old_counts.get(reference.object.index()));
+        let count = old.map_or(current, |word| word.0);
+        (current != 0 && count != 0 && u64::from(count) == reference.count)
+            .then_some(reference.object)
+    }
+}
+
+pub(crate) fn overlap_error() -> Error {
+    let limit = limits::MAX_SECTOR_REUSE;
+    error!(LimitExceeded, "the blocks claim more than {limit} times the sectors that there are")
+}

@@ -1,0 +1,41 @@
+//! Real snapshots come back byte for byte, with every block decoded on the way.
+
+use dgd_dump::common_io::laws;
+use dgd_dump::{Dgd, ErrorKind};
+use testkit::corpus::check_each;
+
+#[test]
+fn every_snapshot_is_written_back() {
+    let Some(files) = crate::snapshots() else { return };
+    check_each(&files, |file| laws::exact::<Dgd>(&file.bytes()).unwrap());
+}
+
+#[test]
+fn every_snapshot_comes_back_through_json() {
+    let Some(files) = crate::small_snapshots() else { return };
+    check_each(&files, |file| testkit::json::assert_exact::<Dgd>(&file.bytes()));
+}
+
+#[test]
+fn every_block_decodes_and_the_owned_model_is_equal() {
+    let Some(files) = crate::small_snapshots() else { return };
+    check_each(&files, |file| {
+        let bytes = file.bytes();
+        let snapshot = dgd_dump::parse(&bytes).unwrap();
+        let owned = snapshot.clone().into_owned();
+        for (id, _) in owned.objects() {
+            match (owned.control(id), owned.data(id)) {
+                (Err(error), _) | (_, Err(error)) => {
+                    assert_eq!(error.kind(), ErrorKind::NeedsCompanion, "{error}");
+                }
+                (Ok(control), Ok(data)) => {
+                    // Only a block that was decoded beforehand is lent.
+                    assert!(!matches!(control, Some(std::borrow::Cow::Owned(_))));
+                    assert!(!matches!(data, Some(std::borrow::Cow::Owned(_))));
+                }
+            }
+        }
+        assert!(owned == snapshot);
+        assert!(dgd_dump::salvage(&bytes).unwrap().losses.is_empty());
+    });
+}
