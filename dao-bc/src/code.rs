@@ -1,0 +1,170 @@
+//! Instructions and their source lines.
+
+mod roles;
+
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+pub use common_io::{Assembly, Label};
+use common_io::{Result, fit};
+
+pub use crate::dialect::Opcode;
+use crate::{BlockId, Dialect, Reference};
+pub use roles::Role;
+
+common_io::index! {
+    /// A line of the source, modulo 65536. Generated code has line 0.
+    pub struct Line(u16);
+}
+
+/// Operand B, the only one that can be more than a number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operand<T = u16> {
+    /// A register, count, position or literal.
+    Number(u16),
+    /// Where to jump: the position of an instruction, or a [`Label`] while editing.
+    Target(T),
+    /// The block with the name of a global.
+    Name(Reference),
+}
+
+/// An opcode and its three operands, whose meaning [`Opcode::roles`] gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Instruction<T = u16> {
+    /// What it does.
+    pub opcode: Opcode,
+    /// Operand A.
+    pub a: u16,
+    /// Operand B.
+    pub b: Operand<T>,
+    /// Operand C, mostly the register for the result.
+    pub c: u16,
+}
+
+/// Where the mode starts in a [`Role::ModeAndCount`].
+pub(crate) const MODE_SHIFT: u32 = 14;
+
+impl<T> Instruction<T> {
+    /// An instruction whose operands are all numbers.
+    pub fn new(opcode: Opcode, a: u16, b: u16, c: u16) -> Self {
+        Self { opcode, a, b: Operand::Number(b), c }
+    }
+
+    /// An instruction that may jump to `target`.
+    pub fn jump(opcode: Opcode, a: u16, target: T, c: u16) -> Self {
+        Self { opcode, a, b: Operand::Target(target), c }
+    }
+
+    /// An instruction that reads or sets the global which the string `name` names.
+    pub fn global(opcode: Opcode, a: u16, name: BlockId, c: u16) -> Self {
+        Self { opcode, a, b: Operand::Name(name.into()), c }
+    }
+
+    pub(crate) fn map_target<U>(
+        self,
+        change: impl FnOnce(T) -> Result<U>,
+    ) -> Result<Instruction<U>> {
+        let b = match self.b {
+            Operand::Number(number) => Operand::Number(number),
+            Operand::Target(target) => Operand::Target(change(target)?),
+            Operand::Name(name) => Operand::Name(name),
+        };
+        Ok(Instruction { opcode: self.opcode, a: self.a, b, c: self.c })
+    }
+
+    /// The run of registers whose length B gives. It is empty if B is no such length.
+    #[inline]
+    pub fn register_run(&self, dialect: Dialect) -> Range<u32> {
+        let Operand::Number(b) = self.b else { return 0..0 };
+        let [high, low] = b.to_be_bytes().map(u32::from);
+        let (a, b, c) = (u32::from(self.a), u32::from(b), u32::from(self.c));
+        // With a mode, a tuple is made of arguments and not of registers.
+        let takes_arguments =
+            || b >> MODE_SHIFT != 0 && matches!(self.opcode, Opcode::TUPLE | Opcode::TUPLE_SIM);
+        let (first, length) = match self.opcode.roles(dialect) {
+            [_, Role::Count, _] => (a, b),
+            [_, Role::ModeAndCount, _] if !takes_arguments() => (a, b % (1 << MODE_SHIFT)),
+            [_, Role::RowsAndColumns, _] => (a, high * low),
+            [_, Role::CountAfter, Role::Register] => (c + 1, b),
+            [_, Role::CountAfter, _] => (a + 1, b),
+            [Role::First, Role::Call, _] => (a, low),
+            [_, Role::Call, _] => (a + 1, low),
+            _ => (0, 0),
+        };
+        if length == 0 { 0..0 } else { first..first + length }
+    }
+
+    /// How many registers a routine needs in order to run this.
+    pub(crate) fn registers_needed(&self, dialect: Dialect) -> u32 {
+        let b = if let Operand::Number(b) = self.b { b } else { 0 };
+        let operands = self.opcode.roles(dialect).into_iter().zip([self.a, b, self.c]);
+        operands
+            .filter(|(role, _)| {
+                matches!(role, Role::Register | Role::Destination | Role::OuterRegister)
+            })
+            .map(|(_, register)| u32::from(register) + 1)
+            .fold(self.register_run(dialect).end, u32::max)
+    }
+}
+
+impl<T: fmt::Display> fmt::Display for Instruction<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { opcode, a, b, c } = self;
+        match b {
+            Operand::Number(b) => write!(f, "{opcode} {a}, {b}, {c}"),
+            Operand::Target(target) => write!(f, "{opcode} {a}, @{target}, {c}"),
+            Operand::Name(name) => write!(f, "{opcode} {a}, {name}, {c}"),
+        }
+    }
+}
+
+/// The instructions of a routine, each with its source line.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Code(pub(crate) Vec<(Instruction, Line)>);
+
+impl Code {
+    /// The number of instructions.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are no instructions.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The instructions, in order.
+    pub fn instructions(&self) -> impl ExactSizeIterator<Item = Instruction> + Clone {
+        self.0.iter().map(|&(instruction, _)| instruction)
+    }
+
+    /// The source line of each instruction.
+    pub fn lines(&self) -> impl ExactSizeIterator<Item = Line> + Clone {
+        self.0.iter().map(|&(_, line)| line)
+    }
+
+    /// Has each SWITCH state how many CASE instructions follow it.
+    pub(crate) fn count_cases(&mut self) -> Result<()> {
+        for position in 0..self.len() {
+            if self.0[position].0.opcode == Opcode::SWITCH {
+                self.0[position].0.c = fit("case_count", self.cases_after(position))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// How many CASE instructions follow the one at `position`.
+    pub(crate) fn cases_after(&self, position: usize) -> usize {
+        let later = self.0.get(position + 1..).unwrap_or_default();
+        later.iter().take_while(|(instruction, _)| instruction.opcode == Opcode::CASE).count()
+    }
+}
+
+impl FromIterator<(Instruction, Line)> for Code {
+    fn from_iter<I: IntoIterator<Item = (Instruction, Line)>>(instructions: I) -> Self {
+        Self(instructions.into_iter().collect())
+    }
+}

@@ -1,0 +1,163 @@
+//! What each operand of each opcode means.
+
+use crate::dialect::history::{COLLECTION_MODES, SPECIALISED_NAMES, starts_with};
+use crate::{Dialect, Opcode};
+
+/// What an operand means. See [`Opcode::roles`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Role {
+    /// Nothing. It is nearly always 0.
+    Unused,
+    /// A register that is read, or whose content is changed.
+    Register,
+    /// The register that takes the result.
+    Destination,
+    /// A register of an enclosing code section.
+    OuterRegister,
+    /// How many code sections out.
+    Level,
+    /// The first of a run of registers whose length B gives.
+    First,
+    /// The length of the run.
+    Count,
+    /// The length of the run in the low 14 bits, and a mode above them.
+    ModeAndCount,
+    /// Rows in the high byte and columns in the low one.
+    RowsAndColumns,
+    /// How many registers follow the one that is indexed or packed.
+    CountAfter,
+    /// The number of arguments in the low byte, and flags in the high one.
+    Call,
+    /// An entry of the routine's constants.
+    Constant,
+    /// A reference to the name of a global: [`Operand::Name`](super::Operand::Name).
+    Name,
+    /// A position among the globals that the compiler had.
+    GlobalSlot,
+    /// A position among the constants of a class.
+    ClassConstant,
+    /// A position among the static variables of a class.
+    ClassVariable,
+    /// A position among the variables of an object.
+    ObjectVariable,
+    /// A position among the variables that a closure has captured.
+    Captured,
+    /// An instruction to jump to: [`Operand::Target`](super::Operand::Target).
+    Target,
+    /// A literal number.
+    Immediate,
+    /// Bits that modify the instruction.
+    Flags,
+    /// The number of a [`TypeKind`](crate::TypeKind).
+    TypeId,
+    /// The number of a mathematical function.
+    Function,
+}
+
+impl Role {
+    pub(crate) const COUNT: usize = Self::Function as usize + 1;
+}
+
+use Role::*;
+
+/// Each row holds for the opcodes whose names start with one of its words. The last row to match
+/// wins; an opcode that matches none reads two registers and sets a third.
+const RULES: &[(&[&str], [Role; 3])] = &[
+    (&["NOP", "DEBUG"], [Unused, Unused, Unused]),
+    (&["DATA"], [TypeId, Immediate, Destination]),
+    (&["GETCL"], [Flags, Constant, Destination]),
+    (&["GETCK"], [Flags, ClassConstant, Destination]),
+    (&["GETCG", "GETVG"], [Flags, Name, Destination]),
+    (&["GETCG_B", "GETVG_B"], [Flags, GlobalSlot, Destination]),
+    (&["GETVH"], [Level, OuterRegister, Destination]),
+    (&["GETVS"], [Flags, Captured, Destination]),
+    (&["GETVO"], [Flags, ObjectVariable, Destination]),
+    (&["GETVK"], [Flags, ClassVariable, Destination]),
+    (&["GETF", "CAST"], [Register, Constant, Destination]),
+    (&["GETDI", "ITER", "GETF_T", "GETF_CX"], [Register, Immediate, Destination]),
+    (&["GETF_KC", "GETF_OC"], [Register, ClassConstant, Destination]),
+    (&["GETF_KG", "GETF_OG"], [Register, ClassVariable, Destination]),
+    (&["GETF_OV"], [Register, ObjectVariable, Destination]),
+    (&["GETMI", "PACK", "MPACK", "ROUTINE"], [Register, CountAfter, Destination]),
+    (&["SETVH"], [Register, OuterRegister, Level]),
+    (&["SETVS"], [Register, Captured, Flags]),
+    (&["SETVO"], [Register, ObjectVariable, Flags]),
+    (&["SETVK"], [Register, ClassVariable, Flags]),
+    (&["SETVG"], [Register, Name, Flags]),
+    (&["SETVG_BB"], [Register, GlobalSlot, Flags]),
+    (&["SETI"], [Register, Register, Register]),
+    (&["SETMI"], [Register, CountAfter, Register]),
+    (&["SETF"], [Register, Constant, Register]),
+    (&["SETDI", "SETF_T", "SETF_CX"], [Register, Immediate, Register]),
+    (&["SETF_KG", "SETF_OG"], [Register, ClassVariable, Register]),
+    (&["SETF_OV"], [Register, ObjectVariable, Register]),
+    (&["LOAD", "MOVE"], [Register, Flags, Destination]),
+    (&["UNTAG", "NOT", "MINUS", "TILDE", "SIZE"], [Register, Unused, Destination]),
+    (&["NAMEVA"], [Constant, Register, Destination]),
+    (&["TUPLE", "LIST", "MAP", "VECTOR"], [First, ModeAndCount, Destination]),
+    (&["HASH", "APLIST", "APVECTOR"], [First, Count, Destination]),
+    (&["MATRIX"], [First, RowsAndColumns, Destination]),
+    (&["GOTO"], [Unused, Target, Flags]),
+    (&["GOTOX"], [Flags, Target, Unused]),
+    (&["SWITCH"], [Register, Target, Immediate]),
+    (&["CASE"], [Constant, Target, Flags]),
+    (&["TEST"], [Register, Target, Unused]),
+    (&["MATH"], [Function, Register, Destination]),
+    (&["CALL", "MCALL"], [Register, Call, Destination]),
+    (&["RETURN"], [First, Count, Flags]),
+    (&["YIELD"], [First, Call, Destination]),
+    (&["SECT"], [First, Count, Immediate]),
+    (&["MAIN"], [GlobalSlot, Unused, Unused]),
+    (&["JITC"], [Immediate, Immediate, Unused]),
+];
+
+const fn roles_of(name: &str) -> [Role; 3] {
+    let mut rules = RULES;
+    while let [earlier @ .., (words, roles)] = rules {
+        let mut words = *words;
+        while let [word, others @ ..] = words {
+            if starts_with(name, word) {
+                return *roles;
+            }
+            words = others;
+        }
+        rules = earlier;
+    }
+    [Register, Register, Destination]
+}
+
+static ROLES: [[Role; 3]; Opcode::NAMES.len()] = {
+    let mut roles = [[Unused; 3]; Opcode::NAMES.len()];
+    let mut ordinal = 0;
+    while ordinal < roles.len() {
+        roles[ordinal] = roles_of(Opcode::NAMES[ordinal]);
+        ordinal += 1;
+    }
+    roles
+};
+
+impl Opcode {
+    /// What A, B and C mean in `dialect`. Those of an unknown opcode are plain numbers.
+    #[inline]
+    pub fn roles(self, dialect: Dialect) -> [Role; 3] {
+        let [a, b, c] = ROLES.get(self.ordinal()).copied().unwrap_or([Immediate; 3]);
+        if !dialect.has(COLLECTION_MODES) && b == ModeAndCount {
+            [a, Count, c]
+        } else if !dialect.has(SPECIALISED_NAMES) && b == Name && self.is_specialised() {
+            [a, GlobalSlot, c]
+        } else {
+            [a, b, c]
+        }
+    }
+
+    /// Whether it is a form of another opcode for operands of known types.
+    pub fn is_specialised(self) -> bool {
+        (Self::DATA_B.ordinal()..Self::NAMES.len()).contains(&self.ordinal())
+    }
+
+    /// The opcode that it is a specialised form of, or else itself.
+    pub fn base(self) -> Self {
+        self.name().split_once('_').and_then(|(base, _)| Self::from_name(base)).unwrap_or(self)
+    }
+}

@@ -1,0 +1,318 @@
+//! From the chunks of one block to its fields.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use common_io::Width;
+use common_io::parse::to_usize;
+
+use crate::chunk::{PAYLOAD_SIZE, Payload, StoredChunk, is_packable, payload, unpack};
+use crate::code::{Code, Instruction, Line, Opcode, Operand, Role};
+use crate::deviations::Deviations;
+use crate::layout::{
+    Encoding, Expect, Extent, LENGTH_MODULUS, REFERENCE_SIZE, Scalar, Visitor, least_size,
+};
+use crate::limits::MAX_SPARE_CHUNKS;
+use crate::{Block, BlockId, Reference, Tag, TypeKind, Value};
+
+/// Why a block cannot be decoded. Unlike an error, it costs nothing to make.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fault {
+    UnknownTag(u8),
+    UnknownValue(u8),
+    BadField(&'static str),
+    TooShort,
+    TooLong,
+    InstructionCount { stated: usize, found: usize },
+    LineRuns,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::UnknownTag(tag) => write!(f, "no block starts with the tag {tag}"),
+            Self::UnknownValue(kind) => write!(f, "no value has the type id {kind}"),
+            Self::BadField("") => f.write_str("its value is impossible"),
+            Self::BadField(name) => write!(f, "its {name} is impossible"),
+            Self::TooShort => f.write_str("its count asks for more than its chunks hold"),
+            Self::TooLong => f.write_str("it has far more chunks than its content needs"),
+            Self::InstructionCount { stated, found } => {
+                write!(f, "it states {stated} instructions but holds {found}")
+            }
+            Self::LineRuns => f.write_str("its line table does not match its instructions"),
+        }
+    }
+}
+
+/// Decodes blocks, one after another, with one buffer.
+#[derive(Clone, Debug)]
+pub(crate) struct Decoder {
+    encoding: Encoding,
+    unpacked: Vec<Payload>,
+    keeps_lists: bool,
+}
+
+impl Decoder {
+    pub(crate) fn new(encoding: Encoding) -> Self {
+        Self { encoding, unpacked: Vec::new(), keeps_lists: true }
+    }
+
+    /// A decoder that checks lists, text and code but leaves them empty, and so allocates nothing.
+    pub(crate) fn skimming(encoding: Encoding) -> Self {
+        Self { keeps_lists: false, ..Self::new(encoding) }
+    }
+
+    /// Decodes `head` and `rest`: its DATA chunks and END, or only the END of a scope. `visible`
+    /// lists the indexed blocks that came before.
+    pub(crate) fn decode(
+        &mut self,
+        head: &StoredChunk,
+        rest: &[StoredChunk],
+        visible: &[BlockId],
+    ) -> Result<(Block, Deviations), Fault> {
+        let Encoding { dialect, .. } = self.encoding;
+        let tag = Tag::of_byte(head[0], dialect);
+        let mut block = Block::blank(tag).ok_or(Fault::UnknownTag(head[0]))?;
+        if let Block::Value(value) = &mut block {
+            let kind = TypeKind::from_number(head[1].into(), dialect);
+            *value = Value::blank(kind, self.encoding).ok_or(Fault::UnknownValue(head[1]))?;
+        }
+        let packed = self.unpack(head, rest);
+        let mut reader = Reader {
+            encoding: self.encoding,
+            keeps_lists: self.keeps_lists,
+            rest: self.unpacked.as_flattened(),
+            visible,
+            counts_itself: tag == Tag::SEEK,
+            padding_seen: 0,
+            deviations: Deviations { packed, ..Deviations::default() },
+            fault: None,
+        };
+        block.visit(&mut reader);
+        reader.finish(tag, self.unpacked.len() * PAYLOAD_SIZE).map(|deviations| (block, deviations))
+    }
+
+    /// Fills the buffer. Returns where the packed pairs start, if not where a compiler puts them.
+    fn unpack(&mut self, head: &StoredChunk, rest: &[StoredChunk]) -> Option<Vec<u32>> {
+        let data2 = Tag::DATA2.byte(self.encoding.dialect).unwrap_or_default();
+        self.unpacked.clear();
+        self.unpacked.push(payload(head));
+        let (end, body) = rest.split_last()?;
+        self.unpacked.resize(1 + 2 * body.len(), Payload::default());
+        let (mut filled, mut could_pair, mut missed_pair) = (1, false, false);
+        // DATA and DATA2 alternate unpredictably, so this loop selects and does not branch.
+        for chunk in body {
+            let (is_pair, stored) = (chunk[0] == data2, payload(chunk));
+            let [first, second] = unpack(stored).map(u64::from_ne_bytes);
+            let first =
+                core::hint::select_unpredictable(is_pair, first, u64::from_ne_bytes(stored));
+            self.unpacked[filled] = first.to_ne_bytes();
+            self.unpacked[filled + 1] = second.to_ne_bytes();
+            filled += 1 + usize::from(is_pair);
+            let is_packable = is_packable(first.to_ne_bytes());
+            missed_pair |= could_pair & is_packable;
+            could_pair = is_packable & !is_pair;
+        }
+        self.unpacked.truncate(filled);
+        self.unpacked.push(payload(end));
+        missed_pair.then(|| pair_positions(body, data2))
+    }
+}
+
+fn pair_positions(body: &[StoredChunk], data2: u8) -> Vec<u32> {
+    let (mut pairs, mut position) = (Vec::new(), 0_u32);
+    for chunk in body {
+        let is_pair = chunk[0] == data2;
+        pairs.extend(is_pair.then_some(position));
+        position = position.saturating_add(1 + u32::from(is_pair));
+    }
+    pairs
+}
+
+/// Fills in fields from the unpacked bytes of a block. After a fault it reads zeros.
+struct Reader<'r> {
+    encoding: Encoding,
+    keeps_lists: bool,
+    rest: &'r [u8],
+    visible: &'r [BlockId],
+    counts_itself: bool,
+    padding_seen: usize,
+    deviations: Deviations,
+    fault: Option<Fault>,
+}
+
+impl<'r> Reader<'r> {
+    fn fail(&mut self, fault: Fault) {
+        self.fault.get_or_insert(fault);
+    }
+
+    #[inline]
+    fn take(&mut self, length: usize) -> &'r [u8] {
+        self.rest.split_off(..length).unwrap_or_else(|| {
+            self.fail(Fault::TooShort);
+            &[]
+        })
+    }
+
+    #[inline]
+    fn number(&mut self, width: Width) -> u64 {
+        self.take(width.bytes()).iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    }
+
+    #[inline]
+    fn resolve(&self, distance: u16) -> Reference {
+        let back = usize::from(distance).saturating_sub(self.counts_itself.into());
+        let position = self.visible.len().checked_sub(back);
+        match position.and_then(|position| self.visible.get(position)) {
+            Some(&id) => Reference::Block(id),
+            None if distance == 0 => Reference::None,
+            None => Reference::Dangling(distance),
+        }
+    }
+
+    fn finish(mut self, tag: Tag, size: usize) -> Result<Deviations, Fault> {
+        let needed = least_size(tag, size - self.rest.len());
+        match u8::try_from(size.saturating_sub(needed) / PAYLOAD_SIZE) {
+            Ok(spare @ ..=MAX_SPARE_CHUNKS) => self.deviations.spare_chunks = spare,
+            _ => self.fail(Fault::TooLong),
+        }
+        self.padding(self.rest.len());
+        self.fault.map_or(Ok(self.deviations), Err)
+    }
+
+    #[inline]
+    fn instruction(&self, stored: &Payload) -> Instruction {
+        let dialect = self.encoding.dialect;
+        let [opcode, a, b, c] = words(stored);
+        let opcode = Opcode::from_number(opcode, dialect);
+        let b = match opcode.roles(dialect)[1] {
+            Role::Name => Operand::Name(self.resolve(b)),
+            Role::Target => Operand::Target(b),
+            _ => Operand::Number(b),
+        };
+        Instruction { opcode, a, b, c }
+    }
+
+    /// Pairs each instruction with its line, from runs of a line difference and a length.
+    fn add_instructions(&mut self, code: &mut Code, runs: &[[u8; 4]], mut stored: &[Payload]) {
+        let mut line = 0_u16;
+        code.0.reserve_exact(stored.len());
+        for run in runs {
+            let [difference, length] = words(run);
+            let Some(run @ [_, ..]) = stored.split_off(..usize::from(length)) else {
+                return self.fail(Fault::LineRuns);
+            };
+            if difference == 0 && !code.is_empty() {
+                self.deviations.line_breaks.extend(u16::try_from(code.len()));
+            }
+            line = line.wrapping_add(difference);
+            code.0.extend(run.iter().map(|stored| (self.instruction(stored), Line(line))));
+        }
+        if !stored.is_empty() {
+            self.fail(Fault::LineRuns);
+        }
+    }
+}
+
+#[inline]
+pub(crate) fn words<const BYTES: usize, const WORDS: usize>(bytes: &[u8; BYTES]) -> [u16; WORDS] {
+    core::array::from_fn(|word| u16::from_be_bytes([bytes[2 * word], bytes[2 * word + 1]]))
+}
+
+impl Visitor for Reader<'_> {
+    fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    fn reference(&mut self, _: &'static str, reference: &mut Reference, _: Expect) {
+        let distance = self.take(REFERENCE_SIZE).first_chunk().copied().unwrap_or_default();
+        *reference = self.resolve(u16::from_be_bytes(distance));
+    }
+
+    fn scalar<T: Scalar>(&mut self, name: &'static str, width: Width, value: &mut T) {
+        match T::from_stored(self.number(width), width, self.encoding.dialect) {
+            Some(read) => *value = read,
+            None => self.fail(Fault::BadField(name)),
+        }
+    }
+
+    fn padding(&mut self, length: usize) {
+        let padding = self.take(length);
+        if let Some(last) = padding.iter().rposition(|&byte| byte != 0) {
+            let kept = self.deviations.padding.to_mut();
+            kept.resize(self.padding_seen, 0);
+            kept.extend_from_slice(&padding[..=last]);
+        }
+        self.padding_seen += padding.len();
+    }
+
+    fn count(&mut self, _: &'static str, width: Width, _: usize) -> usize {
+        to_usize(self.number(width))
+    }
+
+    fn remainder(&mut self, _: usize, gap: usize, item_size: usize) -> usize {
+        let remainder = to_usize(self.number(Width::One));
+        let room = self.rest.len().saturating_sub(gap) / item_size;
+        if remainder >= LENGTH_MODULUS || remainder > room {
+            self.fail(Fault::BadField("length"));
+            return 0;
+        }
+        room - (room - remainder) % LENGTH_MODULUS
+    }
+
+    fn text(&mut self, _: &'static str, text: &mut Vec<u8>, length: usize) {
+        let stored = self.take(length);
+        if self.keeps_lists {
+            *text = stored.to_vec();
+        }
+    }
+
+    fn list<T: Default>(
+        &mut self,
+        _: &'static str,
+        items: &mut Vec<T>,
+        extent: Extent,
+        mut visit: impl FnMut(&mut Self, &mut T),
+    ) {
+        let is_set = |item: &[u8]| !item.starts_with(&[0; REFERENCE_SIZE]);
+        let count = match extent {
+            Extent::Counted(count) => count,
+            Extent::UntilZero { item_size } => {
+                self.rest.chunks_exact(item_size).take_while(|item| is_set(item)).count()
+            }
+            Extent::UntilPadding => {
+                self.rest.chunks_exact(REFERENCE_SIZE).rposition(is_set).map_or(0, |last| last + 1)
+            }
+        };
+        if self.keeps_lists {
+            items.reserve_exact(count.min(self.rest.len()));
+        }
+        for _ in 0..count {
+            if self.fault.is_some() {
+                return;
+            }
+            let mut item = T::default();
+            visit(self, &mut item);
+            if self.keeps_lists {
+                items.push(item);
+            }
+        }
+    }
+
+    fn code(&mut self, code: &mut Code) {
+        const RUN_SIZE: usize = 4;
+        let stated = self.count("", Width::Two, 0);
+        let run_count = self.count("", Width::Two, 0);
+        let (runs, _) = self.take(run_count * RUN_SIZE).as_chunks();
+        self.padding(self.rest.len() % PAYLOAD_SIZE);
+        let found = self.rest.len() / PAYLOAD_SIZE;
+        // Code without instructions still has its END.
+        if found != stated.max(1) {
+            return self.fail(Fault::InstructionCount { stated, found });
+        }
+        let (stored, _) = self.take(stated * PAYLOAD_SIZE).as_chunks();
+        if self.keeps_lists {
+            self.add_instructions(code, runs, stored);
+        }
+    }
+}

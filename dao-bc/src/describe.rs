@@ -1,0 +1,237 @@
+//! Blocks as text, with their references resolved.
+
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt::{self, Display, Write};
+
+use common_io::{Escaped, Quoted, Width};
+
+use crate::layout::{Encoding, Expect, Extent, Scalar, Visitor};
+use crate::limits::MAX_DESCRIPTION_CHARACTERS;
+use crate::names::Names;
+use crate::{Block, Elements, Eval, Node, Opcode, Program, Reference, Value};
+
+/// A short, escaped description of each block so far, such as `io.writeln` or `{1, 2}`.
+pub(crate) struct Descriptions {
+    encoding: Encoding,
+    pub(crate) names: Names,
+    /// By id.
+    texts: Vec<Box<str>>,
+}
+
+/// Text that refuses to grow past the limit, so that describing a huge value ends early.
+#[derive(Default)]
+struct Bounded {
+    text: String,
+    characters: usize,
+}
+
+impl Write for Bounded {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for character in text.chars() {
+            if self.characters == MAX_DESCRIPTION_CHARACTERS {
+                self.text.push_str("...");
+                return Err(fmt::Error);
+            }
+            self.text.push(character);
+            self.characters += 1;
+        }
+        Ok(())
+    }
+}
+
+impl Descriptions {
+    pub(crate) fn new(program: &Program<'_>) -> Self {
+        let texts = alloc::vec![Box::default(); program.id_count()];
+        Self { encoding: program.encoding(), names: Names::new(program), texts }
+    }
+
+    pub(crate) fn add(&mut self, node: &Node<'_>) {
+        self.names.add(node);
+        let mut bounded = Bounded::default();
+        // An error only says that the text was cut.
+        let _ = self.describe(node, &mut bounded);
+        self.texts[node.id.index()] = bounded.text.into();
+    }
+
+    pub(crate) fn of(&self, reference: Reference) -> &str {
+        match reference {
+            Reference::None => "-",
+            Reference::Dangling(_) => "<dangling>",
+            Reference::Block(id) => self.texts.get(id.index()).map_or("<missing>", |text| text),
+        }
+    }
+
+    fn of_each(&self, references: &[Reference]) -> impl Iterator<Item = &str> {
+        references.iter().map(|&reference| self.of(reference))
+    }
+
+    fn describe(&self, node: &Node<'_>, out: &mut Bounded) -> fmt::Result {
+        match &*node.block {
+            Block::Value(value) => self.value(value, out),
+            Block::Eval(eval) => self.eval(eval, out),
+            Block::Copy(original) | Block::Seek(original) => out.write_str(self.of(*original)),
+            Block::TypeOf(value) => write!(out, "type({})", self.of(*value)),
+            Block::TypeFor(value) => out.write_str(self.of(*value)),
+            Block::TypeIn(nested) => write!(out, "a part of {}", self.of(nested.host)),
+            Block::ConstType(base) => write!(out, "const {}", self.of(*base)),
+            Block::InvarType(qualified) | Block::AuxType(qualified) => {
+                let word = match (&*node.block, qualified.qualifier) {
+                    (Block::AuxType(_), 1) => "var",
+                    (Block::AuxType(_), 2) | (Block::InvarType(_), 1) => "invar",
+                    _ => "const",
+                };
+                write!(out, "{word} {}", self.of(qualified.base))
+            }
+            Block::Undecoded(_) => out.write_str("<undecoded>"),
+            _ => write!(out, "{}", Escaped(self.names.of(node.id))),
+        }
+    }
+
+    fn value(&self, value: &Value, out: &mut Bounded) -> fmt::Result {
+        match value {
+            Value::None => out.write_str("none"),
+            Value::Boolean(value) => write!(out, "{value}"),
+            Value::Integer(value) => write!(out, "{value}"),
+            Value::Float(value) | Value::Double(value) => write!(out, "{value}"),
+            Value::ShortFloat(value) => write!(out, "{value}"),
+            Value::Complex(value) => write!(out, "{value}"),
+            Value::Long(long) => enclose(out, "long(", &long.digits, ")"),
+            Value::String(_) | Value::WideString(_) => {
+                write!(out, "{}", Quoted(&value.text().unwrap_or_default()))
+            }
+            Value::Symbol(symbol) => {
+                write!(out, "{}({})", self.of(symbol.value_type), symbol.value)
+            }
+            Value::Array(array) => match &array.elements {
+                Elements::Integers(items) => enclose(out, "[", items, "]"),
+                Elements::Floats(items) | Elements::Doubles(items) => enclose(out, "[", items, "]"),
+                Elements::ShortFloats(items) => enclose(out, "[", items, "]"),
+                Elements::Complex(items) => enclose(out, "[", items, "]"),
+                Elements::Omitted { count, .. } => write!(out, "[{count} omitted]"),
+            },
+            Value::List(list) => enclose(out, "{", self.of_each(&list.items), "}"),
+            Value::Tuple(tuple) => enclose(out, "(", self.of_each(&tuple.items), ")"),
+            Value::Map(map) => {
+                let pairs = map.entries.iter().map(|entry| {
+                    fmt::from_fn(|f| {
+                        write!(f, "{} => {}", self.of(entry.key), self.of(entry.value))
+                    })
+                });
+                enclose(out, "{", pairs, "}")
+            }
+            Value::Named(pair) => {
+                write!(out, "{} = {}", Escaped(self.names.of(pair.name)), self.of(pair.value))
+            }
+            Value::Specialisation(specialised) => {
+                out.write_str(self.of(specialised.generic))?;
+                enclose(out, "<", self.of_each(&specialised.arguments), ">")
+            }
+            Value::Concrete(concrete) => {
+                write!(out, "{}({})", self.of(concrete.interface), self.of(concrete.value))
+            }
+        }
+    }
+
+    fn eval(&self, eval: &Eval, out: &mut Bounded) -> fmt::Result {
+        let name = |name| Escaped(self.names.of(name));
+        let (callee, arguments) = match (eval.opcode, &eval.operands[..]) {
+            (Opcode::GETCG | Opcode::GETCK | Opcode::GETCL, &[constant]) => {
+                return write!(out, "{}", name(constant));
+            }
+            (Opcode::GETF, &[object, field]) => {
+                return write!(out, "{}.{}", self.of(object), name(field));
+            }
+            (Opcode::CALL, [callee, arguments @ ..]) => (self.of(*callee), arguments),
+            (opcode, operands) => (opcode.name(), operands),
+        };
+        out.write_str(callee)?;
+        enclose(out, "(", self.of_each(arguments), ")")
+    }
+
+    /// Every field of `block` that is set, as ` name=value`.
+    pub(crate) fn fields(&self, block: &mut Block) -> String {
+        let mut printer = Printer { descriptions: self, text: String::new(), is_in_list: false };
+        block.visit(&mut printer);
+        printer.text
+    }
+}
+
+fn enclose(
+    out: &mut impl Write,
+    open: &str,
+    items: impl IntoIterator<Item: Display>,
+    close: &str,
+) -> fmt::Result {
+    out.write_str(open)?;
+    for (position, item) in items.into_iter().enumerate() {
+        write!(out, "{}{item}", if position == 0 { "" } else { ", " })?;
+    }
+    out.write_str(close)
+}
+
+struct Printer<'p> {
+    descriptions: &'p Descriptions,
+    text: String,
+    is_in_list: bool,
+}
+
+impl Printer<'_> {
+    fn start(&mut self, name: &str) {
+        if !self.text.ends_with('[') {
+            self.text.push(' ');
+        }
+        if !name.is_empty() && !self.is_in_list {
+            self.text.extend([name, "="]);
+        }
+    }
+}
+
+impl Visitor for Printer<'_> {
+    fn encoding(&self) -> Encoding {
+        self.descriptions.encoding
+    }
+
+    fn reference(&mut self, name: &'static str, reference: &mut Reference, _: Expect) {
+        if *reference != Reference::None || self.is_in_list {
+            self.start(name);
+            self.text.push_str(self.descriptions.of(*reference));
+        }
+    }
+
+    fn scalar<T: Scalar>(&mut self, name: &'static str, _: Width, value: &mut T) {
+        if *value != T::default() || self.is_in_list || matches!(name, "" | "opcode") {
+            self.start(name);
+            self.text.push_str(&value.to_string());
+        }
+    }
+
+    fn selector<T: Scalar>(&mut self, _: &'static str, _: &mut T) {}
+
+    fn list<T: Default>(
+        &mut self,
+        name: &'static str,
+        items: &mut Vec<T>,
+        _: Extent,
+        mut visit: impl FnMut(&mut Self, &mut T),
+    ) {
+        if items.is_empty() {
+            return;
+        }
+        self.start(name);
+        self.is_in_list = true;
+        for (position, item) in items.iter_mut().enumerate() {
+            self.text.push(if position == 0 { '[' } else { ',' });
+            visit(self, item);
+        }
+        self.is_in_list = false;
+        self.text.push(']');
+    }
+}
+
+impl Display for crate::Complex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "complex({}, {})", self.real, self.imaginary)
+    }
+}

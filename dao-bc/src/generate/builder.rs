@@ -1,0 +1,221 @@
+//! Growing a program block by block, so that every reference has something to lead to.
+
+use alloc::vec::Vec;
+
+use arbitrary::Unstructured;
+use common_io::Result;
+use common_io::generate::{identifier, list};
+
+use super::Drawn;
+use crate::dialect::history::{CAPTURE_COUNT, CONCRETE_INTERFACES};
+use crate::layout::Encoding;
+use crate::{
+    Block, BlockId, Class, Decorator, Dialect, Header, Interface, Permission, Program, Reference,
+    RegisterType, Routine, Tag, Type, TypeKind, Value,
+};
+
+pub(super) const REGISTERS: u16 = 300;
+const DEEPEST: usize = 4;
+/// References go to one of the last few candidates, so that they stay short.
+const REACH: usize = 16;
+
+pub(super) struct Builder {
+    header: Header<'static>,
+    pub(super) encoding: Encoding,
+    blocks: Vec<(usize, Block)>,
+    strings: Vec<BlockId>,
+    types: Vec<BlockId>,
+    values: Vec<BlockId>,
+}
+
+fn pick(source: &mut Unstructured<'_>, candidates: &[BlockId]) -> Drawn<Reference> {
+    let near = &candidates[candidates.len().saturating_sub(REACH)..];
+    source.choose(near).map(|&id| id.into())
+}
+
+pub(super) fn permission(source: &mut Unstructured<'_>) -> Drawn<Permission> {
+    source
+        .choose(&[Permission::PUBLIC, Permission::PRIVATE, Permission::PROTECTED, Permission::NONE])
+        .copied()
+}
+
+impl Builder {
+    pub(super) fn new(header: Header<'static>, dialect: Dialect) -> Self {
+        let encoding = Encoding::new(&header, dialect);
+        let [strings, types, values] = [const { Vec::new() }; 3];
+        Self { header, encoding, blocks: Vec::new(), strings, types, values }
+    }
+
+    pub(super) fn finish(self) -> Result<Program<'static>> {
+        Program::from_blocks(self.header, self.encoding.dialect, self.blocks)
+    }
+
+    pub(super) fn string(&self, source: &mut Unstructured<'_>) -> Drawn<Reference> {
+        pick(source, &self.strings)
+    }
+
+    pub(super) fn value_type(&self, source: &mut Unstructured<'_>) -> Drawn<Reference> {
+        pick(source, &self.types)
+    }
+
+    pub(super) fn value(&self, source: &mut Unstructured<'_>) -> Drawn<Reference> {
+        pick(source, &self.values)
+    }
+
+    pub(super) fn values(&self, source: &mut Unstructured<'_>) -> Drawn<Vec<Reference>> {
+        list(source, 14, |source| self.value(source))
+    }
+
+    fn has(&self, tag: Tag) -> bool {
+        tag.number(self.encoding.dialect).is_some()
+    }
+
+    fn push(&mut self, depth: usize, block: Block) -> BlockId {
+        let id = BlockId::from_index(self.blocks.len()).unwrap_or_default();
+        match &block {
+            Block::Type(_) | Block::Enum(_) | Block::Alias(_) | Block::TypeOf(_) => {
+                self.types.push(id);
+            }
+            block if block.tag(self.encoding.dialect).is_indexed(self.encoding.dialect) => {
+                self.values.push(id);
+            }
+            _ => {}
+        }
+        self.blocks.push((depth, block));
+        id
+    }
+
+    fn add_name(&mut self, depth: usize, name: impl Into<Block>) -> BlockId {
+        let id = self.push(depth, name.into());
+        self.strings.push(id);
+        id
+    }
+
+    /// Adds a string and a type, so that there is one of each within reach.
+    fn add_basics(&mut self, depth: usize) {
+        let name = self.add_name(depth, "routine<=>none>");
+        self.push(depth, Block::Type(Type::new(name, TypeKind::ROUTINE)));
+    }
+
+    pub(super) fn open_main(&mut self) {
+        self.blocks
+            .push((0, Block::Routine(Routine { register_count: REGISTERS, ..Routine::default() })));
+        self.add_basics(1);
+    }
+
+    pub(super) fn main(&mut self, source: &mut Unstructured<'_>) -> Drawn<()> {
+        self.open_main();
+        self.members(source, 1, Tag::ROUTINE)?;
+        let length = source.int_in_range(0..=30)?;
+        self.body(source, 1, length)
+    }
+
+    /// A routine such as makes up the bulk of a real program.
+    pub(super) fn large_routine(&mut self, source: &mut Unstructured<'_>) -> Drawn<()> {
+        self.add_basics(1);
+        let name = self.add_name(1, Value::String(identifier(source, 16)?));
+        let routine = Routine { name: name.into(), ..self.routine(source)? };
+        self.push(1, Block::Routine(routine));
+        self.push(2, i64::from(source.arbitrary::<u16>()?).into());
+        self.body(source, 2, 170)
+    }
+
+    fn members(&mut self, source: &mut Unstructured<'_>, depth: usize, parent: Tag) -> Drawn<()> {
+        for _ in 0..source.int_in_range(0..=24 / depth)? {
+            match source.int_in_range(0..=9)? {
+                0 => drop(self.add_name(depth, Value::String(identifier(source, 30)?))),
+                1 if depth < DEEPEST => self.scope(source, depth)?,
+                2..=4 => drop(self.push(depth, Block::Value(self.literal(source)?))),
+                _ => {
+                    let block = self.leaf(source)?;
+                    let tag = block.tag(self.encoding.dialect);
+                    if self.has(tag) && (tag != Tag::VAR || parent == Tag::CLASS) {
+                        self.push(depth, block);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn routine(&self, source: &mut Unstructured<'_>) -> Drawn<Routine> {
+        Ok(Routine {
+            name: self.string(source)?,
+            signature: self.value_type(source)?,
+            host: Reference::None,
+            attributes: source.arbitrary()?,
+            register_count: REGISTERS,
+            captured_count: if self.encoding.dialect.has(CAPTURE_COUNT) {
+                source.arbitrary()?
+            } else {
+                0
+            },
+            generated: source.ratio(1, 8)?.into(),
+            permission: permission(source)?,
+        })
+    }
+
+    fn scope(&mut self, source: &mut Unstructured<'_>, depth: usize) -> Drawn<()> {
+        let (name, permission, bases) =
+            (self.string(source)?, permission(source)?, self.values(source)?);
+        let block = match source.int_in_range(0..=2)? {
+            0 => Block::Routine(self.routine(source)?),
+            1 => Block::Class(Class {
+                name,
+                parent: self.value(source)?,
+                attributes: source.arbitrary()?,
+                permission,
+            }),
+            _ => {
+                let is_concrete = self.encoding.dialect.has(CONCRETE_INTERFACES);
+                let target = if is_concrete { self.value_type(source)? } else { Reference::None };
+                let base_count = u16::try_from(bases.len()).unwrap_or_default();
+                Block::Interface(Interface { name, target, base_count, permission })
+            }
+        };
+        let tag = block.tag(self.encoding.dialect);
+        self.push(depth, block);
+        if source.ratio(1, 5)? {
+            return Ok(());
+        }
+        self.members(source, depth + 1, tag)?;
+        if tag != Tag::ROUTINE {
+            self.push(depth + 1, Block::Bases(bases));
+            return Ok(());
+        }
+        let length = source.int_in_range(0..=10)?;
+        self.body(source, depth + 1, length)?;
+        self.decorate(source, depth + 1)
+    }
+
+    fn decorate(&mut self, source: &mut Unstructured<'_>, depth: usize) -> Drawn<()> {
+        if self.has(Tag::DECOS) {
+            let decorators = list(source, 3, |source| {
+                Ok(Decorator { routine: self.value(source)?, arguments: self.value(source)? })
+            });
+            let patterns = list(source, 6, |source| self.string(source))?;
+            self.push(depth, Block::Decorators(decorators?));
+            self.push(depth, Block::Patterns(patterns));
+        }
+        Ok(())
+    }
+
+    pub(super) fn body(
+        &mut self,
+        source: &mut Unstructured<'_>,
+        depth: usize,
+        length: u16,
+    ) -> Drawn<()> {
+        let mut constants = self.values(source)?;
+        constants.push(Reference::None);
+        let types = list(source, 6, |source| {
+            let register = source.int_in_range(0..=REGISTERS - 1)?;
+            Ok(RegisterType { register, value_type: self.value_type(source)? })
+        })?;
+        let code = self.code(source, length, constants.len())?;
+        for block in [Block::Constants(constants), Block::RegisterTypes(types), Block::Code(code)] {
+            self.push(depth, block);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,18 @@
+//! Every limit of this crate. Those of the format's own fields are reported as
+//! [`DoesNotFit`](crate::ErrorKind::DoesNotFit).
+
+/// How deep routines, classes and interfaces may nest. Real programs stay below 100.
+pub const MAX_DEPTH: usize = 4096;
+
+/// How many chunks a program may have: 36 GiB of them.
+pub const MAX_CHUNKS: usize = u32::MAX as usize;
+
+/// How many needless DATA chunks a block may have and still be decoded. No compiler writes any.
+pub const MAX_SPARE_CHUNKS: u8 = 16;
+
+/// How many bytes of a name count in facts, summaries and look-ups. Many blocks can share one
+/// long string, so without this their names could be far larger than the file.
+pub const MAX_NAME_BYTES: usize = 1024;
+
+/// How many characters a listing or outline shows of a block wherever it is referred to.
+pub const MAX_DESCRIPTION_CHARACTERS: usize = 100;

@@ -1,0 +1,153 @@
+//! The names of blocks, and looking blocks up by them.
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+
+use common_io::Text;
+
+use crate::code::Code;
+use crate::limits::MAX_NAME_BYTES;
+use crate::{Block, BlockId, Node, Program, Reference, Tag};
+
+/// What the VM calls the main routine.
+pub(crate) const MAIN_NAME: &str = "__main__";
+
+/// The name of each block so far. References lead only backwards, so one pass finds them all.
+#[derive(Debug)]
+pub(crate) struct Names {
+    strings: Vec<Text<'static>>,
+    /// Positions in `strings`, by id.
+    by_id: Vec<Option<usize>>,
+}
+
+impl Names {
+    pub(crate) fn new(program: &Program<'_>) -> Self {
+        let mut by_id = alloc::vec![None; program.id_count()];
+        by_id[BlockId::MAIN.index()] = Some(0);
+        Self { strings: alloc::vec![MAIN_NAME.into()], by_id }
+    }
+
+    /// The names of all blocks. The tables of routines have none, and are not even decoded.
+    pub(crate) fn of_all(program: &Program<'_>) -> Self {
+        let mut names = Self::new(program);
+        let is_table =
+            |id| matches!(program.place(id), Some((_, Tag::CODE | Tag::CONSTS | Tag::TYPES)));
+        program.nodes(program.ids().filter(|&id| !is_table(id))).for_each(|node| names.add(&node));
+        names
+    }
+
+    pub(crate) fn add(&mut self, node: &Node<'_>) {
+        if let Block::Value(value) = &*node.block
+            && let Some(text) = value.text()
+        {
+            self.by_id[node.id.index()] = Some(self.strings.len());
+            self.strings.push(text[..text.len().min(MAX_NAME_BYTES)].to_vec().into());
+        } else if node.id != BlockId::MAIN {
+            self.by_id[node.id.index()] = self.position(node.block.name());
+        }
+    }
+
+    fn position(&self, block: Reference) -> Option<usize> {
+        *self.by_id.get(block.id()?.index())?
+    }
+
+    /// Empty if the block has no name.
+    pub(crate) fn of(&self, block: impl Into<Reference>) -> &[u8] {
+        self.position(block.into()).map_or(&[], |position| &self.strings[position])
+    }
+}
+
+/// A routine or class that is defined, and not only declared.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Definition {
+    /// Its block.
+    pub id: BlockId,
+    /// Its name, cut to [`MAX_NAME_BYTES`]. The main routine is `__main__`.
+    pub name: Text<'static>,
+}
+
+impl Program<'_> {
+    /// The routines that have code, in the order in which they open.
+    pub fn routines(&self) -> Vec<Definition> {
+        self.definitions(&Names::of_all(self), Tag::ROUTINE)
+    }
+
+    /// The classes that have blocks of their own, in the order in which they open.
+    pub fn classes(&self) -> Vec<Definition> {
+        self.definitions(&Names::of_all(self), Tag::CLASS)
+    }
+
+    pub(crate) fn definitions(&self, names: &Names, wanted: Tag) -> Vec<Definition> {
+        let (mut path, mut is_defined) = (Vec::new(), alloc::vec![false; self.id_count()]);
+        for (id, (depth, tag)) in self.ids().filter_map(|id| Some((id, self.place(id)?))) {
+            path.truncate(depth);
+            if let Some(&(parent, parent_tag)) = path.last()
+                && parent_tag == wanted
+                && (tag == Tag::CODE || wanted != Tag::ROUTINE)
+            {
+                is_defined[BlockId::index(parent)] = true;
+            }
+            path.push((id, tag));
+        }
+        let defined = self.ids().filter(|id| is_defined[id.index()]);
+        defined.map(|id| Definition { id, name: names.of(id).to_vec().into() }).collect()
+    }
+
+    /// The names of the blocks with this tag.
+    pub(crate) fn names_of<'n>(
+        &self,
+        names: &'n Names,
+        tag: Tag,
+    ) -> impl Iterator<Item = &'n [u8]> {
+        let tagged = move |&id: &BlockId| self.place(id).is_some_and(|(_, found)| found == tag);
+        self.ids().filter(tagged).map(|id| names.of(id))
+    }
+
+    /// The paths of the modules that it loads, such as `web/cgi`.
+    pub fn modules(&self) -> Vec<Text<'static>> {
+        let names = Names::of_all(self);
+        self.names_of(&names, Tag::LOAD).map(|path| path.to_vec().into()).collect()
+    }
+
+    /// The first routine with this name that has code.
+    pub fn find_routine(&self, name: impl AsRef<[u8]>) -> Option<BlockId> {
+        let mut routines = self.routines().into_iter();
+        routines.find(|routine| *routine.name == *name.as_ref()).map(|routine| routine.id)
+    }
+
+    /// The first string with this text.
+    pub fn find_string(&self, text: impl AsRef<[u8]>) -> Option<BlockId> {
+        self.strings().find(|(_, found)| **found == *text.as_ref()).map(|(id, _)| id)
+    }
+
+    /// Every string: literals, and the names of everything. Wide ones come as UTF-8.
+    pub fn strings(&self) -> impl Iterator<Item = (BlockId, Text<'static>)> {
+        let values = self.ids().filter(|&id| matches!(self.place(id), Some((_, Tag::VALUE))));
+        self.nodes(values).filter_map(|node| match &*node.block {
+            Block::Value(value) => Some((node.id, value.text()?.into_owned())),
+            _ => None,
+        })
+    }
+
+    /// The instructions of `routine`.
+    pub fn code(&self, routine: BlockId) -> Option<Cow<'_, Code>> {
+        match self.block(self.find_child(routine, Tag::CODE)?)? {
+            Cow::Borrowed(Block::Code(code)) => Some(Cow::Borrowed(code)),
+            Cow::Owned(Block::Code(code)) => Some(Cow::Owned(code)),
+            _ => None,
+        }
+    }
+
+    /// The constants of `routine`, in the order in which its instructions number them.
+    pub fn constants(&self, routine: BlockId) -> Option<Vec<Reference>> {
+        match self.block(self.find_child(routine, Tag::CONSTS)?)?.into_owned() {
+            Block::Constants(constants) => Some(constants),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn find_child(&self, parent: BlockId, tag: Tag) -> Option<BlockId> {
+        self.child_ids(parent).find(|&id| self.place(id).is_some_and(|(_, found)| found == tag))
+    }
+}

@@ -1,0 +1,290 @@
+//! A program: a header and a tree of blocks.
+
+pub(crate) mod tree;
+pub(crate) mod view;
+
+use alloc::borrow::Cow;
+use core::{fmt, iter};
+
+use common_io::{Bytes, Context, Result, Text, error};
+
+use crate::decode::Decoder;
+use crate::deviations::RareDeviations;
+use crate::dialect::guess;
+use crate::layout::Encoding;
+use crate::{Block, BlockId, Chunk, Dialect, Header, Reference, Tag};
+use tree::{Item, Tree};
+use view::View;
+
+/// Bytecode in a known dialect: the main routine, and every other block within it.
+///
+/// After parsing it is a view on the input that decodes a block when asked for it. The first edit
+/// decodes them all.
+///
+/// Two programs are equal if their headers and blocks are, whatever ids those have.
+#[derive(Clone)]
+pub struct Program<'a> {
+    pub(crate) header: Header<'a>,
+    pub(crate) dialect: Dialect,
+    pub(crate) storage: Storage<'a>,
+    pub(crate) trailing: Bytes<'a>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Storage<'a> {
+    View(View<'a>),
+    Tree(Tree),
+}
+
+/// A block, with its place in a [`Program`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node<'p> {
+    /// What references to it hold.
+    pub id: BlockId,
+    /// How many scopes lie around it. Only the main routine has 0.
+    pub depth: usize,
+    /// The block.
+    pub block: Cow<'p, Block>,
+    pub(crate) deviations: RareDeviations,
+}
+
+impl<'a> Program<'a> {
+    /// Reads a program. Fails for an archive, and for encrypted or unrecognised bytecode.
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        crate::parse(bytes)?.into_program()
+    }
+
+    /// Reads a program whose dialect is known, in place of telling it from the content.
+    pub fn parse_as(bytes: &'a [u8], dialect: Dialect) -> Result<Self> {
+        let mut program = Self { dialect, ..Self::parse(bytes)? };
+        check_dialect(&program.header, dialect)?;
+        // Only a tree is checked for reading back as itself.
+        program.tree_mut();
+        Ok(program)
+    }
+
+    /// Builds a program from blocks in the order of the file, each with its [depth](Node::depth).
+    /// The first is the main routine, and each has its position for its id.
+    pub fn from_blocks(
+        header: Header<'a>,
+        dialect: Dialect,
+        blocks: impl IntoIterator<Item = (usize, Block)>,
+    ) -> Result<Self> {
+        let item = |(depth, block)| Item { depth, block, deviations: None };
+        Self::from_items(header, dialect, blocks.into_iter().map(item))
+    }
+
+    pub(crate) fn from_items(
+        header: Header<'a>,
+        dialect: Dialect,
+        items: impl Iterator<Item = Item>,
+    ) -> Result<Self> {
+        check_dialect(&header, dialect)?;
+        let mut tree = Tree::default();
+        for (position, item) in items.enumerate() {
+            tree.push(item).in_item("blocks", position)?;
+        }
+        if tree.order.is_empty() {
+            return Err(error!(InvalidModel, "the main routine is missing").in_field("blocks"));
+        }
+        Ok(Self { header, dialect, storage: Storage::Tree(tree), trailing: Bytes::default() })
+    }
+
+    pub(crate) fn view(header: Header<'a>, dialect: Dialect, body: &'a [u8]) -> Result<Self> {
+        let (view, trailing) = View::new(body, dialect)?;
+        Ok(Self { header, dialect, storage: Storage::View(view), trailing: trailing.into() })
+    }
+
+    /// All dialects of a hash have the same tags, so one view serves for any of them.
+    pub(crate) fn with_best_dialect(mut self) -> Self {
+        if let Storage::View(view) = &self.storage {
+            self.dialect = guess(&self.header, view).unwrap_or(self.dialect);
+        }
+        self
+    }
+
+    /// The header.
+    pub fn header(&self) -> &Header<'a> {
+        &self.header
+    }
+
+    /// The dialect. If several share the hash, it is the newest that agrees best with the content.
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    /// Any bytes after the end of the main routine.
+    pub fn trailing_bytes(&self) -> &[u8] {
+        &self.trailing
+    }
+
+    /// Changes the path of the source file.
+    pub fn set_source_path(&mut self, path: impl Into<Text<'a>>) {
+        self.header.source_path = path.into();
+    }
+
+    /// The number of blocks, at all depths.
+    pub fn block_count(&self) -> usize {
+        match &self.storage {
+            Storage::View(view) => view.len(),
+            Storage::Tree(tree) => tree.order.len(),
+        }
+    }
+
+    /// The block `id`.
+    pub fn block(&self, id: BlockId) -> Option<Cow<'_, Block>> {
+        self.node(id, &mut Decoder::new(self.encoding())).map(|node| node.block)
+    }
+
+    /// All blocks in the order of the file, in which each scope is followed by its own.
+    pub fn blocks(&self) -> impl Iterator<Item = Node<'_>> {
+        self.nodes(self.ids())
+    }
+
+    /// The blocks directly within the routine, class or interface `parent`.
+    pub fn children(&self, parent: BlockId) -> impl Iterator<Item = Node<'_>> {
+        self.nodes(self.child_ids(parent))
+    }
+
+    /// Decodes everything, so that nothing of the input is kept.
+    pub fn into_owned(mut self) -> Program<'static> {
+        Program {
+            storage: Storage::Tree(core::mem::take(self.tree_mut())),
+            header: self.header.into_owned(),
+            dialect: self.dialect,
+            trailing: self.trailing.into_owned(),
+        }
+    }
+
+    pub(crate) fn encoding(&self) -> Encoding {
+        Encoding::new(&self.header, self.dialect)
+    }
+
+    /// One more than the greatest id, for tables by id.
+    pub(crate) fn id_count(&self) -> usize {
+        match &self.storage {
+            Storage::View(view) => view.len(),
+            Storage::Tree(tree) => tree.items.len(),
+        }
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = BlockId> {
+        (0..self.block_count()).filter_map(|position| match &self.storage {
+            Storage::View(_) => BlockId::from_index(position).ok(),
+            Storage::Tree(tree) => tree.order.get(position).copied(),
+        })
+    }
+
+    pub(crate) fn child_ids(&self, parent: BlockId) -> impl Iterator<Item = BlockId> {
+        let depth = self.place(parent).map_or(0, |(depth, _)| depth) + 1;
+        let later = self.ids().skip_while(move |&id| id != parent).skip(1);
+        later
+            .map_while(move |id| Some((id, self.place(id)?.0.checked_sub(depth)?)))
+            .filter_map(|(id, further_in)| (further_in == 0).then_some(id))
+    }
+
+    /// The depth and tag of a block, without decoding it.
+    #[inline]
+    pub(crate) fn place(&self, id: BlockId) -> Option<(usize, Tag)> {
+        match &self.storage {
+            Storage::View(view) => {
+                view.get(id).map(|block| (block.depth, Tag::of_byte(block.head[0], self.dialect)))
+            }
+            Storage::Tree(tree) => {
+                tree.get(id).map(|item| (item.depth, item.block.tag(self.dialect)))
+            }
+        }
+    }
+
+    pub(crate) fn nodes(
+        &self,
+        ids: impl Iterator<Item = BlockId>,
+    ) -> impl Iterator<Item = Node<'_>> {
+        let mut decoder = Decoder::new(self.encoding());
+        ids.filter_map(move |id| self.node(id, &mut decoder))
+    }
+
+    fn node(&self, id: BlockId, decoder: &mut Decoder) -> Option<Node<'_>> {
+        let (depth, block, deviations) = match &self.storage {
+            Storage::Tree(tree) => {
+                let item = tree.get(id)?;
+                (item.depth, Cow::Borrowed(&item.block), item.deviations.clone())
+            }
+            Storage::View(view) => {
+                let found = view.get(id)?;
+                match decoder.decode(found.head, found.rest, found.visible) {
+                    Ok((block, deviations)) => {
+                        (found.depth, Cow::Owned(block), deviations.if_any())
+                    }
+                    Err(_) => {
+                        let chunks =
+                            iter::once(found.head).chain(found.rest).map(Chunk::from_stored);
+                        (found.depth, Cow::Owned(Block::Undecoded(chunks.collect())), None)
+                    }
+                }
+            }
+        };
+        Some(Node { id, depth, block, deviations })
+    }
+
+    /// The blocks to edit. The first call decodes them.
+    pub(crate) fn tree_mut(&mut self) -> &mut Tree {
+        if let Storage::View(_) = self.storage {
+            let items = self.blocks().map(|Node { depth, block, deviations, .. }| {
+                Some(Item { depth, block: block.into_owned(), deviations })
+            });
+            let tree = Tree { items: items.collect(), order: self.ids().collect() };
+            self.storage = Storage::Tree(tree);
+        }
+        match &mut self.storage {
+            Storage::Tree(tree) => tree,
+            Storage::View(_) => unreachable!("decoded above"),
+        }
+    }
+
+    /// The blocks, with the ids that parsing the written file would give them.
+    pub(crate) fn renumbered(&self) -> impl Iterator<Item = Node<'_>> {
+        let mut new_ids = alloc::vec![None; self.id_count()];
+        for (new, id) in (0..).zip(self.ids()) {
+            new_ids[id.index()] = Some(BlockId(new));
+        }
+        let renumber = move |id: BlockId| new_ids.get(id.index()).copied().flatten();
+        self.blocks().map(move |mut node| {
+            node.block.to_mut().each_reference(self.encoding(), |_, reference, _| {
+                if let Reference::Block(id) = reference {
+                    *id = renumber(*id).unwrap_or(BlockId(u32::MAX));
+                }
+            });
+            Node { id: renumber(node.id).unwrap_or(node.id), ..node }
+        })
+    }
+}
+
+fn check_dialect(header: &Header<'_>, dialect: Dialect) -> Result<()> {
+    if header.dialects().any(|candidate| candidate == dialect) {
+        return Ok(());
+    }
+    let error = error!(InvalidModel, "the header's hash and float size are not those of {dialect}");
+    Err(error.in_field("dialect"))
+}
+
+impl PartialEq for Program<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.header == other.header
+            && self.trailing == other.trailing
+            && self.renumbered().eq(other.renumbered())
+    }
+}
+
+impl Eq for Program<'_> {}
+
+impl fmt::Debug for Program<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program")
+            .field("header", &self.header)
+            .field("dialect", &self.dialect)
+            .field("blocks", &fmt::from_fn(|f| f.debug_list().entries(self.blocks()).finish()))
+            .field("trailing", &self.trailing)
+            .finish()
+    }
+}

@@ -1,0 +1,201 @@
+//! Writing a program: its blocks in order, each scope closed by its END.
+
+use alloc::vec::Vec;
+
+use common_io::{Path, Result, Role, Sink, Step, error};
+
+use crate::chunk::{PAYLOAD_SIZE, StoredChunk};
+use crate::decode::Decoder;
+use crate::dialect::Shape;
+use crate::encode::{Caption, Encoder, check_operand};
+use crate::file::collect;
+use crate::program::Storage;
+use crate::program::view::body_length;
+use crate::{Block, BlockId, Dialect, FormatClass, Node, Program, Tag};
+
+impl Program<'_> {
+    /// Writes the file to `sink`. Fails if a value does not fit its field, or if the dialect
+    /// cannot express a block.
+    pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
+        let is_edited = matches!(self.storage, Storage::Tree(_));
+        if is_edited && self.header.dialects().nth(1).is_some() {
+            let bytes = collect(|trial| self.encode_unchecked(trial))?;
+            self.check_reading(&bytes)?;
+            if !sink.is_recording() {
+                sink.bytes("program", &bytes);
+                return Ok(());
+            }
+        }
+        self.encode_unchecked(sink)
+    }
+
+    /// Writes the file to a new vector.
+    pub fn to_vec(&self) -> Result<Vec<u8>> {
+        collect(|sink| self.encode(sink))
+    }
+
+    /// A file does not say which of the dialects with its hash it is in, so it could be misread.
+    fn check_reading(&self, bytes: &[u8]) -> Result<()> {
+        let read = Program::parse(bytes)?;
+        if read.dialect == self.dialect || read == *self {
+            return Ok(());
+        }
+        let (ours, other) = (self.dialect, read.dialect);
+        Err(error!(InvalidModel, "nothing tells this file of {ours} from another one of {other}"))
+    }
+
+    fn encode_unchecked(&self, sink: &mut Sink<'_>) -> Result<()> {
+        self.header.encode(FormatClass::Plain, sink)?;
+        match &self.storage {
+            Storage::View(view) if sink.may_copy() => {
+                sink.bytes("blocks", view.chunks.as_flattened());
+            }
+            storage => {
+                let mut writer = BlockWriter {
+                    dialect: self.dialect,
+                    encoder: Encoder::new(self.encoding(), self.id_count(), sink.is_recording()),
+                    checker: matches!(storage, Storage::Tree(_))
+                        .then(|| Decoder::new(self.encoding())),
+                    open: Vec::new(),
+                };
+                for node in self.blocks() {
+                    writer.close_scopes(node.depth, sink)?;
+                    sink.item("blocks", node.id.index(), |sink| writer.write(node, sink))?;
+                }
+                writer.close_scopes(0, sink)?;
+            }
+        }
+        sink.free("trailing", &self.trailing);
+        Ok(())
+    }
+}
+
+struct BlockWriter {
+    dialect: Dialect,
+    encoder: Encoder,
+    /// Reads back the blocks that did not come straight from a file.
+    checker: Option<Decoder>,
+    open: Vec<OpenScope>,
+}
+
+struct OpenScope {
+    id: BlockId,
+    end: StoredChunk,
+    captions: Vec<Caption>,
+}
+
+impl BlockWriter {
+    fn write(&mut self, node: Node<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let original = self.checker.is_some().then(|| node.clone());
+        let (mut block, deviations) =
+            (node.block.into_owned(), node.deviations.unwrap_or_default());
+        self.encoder.encode(&mut block, &deviations)?;
+        original.map_or(Ok(()), |original| self.check(&original))?;
+
+        let captions = self.encoder.captions.as_deref().unwrap_or_default();
+        let mut chunks = &self.encoder.chunks[..];
+        if block.is_scope()
+            && let Some(&end) = chunks.split_off_last()
+        {
+            self.open.push(OpenScope { id: node.id, end, captions: captions.to_vec() });
+        }
+        put(chunks, 0, captions, self.dialect, sink);
+        if block.tag(self.dialect).is_indexed(self.dialect) {
+            self.encoder.make_visible(node.id);
+        }
+        Ok(())
+    }
+
+    /// Fails unless the chunks just made read back as `node`.
+    fn check(&mut self, node: &Node<'_>) -> Result<()> {
+        let Self { dialect, encoder, checker: Some(decoder), .. } = self else { return Ok(()) };
+        let read = encoder.chunks.split_first().map(|(head, rest)| {
+            let read = decoder.decode(head, rest, &encoder.visible);
+            read.map(|(block, deviations)| (block, deviations.if_any()))
+        });
+        match (&*node.block, read) {
+            (Block::Undecoded(_), Some(Err(_)))
+                if node.deviations.is_none() && is_one_block(&encoder.chunks, *dialect) =>
+            {
+                Ok(())
+            }
+            (Block::Undecoded(_), _) => {
+                Err(error!(InvalidModel, "these chunks are not one block that cannot be decoded"))
+            }
+            (block, Some(Ok((read, deviations)))) if *block == read => {
+                let unfit = || error!(InvalidModel, "they do not suit the block; leave them out");
+                let is_same = deviations == node.deviations;
+                is_same.then_some(()).ok_or_else(|| unfit().in_field("deviations"))
+            }
+            (block, _) => Err(inexpressible(block, *dialect)),
+        }
+    }
+
+    fn close_scopes(&mut self, depth: usize, sink: &mut Sink<'_>) -> Result<()> {
+        for scope in self.open.drain(depth.min(self.open.len())..).rev() {
+            sink.item("blocks", scope.id.index(), |sink| {
+                put(&[scope.end], PAYLOAD_SIZE, &scope.captions, self.dialect, sink);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn is_one_block(chunks: &[StoredChunk], dialect: Dialect) -> bool {
+    let tag = chunks.first().map_or(Tag::END, |head| Tag::of_byte(head[0], dialect));
+    match tag.shape() {
+        Shape::Single => tag != Tag::END && chunks.len() == 1,
+        Shape::Body => body_length(chunks, dialect).ok() == Some(chunks.len()),
+        Shape::Scope => false,
+    }
+}
+
+fn inexpressible(block: &Block, dialect: Dialect) -> common_io::Error {
+    if let Block::Code(code) = block {
+        for (position, instruction) in code.instructions().enumerate() {
+            if let Err(error) = check_operand(&instruction, dialect) {
+                return error.in_item("instructions", position);
+            }
+        }
+    }
+    let word = block.word();
+    error!(
+        InvalidModel,
+        "dialect {dialect} cannot store this {word} block as it is: it has a field or form of \
+         another dialect, or an empty reference that would end a list"
+    )
+}
+
+/// Writes chunks whose unpacked bytes start at `offset` in their block.
+fn put(
+    chunks: &[StoredChunk],
+    mut offset: usize,
+    mut captions: &[Caption],
+    dialect: Dialect,
+    sink: &mut Sink<'_>,
+) {
+    if !sink.is_recording() {
+        return sink.bytes("", chunks.as_flattened());
+    }
+    for [tag, payload @ ..] in chunks {
+        let name = Tag::of_byte(*tag, dialect);
+        sink.encoded("tag", &[*tag], name);
+        // A byte of DATA2 is the low one of two.
+        let stride = if name == Tag::DATA2 { 2 } else { 1 };
+        let mut rest = &payload[..];
+        while !rest.is_empty() {
+            let next = offset + stride - 1;
+            captions = &captions[captions.partition_point(|caption| caption.end <= next)..];
+            let Some(caption) = captions.first() else {
+                sink.span(Path(&[Step::Field("payload")]), Role::Field, rest, None);
+                break;
+            };
+            let (bytes, later) =
+                rest.split_at((caption.end - next).div_ceil(stride).min(rest.len()));
+            let value = caption.value.as_ref().map(|value| value as _);
+            sink.span(Path(&caption.path), caption.role, bytes, value);
+            (rest, offset) = (later, offset + bytes.len() * stride);
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The crate against real files, which `VMFILE_CORPUS` names, and against hostile ones.
+
+mod corpus;
+mod hostile;
+mod listings;

@@ -1,0 +1,69 @@
+use dao_bc::{Archive, Entry, ErrorKind};
+
+use crate::support::*;
+
+fn safe_path(name: &str) -> Option<String> {
+    let joined = Entry::new(name, b"").safe_path().ok()?.join(&b'/');
+    Some(String::from_utf8(joined).unwrap())
+}
+
+#[test]
+fn an_archive_has_its_layout() {
+    let bytes = b"\x1b\x1b\r\n\0\0\0\x01\0\x01a\0\0\0\x02hi";
+    let archive = Archive::new([Entry::new("a", b"hi")]);
+    assert_eq!(archive.to_vec().unwrap(), bytes);
+    assert_eq!(Archive::parse(bytes).unwrap().find_entry("a"), archive.entries.first());
+    let long = Archive::new([Entry::new("a".repeat(65536), b"")]);
+    assert_eq!(long.to_vec().unwrap_err().kind(), ErrorKind::DoesNotFit);
+    assert_eq!(
+        Archive::parse(b"\x1b\x1b\r\n\xff\xff\xff\xff").unwrap_err().kind(),
+        ErrorKind::Truncated
+    );
+}
+
+#[test]
+fn names_are_confined() {
+    for (name, path) in [
+        ("$(CMD_DIR)/lib/./a.dac", "lib/a.dac"),
+        ("$(HOME)/a.dao", "$(HOME)/a.dao"),
+        ("//usr/a", "usr/a"),
+        (r"C:\dao\a", "dao/a"),
+        (r"\\host\share\a", "host/share/a"),
+        ("..a/console", "..a/console"),
+    ] {
+        assert_eq!(safe_path(name).unwrap(), path);
+    }
+    for name in [
+        "",
+        "/",
+        "../a",
+        r"a\..\..\b",
+        "$(CMD_DIR)/../a",
+        "C:..",
+        "a/C:b",
+        "a\0",
+        ".. ",
+        "Nul.txt",
+        "com1",
+    ] {
+        assert_eq!(safe_path(name), None, "{name}");
+    }
+}
+
+#[test]
+fn names_and_programs_are_checked() {
+    let bad_code = program_with(vec![dao_bc::Block::Bases(vec![])], &[]).to_vec().unwrap();
+    let mut archive = Archive::new([
+        Entry::new("a", bad_code),
+        Entry::new("a", &HELLO[..50]),
+        Entry::new("../b", b""),
+        Entry::new(Entry::SIDE_ARCHIVE, b"one"),
+        Entry::new(Entry::SIDE_ARCHIVE, b"two"),
+    ]);
+    archive.trailing = b"x".into();
+    let expected =
+        ["misplaced-block", "duplicate-name", "unreadable-entry", "unsafe-name", "trailing-bytes"];
+    assert_eq!(codes(&archive.validate()), expected);
+    assert_eq!(archive.validate().iter().next().unwrap().path, "entries[0].blocks[1]");
+    assert_eq!(codes(&Archive::default().validate()), ["empty-archive"]);
+}
