@@ -68,6 +68,15 @@ impl Snapshot<'_> {
         self.settle(id, PlacedBlock { sectors: placed.sectors, block, slack }, size)
     }
 
+    /// Refuses new blocks that [`set_block`](Self::set_block) would, before anything has changed.
+    pub(super) fn check_room_for(&self, blocks: &[Block<'_>]) -> Result<()> {
+        let needed = blocks.iter().map(|block| {
+            let (_, size) = self.normalized(block)?;
+            Ok(sectors_needed(size, self.swap.sector_size, &self.layout))
+        });
+        self.swap.check_room(needed.sum::<Result<_>>()?, &self.layout)
+    }
+
     /// The block as it would be read back, and its size without the list of sectors.
     fn normalized(&self, block: &Block<'_>) -> Result<(Block<'static>, usize)> {
         let bytes = block.encode_unplaced(&self.layout, &self.kfun_table)?;

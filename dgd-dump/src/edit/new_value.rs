@@ -1,0 +1,229 @@
+//! Values that are yet to be stored in a data block.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::cmp::Ordering;
+
+use common_io::{Result, Text, error};
+
+use crate::{
+    ArrayKind, Cell, Content, DataBlock, Float48, Float96, Object, ObjectId, ObjectKind, ObjectRef,
+    Snapshot, limits,
+};
+
+/// Any LPC value, to be put in a variable or passed to a callout.
+///
+/// ```
+/// use dgd_dump::NewValue;
+///
+/// let stats = NewValue::Mapping(vec![("hp".into(), 10.into()), ("mass".into(), 2.5.into())]);
+/// let contains_itself = NewValue::Array(vec![stats, NewValue::Enclosing(1)]);
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum NewValue {
+    /// Nil, or 0 in a world without strict typechecking.
+    #[default]
+    Nil,
+    /// An integer.
+    Int(i64),
+    /// A float, rounded to the driver's precision.
+    Float(f64),
+    /// A float of a driver with 64-bit integers.
+    LargeFloat(Float96),
+    /// A string.
+    String(Text<'static>),
+    /// A master or clone that is not destructed.
+    Object(ObjectId),
+    /// An array.
+    Array(Vec<NewValue>),
+    /// Keys and values, in any order. As in LPC, a pair whose value is nil is not there.
+    Mapping(Vec<(NewValue, NewValue)>),
+    /// A light-weight object.
+    Lightweight {
+        /// The object whose program it has.
+        master: ObjectId,
+        /// All variables of that program.
+        variables: Vec<NewValue>,
+    },
+    /// Something that the same data block holds already. An array is shared, not copied.
+    Existing(Content),
+    /// The array, mapping or light-weight object so many levels up; 1 is the one that holds this.
+    Enclosing(usize),
+}
+
+macro_rules! conversions {
+    ($($from:ty => $variant:ident,)*) => {$(
+        impl From<$from> for NewValue {
+            fn from(value: $from) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )*};
+}
+
+conversions! {
+    i32 => Int,
+    i64 => Int,
+    f64 => Float,
+    String => String,
+    Text<'static> => String,
+    ObjectId => Object,
+    Vec<NewValue> => Array,
+}
+
+impl From<&str> for NewValue {
+    fn from(text: &str) -> Self {
+        String::from(text).into()
+    }
+}
+
+/// Adds the strings and arrays of new values to a data block.
+pub(crate) struct Storer<'s> {
+    snapshot: &'s Snapshot<'s>,
+    data: &'s mut DataBlock<'static>,
+    next_tag: u32,
+    enclosing: Vec<Content>,
+    /// The masters of the light-weight objects that were stored.
+    pub(super) lightweight_masters: Vec<ObjectId>,
+}
+
+impl<'s> Storer<'s> {
+    pub(crate) fn new(snapshot: &'s Snapshot<'s>, data: &'s mut DataBlock<'static>) -> Self {
+        let next_tag = data.arrays.iter().map(|array| array.tag.wrapping_add(1)).max().unwrap_or(0);
+        Self { snapshot, data, next_tag, enclosing: Vec::new(), lightweight_masters: Vec::new() }
+    }
+
+    pub(crate) fn store_all(&mut self, values: &[NewValue]) -> Result<Vec<Cell>> {
+        values.iter().map(|value| self.store(value).map(Cell::from)).collect()
+    }
+
+    fn store(&mut self, value: &NewValue) -> Result<Content> {
+        match value {
+            NewValue::Nil => Ok(self.snapshot.nil()),
+            NewValue::Int(number) => Ok(Content::Int(*number)),
+            NewValue::Float(number) => self.snapshot.float(*number),
+            NewValue::LargeFloat(number) => Ok(Content::LargeFloat(*number)),
+            NewValue::String(text) => self.data.add_string(text.clone()),
+            NewValue::Object(id) => self.snapshot.reference_to(*id),
+            NewValue::Array(elements) => {
+                self.container(ArrayKind::Array, elements.len(), |storer| {
+                    storer.store_all(elements)
+                })
+            }
+            NewValue::Mapping(pairs) => {
+                self.container(ArrayKind::Mapping, pairs.len(), |storer| storer.sorted_pairs(pairs))
+            }
+            NewValue::Lightweight { master, variables } => {
+                let cells = |storer: &mut Self| storer.lightweight(*master, variables);
+                self.container(ArrayKind::Lightweight, variables.len(), cells)
+            }
+            NewValue::Existing(content) => Ok(*content),
+            NewValue::Enclosing(levels) => {
+                let position = self.enclosing.len().checked_sub(*levels);
+                let found = position.and_then(|position| self.enclosing.get(position));
+                found.copied().ok_or_else(|| error!(InvalidModel, "nothing is {levels} levels up"))
+            }
+        }
+    }
+
+    fn container(
+        &mut self,
+        kind: ArrayKind,
+        length: usize,
+        elements: impl FnOnce(&mut Self) -> Result<Vec<Cell>>,
+    ) -> Result<Content> {
+        let (longest, deepest) = (limits::MAX_ARRAY_LENGTH, limits::MAX_NEW_VALUE_DEPTH);
+        if length > longest {
+            return Err(error!(
+                DoesNotFit,
+                "{length} elements are more than the driver's {longest}"
+            ));
+        }
+        if self.enclosing.len() >= deepest {
+            return Err(error!(LimitExceeded, "the value nests more than {deepest} deep"));
+        }
+        let position = self.data.arrays.len();
+        let content = self.data.add_tagged_array(kind, self.next_tag, Vec::new())?;
+        self.next_tag = self.next_tag.wrapping_add(1);
+        self.enclosing.push(content);
+        self.data.arrays[position].elements = elements(self)?.into();
+        self.enclosing.pop();
+        Ok(content)
+    }
+
+    fn sorted_pairs(&mut self, pairs: &[(NewValue, NewValue)]) -> Result<Vec<Cell>> {
+        let mut stored = Vec::with_capacity(pairs.len());
+        for (key, value) in pairs {
+            stored.push([self.store(key)?, self.store(value)?].map(Cell::from));
+        }
+        stored.retain(|[_, value]| value.content() != self.snapshot.nil());
+        let order = |[left, _]: &[Cell; 2], [right, _]: &[Cell; 2]| self.key_order(left, right);
+        stored.sort_by(order);
+        if !stored.is_sorted_by(|left, right| order(left, right).is_lt()) {
+            return Err(error!(InvalidModel, "a mapping has the same key twice"));
+        }
+        Ok(stored.into_flattened())
+    }
+
+    fn key_order(&self, left: &Cell, right: &Cell) -> Ordering {
+        let tagged = |content: Content| {
+            content.array().map(|id| (self.data.array(id).map(|array| array.tag), id))
+        };
+        let by_kind = (left.kind, left.is_large_float).cmp(&(right.kind, right.is_large_float));
+        by_kind.then_with(|| match (left.content(), right.content()) {
+            (Content::Int(left), Content::Int(right)) => left.cmp(&right),
+            (Content::Float(left), Content::Float(right)) => left.total_cmp(&right),
+            (Content::LargeFloat(left), Content::LargeFloat(right)) => left.total_cmp(&right),
+            (Content::String(left), Content::String(right)) => {
+                self.data.string(left).cmp(&self.data.string(right))
+            }
+            (Content::Object(left), Content::Object(right)) => left.object.cmp(&right.object),
+            (left, right) => tagged(left).cmp(&tagged(right)),
+        })
+    }
+
+    fn lightweight(&mut self, master: ObjectId, variables: &[NewValue]) -> Result<Vec<Cell>> {
+        let snapshot = self.snapshot;
+        if !snapshot.has_lightweight_objects() {
+            return Err(error!(DoesNotFit, "this driver has no light-weight objects"));
+        }
+        let Object { update, .. } = snapshot.live_master(master)?;
+        let (expected, given) = (snapshot.declarations(master)?.variable_count, variables.len());
+        if usize::from(expected) != given {
+            let name = snapshot.object_name(master);
+            return Err(error!(InvalidModel, "{name} has {expected} variables, not {given}"));
+        }
+        self.lightweight_masters.push(master);
+        let update = Cell::for_lightweight_update(update, &snapshot.layout);
+        let head = [snapshot.reference_to(master)?.into(), update];
+        Ok([&head[..], &self.store_all(variables)?].concat())
+    }
+}
+
+impl Snapshot<'_> {
+    /// What this world has for nil.
+    pub(super) fn nil(&self) -> Content {
+        if self.header.has_nil() { Content::Nil } else { Content::Int(0) }
+    }
+
+    /// The driver's nearest float. It has no negative zero and no denormals.
+    pub(super) fn float(&self, number: f64) -> Result<Content> {
+        let number = if number.abs() < f64::MIN_POSITIVE { 0.0 } else { number };
+        if self.header.machine.has_large_numbers() {
+            return Ok(Content::LargeFloat(Float96::from_f64(number)));
+        }
+        Some(Float48::from_f64(number))
+            .filter(|rounded| rounded.to_f64().is_finite())
+            .map(Content::Float)
+            .ok_or_else(|| error!(DoesNotFit, "this driver has no float {number:e}"))
+    }
+
+    fn reference_to(&self, id: ObjectId) -> Result<Content> {
+        let object = self.existing_object(id)?;
+        if !matches!(object.kind(), ObjectKind::Master | ObjectKind::Clone) {
+            return Err(error!(InvalidModel, "{} is not a live object", self.object_name(id)));
+        }
+        Ok(Content::Object(ObjectRef { object: id, count: object.count.into() }))
+    }
+}
