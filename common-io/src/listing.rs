@@ -4,9 +4,12 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
+use core::hint::select_unpredictable;
+use core::ops::Range;
 
 use crate::escape::is_plain;
 use crate::output::Buffer;
+use crate::parse::to_usize;
 use crate::{Escaped, Output, Quoted, Result};
 
 /// The part that a piece of a [`Listing`] plays, which decides its colour.
@@ -76,22 +79,25 @@ pub struct Listing<'w> {
     colour: bool,
     /// Where the line would have started had it no colour codes.
     line_start: u64,
+    /// The spaces that [`instruction`](Self::instruction) left at the end of the pending text.
+    padding: Range<usize>,
 }
 
 impl<'w> Listing<'w> {
     /// How many bytes of a name or string an [excerpt](Self::excerpt) shows.
     pub const EXCERPT_BYTES: usize = 256;
 
+    const MNEMONIC_COLUMN: usize = FIELD_WIDTH + 1 + FIELD_WIDTH + 2;
     const OPERAND_COLUMN: usize = 36;
 
     /// A listing that streams to `output`. End with [`finish`](Self::finish).
     pub fn new(output: &'w mut dyn Output) -> Self {
-        Self { buffer: Buffer::streaming(output), colour: false, line_start: 0 }
+        Self { buffer: Buffer::streaming(output), colour: false, line_start: 0, padding: 0..0 }
     }
 
     /// A listing that keeps its text. End with [`into_string`](Self::into_string).
     pub fn in_memory() -> Self {
-        Self { buffer: Buffer::in_memory(Vec::new()), colour: false, line_start: 0 }
+        Self { buffer: Buffer::in_memory(Vec::new()), colour: false, line_start: 0, padding: 0..0 }
     }
 
     /// Turns ANSI colours on or off.
@@ -192,7 +198,7 @@ impl<'w> Listing<'w> {
     /// Pads the line to `column`, with one space at least. Columns count bytes.
     #[inline]
     pub fn column(&mut self, column: usize) -> &mut Self {
-        let length = crate::parse::to_usize(self.buffer.position() - self.line_start);
+        let length = to_usize(self.buffer.position() - self.line_start);
         self.spaces(column.saturating_sub(length).max(1))
     }
 
@@ -204,11 +210,39 @@ impl<'w> Listing<'w> {
     }
 
     /// Starts the line of an instruction: its address, source line and name. Operands come next.
-    #[inline]
+    #[inline(always)]
     pub fn instruction(&mut self, address: usize, line: Option<u32>, mnemonic: &str) -> &mut Self {
+        let start = self.buffer.pending.len();
+        let fits = address < FIELD_LIMIT
+            && line.is_none_or(|line| to_usize(line) < FIELD_LIMIT)
+            && mnemonic.len() < Self::OPERAND_COLUMN - Self::MNEMONIC_COLUMN;
+        if self.colour || !fits || self.buffer.position() != self.line_start {
+            return self.irregular_instruction(address, line, mnemonic);
+        }
+        // Every field has its fixed place, so one blank line is filled in.
+        self.put(&[b' '; Self::OPERAND_COLUMN]);
+        let head = &mut self.buffer.pending[start..][..Self::OPERAND_COLUMN];
+        fill_field(head, address);
+        if let Some(line) = line {
+            fill_field(&mut head[FIELD_WIDTH + 1..], to_usize(line));
+        }
+        head[Self::MNEMONIC_COLUMN..][..mnemonic.len()].copy_from_slice(mnemonic.as_bytes());
+        self.padding = start + Self::MNEMONIC_COLUMN + mnemonic.len()..start + Self::OPERAND_COLUMN;
+        self
+    }
+
+    #[inline(never)]
+    fn irregular_instruction(
+        &mut self,
+        address: usize,
+        line: Option<u32>,
+        mnemonic: &str,
+    ) -> &mut Self {
         self.styled(Style::Faint, |listing| match line {
-            Some(line) => listing.number_in(6, address).text(" ").number_in(6, line),
-            None => listing.number_in(6, address).spaces(7),
+            Some(line) => {
+                listing.number_in(FIELD_WIDTH, address).text(" ").number_in(FIELD_WIDTH, line)
+            }
+            None => listing.number_in(FIELD_WIDTH, address).spaces(FIELD_WIDTH + 1),
         });
         self.text("  ").styled(Style::Mnemonic, |listing| listing.text(mnemonic));
         self.column(Self::OPERAND_COLUMN)
@@ -233,10 +267,17 @@ impl<'w> Listing<'w> {
     }
 
     /// Ends the line, dropping spaces at its end. Fails if the destination has failed.
-    #[inline]
+    #[inline(always)]
     pub fn end_line(&mut self) -> Result<()> {
         let pending = &mut self.buffer.pending;
-        pending.truncate(pending.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1));
+        // Whether an instruction had operands is hard to predict, so its padding goes in one step.
+        let padding = core::mem::take(&mut self.padding);
+        pending.truncate(select_unpredictable(
+            pending.len() == padding.end,
+            padding.start,
+            pending.len(),
+        ));
+        while pending.pop_if(|byte| *byte == b' ').is_some() {}
         // The only place that passes text on, so that the spaces above are always still at hand.
         self.buffer.put(b"\n");
         self.line_start = self.buffer.position();
@@ -248,6 +289,40 @@ impl<'w> Listing<'w> {
         self.buffer.pending.extend_from_slice(bytes);
         self
     }
+}
+
+/// The columns that an address or a line number has, and the first number that needs more.
+const FIELD_WIDTH: usize = 6;
+const FIELD_LIMIT: usize = 1_000_000;
+
+/// Writes `number`, aligned to the right, over the blank field at the start of `line`.
+#[inline(always)]
+fn fill_field(line: &mut [u8], number: usize) {
+    static BLANK_FILLED: [[u8; 3]; 1000] = three_digits(b' ');
+    static ZERO_FILLED: [[u8; 3]; 1000] = three_digits(b'0');
+    let (high, low) = line[..FIELD_WIDTH].split_at_mut(3);
+    if number < 1000 {
+        low.copy_from_slice(&BLANK_FILLED[number]);
+    } else {
+        high.copy_from_slice(&BLANK_FILLED[number / 1000]);
+        low.copy_from_slice(&ZERO_FILLED[number % 1000]);
+    }
+}
+
+/// The numbers below 1000, with `fill` in place of leading zeros.
+const fn three_digits(fill: u8) -> [[u8; 3]; 1000] {
+    const DIGITS: &[u8; 10] = b"0123456789";
+    let mut table = [[fill; 3]; 1000];
+    let mut number = 0;
+    while number < table.len() {
+        table[number] = [
+            if number < 100 { fill } else { DIGITS[number / 100] },
+            if number < 10 { fill } else { DIGITS[number / 10 % 10] },
+            DIGITS[number % 10],
+        ];
+        number += 1;
+    }
+    table
 }
 
 impl Write for Listing<'_> {
