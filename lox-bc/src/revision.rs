@@ -58,25 +58,26 @@ impl Revision {
     }
 
     /// Tells the revisions after `Draft` apart by the stored checksum and the code of the script,
-    /// which the compiler always ends with `RETURN`.
+    /// which the compiler always ends with `NIL RETURN`.
     pub(crate) fn identify(checksum: u32, script: Option<Chunk<'_>>) -> Result<Self> {
         let code = script.map(Chunk::code_bytes).transpose()?.unwrap_or_default();
-        let ends_in_return =
-            |numbering: Numbering| code.last() == Some(&numbering.byte(Opcode::Return));
-        // In edited code the last byte can be an operand.
         let decodes = |numbering| {
             script.is_some_and(|chunk| Decoder::new(&code, numbering, chunk).is_whole())
         };
-        Ok(if ends_in_return(Numbering::FromOne) {
-            Self::Current
-        } else if checksum == 0 {
-            Self::NoCrc
-        } else if ends_in_return(Numbering::FromZero)
-            && (decodes(Numbering::FromZero) || !decodes(Numbering::FromOne))
-        {
-            Self::Interim
-        } else {
-            Self::Current
+        let old_ending =
+            [Opcode::Nil, Opcode::Return].map(|opcode| Numbering::FromZero.byte(opcode));
+        // In edited code a last byte of 0 can also be the operand of a current instruction.
+        let is_old = || {
+            (code.ends_with(&old_ending) && decodes(Numbering::FromZero))
+                || !decodes(Numbering::FromOne)
+        };
+        Ok(match code.last() {
+            Some(&last) if last == Numbering::FromOne.byte(Opcode::Return) => Self::Current,
+            _ if checksum == 0 => Self::NoCrc,
+            Some(&last) if last == Numbering::FromZero.byte(Opcode::Return) && is_old() => {
+                Self::Interim
+            }
+            _ => Self::Current,
         })
     }
 }

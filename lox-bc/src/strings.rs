@@ -4,16 +4,18 @@
 //! Inside the model a reference therefore keeps the offset that the string had when it was read or
 //! added. The writer translates these, and users see only a [`StringId`].
 
+mod reference;
+
 use alloc::vec::Vec;
-use core::fmt;
 
 use common_io::parse::{IResult, field, take, to_usize};
-use common_io::{Context, Endian, Escaped, Result, Sink, Text, error, fit};
+use common_io::{Context, Endian, Result, Sink, Text, error, fit};
+use fixedbitset::FixedBitSet;
 use nom::Parser;
 use nom::number::complete::le_u32;
 
+pub(crate) use self::reference::{Name, Reference, Relocation};
 use crate::Revision;
-use crate::limits::MAX_REPEATED_NAME;
 
 common_io::index! {
     /// A position in a program's strings. No edit changes it.
@@ -47,6 +49,8 @@ pub(crate) fn section_header(input: &[u8]) -> IResult<'_, (u32, u32)> {
 pub(crate) struct Strings<'a> {
     /// What the model's references call each string. Rising.
     offsets: Vec<StringOffset>,
+    /// The same as a set, which spares most searches.
+    starts: FixedBitSet,
     /// What they will call the next.
     next_offset: usize,
     texts: Texts<'a>,
@@ -63,19 +67,21 @@ enum Texts<'a> {
 
 impl<'a> Strings<'a> {
     pub(crate) fn new() -> Self {
-        let texts = Texts::Decoded(Vec::new());
-        Self { offsets: Vec::new(), next_offset: HEADER_SIZE, texts, stated_count: None }
+        Self {
+            offsets: Vec::new(),
+            starts: FixedBitSet::new(),
+            next_offset: HEADER_SIZE,
+            texts: Texts::Decoded(Vec::new()),
+            stated_count: None,
+        }
     }
 
     /// Only the empty string, which names the script, and its offset.
     pub(crate) fn with_empty_string() -> (Self, StringOffset) {
         const FIRST: StringOffset = StringOffset(8);
-        let strings = Self {
-            offsets: alloc::vec![FIRST],
-            next_offset: HEADER_SIZE + LENGTH_SIZE,
-            texts: Texts::Decoded(alloc::vec![Text::default()]),
-            stated_count: None,
-        };
+        let mut strings =
+            Self { texts: Texts::Decoded(alloc::vec![Text::default()]), ..Self::new() };
+        strings.register(FIRST, &[]);
         (strings, FIRST)
     }
 
@@ -97,6 +103,7 @@ impl<'a> Strings<'a> {
         let mut strings = Self::new();
         let mut input = section.get(HEADER_SIZE..).unwrap_or_default();
         strings.offsets.reserve(to_usize(expected).min(input.len() / LENGTH_SIZE));
+        strings.starts.grow(section.len());
         let mut outcome = Ok(());
         while !input.is_empty() && outcome.is_ok() {
             outcome = string(input).in_item("strings", strings.len()).map_err(Into::into).and_then(
@@ -121,6 +128,11 @@ impl<'a> Strings<'a> {
     }
 
     #[inline]
+    pub(crate) fn contains(&self, offset: StringOffset) -> bool {
+        self.starts.contains(offset.index())
+    }
+
+    #[inline]
     pub(crate) fn id_at(&self, offset: StringOffset) -> Option<StringId> {
         StringId::from_index(self.offsets.binary_search(&offset).ok()?).ok()
     }
@@ -140,7 +152,10 @@ impl<'a> Strings<'a> {
 
     #[inline]
     pub(crate) fn at(&self, offset: StringOffset) -> Option<&[u8]> {
-        self.get(self.id_at(offset)?)
+        match self.texts {
+            Texts::Stored(section) => self.contains(offset).then(|| stored_text(section, offset)),
+            Texts::Decoded(_) => self.get(self.id_at(offset)?),
+        }
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (StringId, &[u8])> + Clone {
@@ -167,9 +182,14 @@ impl<'a> Strings<'a> {
     }
 
     fn claim_offset(&mut self, text: &[u8]) -> Result<()> {
-        self.offsets.push(StringOffset(fit("strings", self.next_offset)?));
-        self.next_offset = self.next_offset.saturating_add(LENGTH_SIZE + text.len());
+        self.register(StringOffset(fit("strings", self.next_offset)?), text);
         Ok(())
+    }
+
+    fn register(&mut self, offset: StringOffset, text: &[u8]) {
+        self.offsets.push(offset);
+        self.starts.grow_and_insert(offset.index());
+        self.next_offset = end_of(offset.index(), text);
     }
 
     fn take_texts(&mut self) -> Vec<Text<'a>> {
@@ -183,27 +203,32 @@ impl<'a> Strings<'a> {
 
     pub(crate) fn into_owned(mut self) -> Strings<'static> {
         let texts = Texts::Decoded(self.take_texts().into_iter().map(Text::into_owned).collect());
-        let Self { offsets, next_offset, stated_count, .. } = self;
-        Strings { offsets, next_offset, texts, stated_count }
+        let Self { offsets, starts, next_offset, stated_count, .. } = self;
+        Strings { offsets, starts, next_offset, texts, stated_count }
     }
 
     pub(crate) fn size(&self) -> usize {
         match &self.texts {
             Texts::Stored(section) => section.len(),
-            Texts::Decoded(texts) => texts
-                .iter()
-                .fold(HEADER_SIZE, |size, text| size.saturating_add(LENGTH_SIZE + text.len())),
+            Texts::Decoded(texts) => {
+                texts.iter().fold(HEADER_SIZE, |start, text| end_of(start, text))
+            }
         }
     }
 
     /// Works out where each string will be written.
     pub(crate) fn relocation(&self) -> Result<Relocation<'_>> {
-        let mut written = Self::new();
-        if let Texts::Decoded(texts) = &self.texts {
-            texts.iter().try_for_each(|text| written.claim_offset(text))?;
-        }
-        let moved = !written.offsets.is_empty() && written.offsets != self.offsets;
-        Ok(Relocation { old: &self.offsets, new: moved.then_some(written.offsets) })
+        let Texts::Decoded(texts) = &self.texts else {
+            return Ok(Relocation::new(&self.offsets, None));
+        };
+        let mut next = HEADER_SIZE;
+        let place = |text: &Text<'_>| {
+            let start = next;
+            next = end_of(start, text);
+            fit("strings", start).map(StringOffset)
+        };
+        let written: Vec<_> = texts.iter().map(place).collect::<Result<_>>()?;
+        Ok(Relocation::new(&self.offsets, (written != self.offsets).then_some(written)))
     }
 
     pub(crate) fn encode(&self, revision: Revision, sink: &mut Sink<'_>) -> Result<()> {
@@ -245,64 +270,11 @@ fn stored_text(section: &[u8], offset: StringOffset) -> &[u8] {
     string(section.get(offset.index()..).unwrap_or_default()).map_or(&[], |(_, text)| text)
 }
 
+/// Where a string that starts at `start` ends.
+fn end_of(start: usize, text: &[u8]) -> usize {
+    start.saturating_add(LENGTH_SIZE + text.len())
+}
+
 fn stated_length(size: usize, revision: Revision) -> usize {
     if revision == Revision::Draft { 0 } else { size }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-pub(crate) enum Reference {
-    String(StringId),
-    /// An offset at which no string starts.
-    Dangling(StringOffset),
-}
-
-/// Prints a name escaped, and no longer than [`MAX_REPEATED_NAME`].
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Name<'s> {
-    Text(&'s [u8]),
-    Missing(StringOffset),
-}
-
-impl fmt::Display for Name<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match *self {
-            Self::Text(text) if text.len() > MAX_REPEATED_NAME => {
-                write!(f, "{}...", Escaped(&text[..MAX_REPEATED_NAME]))
-            }
-            Self::Text(text) => Escaped(text).fmt(f),
-            Self::Missing(offset) => write!(f, "<no string at {:#x}>", offset.0),
-        }
-    }
-}
-
-/// Translates the model's references into the offsets of the file being written.
-#[derive(Debug)]
-pub(crate) struct Relocation<'s> {
-    old: &'s [StringOffset],
-    /// `None` if no string moves.
-    new: Option<Vec<StringOffset>>,
-}
-
-impl Relocation<'_> {
-    pub(crate) fn moves_nothing(&self) -> bool {
-        self.new.is_none()
-    }
-
-    #[inline]
-    pub(crate) fn apply(&self, offset: StringOffset) -> Result<StringOffset> {
-        let Some(new) = &self.new else { return Ok(offset) };
-        match self.old.binary_search(&offset) {
-            Ok(index) => Ok(new[index]),
-            Err(_) if new.binary_search(&offset).is_err() => Ok(offset),
-            Err(_) => Err(error!(
-                InvalidModel,
-                "the dangling offset {:#x} would come to name a string", offset.0
-            )),
-        }
-    }
 }

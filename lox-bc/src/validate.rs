@@ -1,16 +1,22 @@
 //! Finding what the VM would refuse or trip over.
 
 mod code;
+mod operands;
 mod report;
+mod share;
 mod stack;
+mod straight;
 
 use alloc::vec;
+use alloc::vec::Vec;
+use core::ops::Range;
 
 use common_io::{Findings, Float64};
 use hashbrown::HashSet;
 
-use self::code::Marks;
+use self::code::Verifier;
 use self::report::Report;
+use self::straight::StraightRuns;
 use crate::constant::tag;
 use crate::limits::MAX_GLOBALS;
 use crate::{Chunk, ChunkId, Constant, Program};
@@ -19,21 +25,35 @@ impl Program<'_> {
     /// Finds all problems: broken references, bad operands and jumps, and paths on which the stack
     /// runs empty or differs in depth. The VM checks no code at all before running it.
     ///
-    /// The types of values on the stack are not tracked.
+    /// The types of values on the stack are not tracked. With the feature `std`, a program of
+    /// several megabytes is shared among threads; the findings are the same.
     pub fn validate(&self) -> Findings {
         let mut findings = Findings::new();
         self.check_frame(&mut findings);
-        let mut marks = Marks::default();
-        let mut is_used = vec![false; self.chunks().len()];
-        for (position, chunk) in self.chunks().enumerate() {
-            let mut report = Report { findings: &mut findings, chunk, position };
-            check_header(&mut report);
-            check_constants(&mut report, &mut is_used);
-            code::check(&mut report, &mut marks);
+        let count = self.chunks().len();
+        let mut is_used = vec![false; count];
+        for (found, used) in
+            share::in_parts(count, self.chunks.size(), |part| self.check_chunks(part))
+        {
+            findings.append(found);
+            used.into_iter().for_each(|position| is_used[position] = true);
         }
         self.check_unused_chunks(&is_used, &mut findings);
         self.check_globals(&mut findings);
         findings
+    }
+
+    /// Also gives the positions of the chunks that those at `positions` refer to.
+    fn check_chunks(&self, positions: Range<usize>) -> (Findings, Vec<usize>) {
+        let (mut findings, mut used) = (Findings::new(), Vec::new());
+        let mut verifier = Verifier::new(self);
+        for (position, chunk) in positions.clone().zip(self.chunks().skip(positions.start)) {
+            let mut report = Report { findings: &mut findings, chunk, position };
+            check_header(&mut report);
+            check_constants(&mut report, &mut verifier.runs, &mut used);
+            verifier.check(&mut report);
+        }
+        (findings, used)
     }
 
     fn check_frame(&self, findings: &mut Findings) {
@@ -94,7 +114,7 @@ impl Program<'_> {
 
 fn check_header(report: &mut Report<'_>) {
     let Chunk { program, record } = report.chunk;
-    if program.strings.id_at(record.name).is_none() {
+    if !program.strings.contains(record.name) {
         report.error("string-offset", "name", report::no_string(record.name.0));
     }
     if program.chunks.position(record.id) != Some(report.position) {
@@ -113,23 +133,25 @@ fn check_header(report: &mut Report<'_>) {
     }
 }
 
-/// Also notes, by position, which chunks the constants use.
-fn check_constants(report: &mut Report<'_>, is_used: &mut [bool]) {
+/// Also tells `runs` about the constants, and `used` the positions of the chunks that they name.
+fn check_constants(report: &mut Report<'_>, runs: &mut StraightRuns, used: &mut Vec<usize>) {
     let Chunk { program, record } = report.chunk;
+    runs.start_chunk(record.upvalue_count, record.constants.len());
     for (index, constant) in record.constants.iter().enumerate() {
+        runs.add_constant(index, &constant);
         let field = report::Item("constants", index);
         match constant {
             Constant::Real(real) if !loads_unchanged(real) => {
                 let message = format_args!("the VM reads {real} as another number");
                 report.warning("real-value", field, message);
             }
-            Constant::String(offset) if program.strings.id_at(offset).is_none() => {
+            Constant::String(offset) if !program.strings.contains(offset) => {
                 report.error("string-offset", field, report::no_string(offset.0));
             }
             Constant::Function(id) => match program.chunks.position(id) {
-                Some(position) if position < report.position => is_used[position] = true,
+                Some(position) if position < report.position => used.push(position),
                 Some(position) => {
-                    is_used[position] = true;
+                    used.push(position);
                     let message = format_args!("chunk {id} must be stored ahead of this one");
                     report.error("function-order", field, message);
                 }

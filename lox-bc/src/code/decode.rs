@@ -21,6 +21,7 @@ pub(super) const MAX_FIXED_SIZE: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RawInstruction<'c> {
     pub(crate) offset: usize,
+    end: usize,
     pub(crate) shape: &'static Shape,
     /// The opcode and the three bytes after it, which may belong to the next instruction.
     word: u32,
@@ -33,25 +34,26 @@ impl<'c> RawInstruction<'c> {
     pub(crate) fn of(opcode: crate::Opcode, operand: u16, arguments: u8) -> Self {
         let [low, high] = operand.to_le_bytes();
         let word = u32::from_le_bytes([Numbering::FromOne.byte(opcode), low, high, arguments]);
-        Self { offset: 0, shape: opcode.shape(), word, captures: &[] }
+        Self {
+            offset: 0,
+            end: opcode.shape().size.into(),
+            shape: opcode.shape(),
+            word,
+            captures: &[],
+        }
     }
 
     /// The first operand; 0 if there is none.
     #[inline(always)]
     pub(crate) fn operand(self) -> u16 {
-        let [_, low, high, _] = (self.word & (u32::MAX >> self.unused_bits())).to_le_bytes();
-        u16::from_le_bytes([low, high])
+        let [low, high, ..] = (self.word >> u8::BITS).to_le_bytes();
+        u16::from_le_bytes([low, high]) & self.shape.operand_mask
     }
 
     /// The last byte, which is the count in instructions that have one.
     #[inline(always)]
     pub(crate) fn count(self) -> u8 {
-        (self.word << self.unused_bits()).to_be_bytes()[0]
-    }
-
-    #[inline(always)]
-    fn unused_bits(self) -> u32 {
-        u32::BITS - u8::BITS * u32::from(self.shape.size)
+        self.word.wrapping_shr(self.shape.last_byte_shift.into()).to_le_bytes()[0]
     }
 
     #[inline]
@@ -62,7 +64,7 @@ impl<'c> RawInstruction<'c> {
     /// The offset of the next instruction.
     #[inline(always)]
     pub(crate) fn end(self) -> usize {
-        self.offset + usize::from(self.shape.size) + self.captures.len()
+        self.end
     }
 
     /// Where a jump leads, unless that is before the start of the code.
@@ -96,19 +98,25 @@ impl<'c> Decoder<'c> {
     #[inline(always)]
     pub(crate) fn at(&self, offset: usize) -> Option<RawInstruction<'c>> {
         let rest = self.code.get(offset..)?;
-        let shape = self.shapes[usize::from(*rest.first()?)].as_ref()?;
+        let byte = usize::from(*rest.first()?);
+        let (shape, size) =
+            (self.shapes.shapes[byte].as_ref()?, usize::from(self.shapes.sizes[byte]));
         let word = match rest.first_chunk::<MAX_FIXED_SIZE>() {
             Some(&bytes) => u32::from_le_bytes(bytes),
-            None if rest.len() < shape.size.into() => return None,
-            None => rest.iter().rfold(0, |word, &byte| word << u8::BITS | u32::from(byte)),
+            None => last_word(rest, size)?,
         };
-        let mut raw = RawInstruction { offset, shape, word, captures: &[] };
+        let mut raw = RawInstruction { offset, end: offset + size, shape, word, captures: &[] };
         if shape.operand == Operand::Function {
-            let count = self.chunk.function(ConstantId(raw.operand()))?.upvalue_count();
-            raw.captures =
-                rest.get(shape.size.into()..)?.get(..usize::from(count) * Capture::SIZE)?;
+            raw.captures = self.captures(ConstantId(raw.operand()), raw.end)?;
+            raw.end += raw.captures.len();
         }
         Some(raw)
+    }
+
+    #[cold]
+    fn captures(&self, function: ConstantId, start: usize) -> Option<&'c [u8]> {
+        let count = self.chunk.function(function)?.upvalue_count();
+        self.code.get(start..)?.get(..usize::from(count) * Capture::SIZE)
     }
 
     /// The offset of what has not been decoded, and its bytes.
@@ -141,6 +149,13 @@ impl<'c> Decoder<'c> {
         self.offset = self.code.len();
         (!rest.is_empty()).then(|| (offset, Instruction::Undecodable(rest.to_vec().into())))
     }
+}
+
+/// The last few bytes of the code as a word, if they hold an instruction of `size`.
+#[cold]
+fn last_word(rest: &[u8], size: usize) -> Option<u32> {
+    (size <= rest.len())
+        .then(|| rest.iter().rfold(0, |word, &byte| word << u8::BITS | u32::from(byte)))
 }
 
 impl<'c> Iterator for Decoder<'c> {

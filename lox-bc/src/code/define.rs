@@ -111,6 +111,24 @@ macro_rules! instructions {
             }
         }
 
+        impl Instruction {
+            /// The opcode, the first operand and the number of arguments, in a single branch.
+            #[inline(always)]
+            pub(crate) fn fields(&self) -> Option<(Opcode, u16, u8)> {
+                Some(match *self {
+                    $(Self::$plain => (Opcode::$plain, 0, 0),)+
+                    $(Self::$indexed(index) => (Opcode::$indexed, index.0, 0),)+
+                    $(Self::$counted(count) => (Opcode::$counted, count.into(), 0),)+
+                    $(Self::$jump(distance) => (Opcode::$jump, distance.0, 0),)+
+                    $(Self::$invocation { name, arguments } => {
+                        (Opcode::$invocation, name.0, arguments)
+                    })+
+                    Self::Closure { function, .. } => (Opcode::Closure, function.0, 0),
+                    Self::Undecodable(_) => return None,
+                })
+            }
+        }
+
         impl From<RawInstruction<'_>> for Instruction {
             #[inline(always)]
             fn from(raw: RawInstruction<'_>) -> Self {

@@ -11,12 +11,11 @@ use crate::{Chunk, ConstantId, Instruction};
 impl Instruction {
     #[inline(always)]
     fn encode(&self, numbering: Numbering, bytes: &mut Vec<u8>) {
-        if let Some(opcode) = self.opcode() {
-            let (operand, arguments) = self.operands();
-            let [low, high] = self.target().map_or(operand, |distance| distance.0).to_le_bytes();
+        if let Some((opcode, operand, arguments)) = self.fields() {
+            let (byte, [low, high]) = (numbering.byte(opcode), operand.to_le_bytes());
             // A copy of constant length is much quicker than one of the right length.
-            let end = bytes.len() + usize::from(opcode.shape().size);
-            bytes.extend_from_slice(&[numbering.byte(opcode), low, high, arguments]);
+            let end = bytes.len() + usize::from(numbering.shapes().sizes[usize::from(byte)]);
+            bytes.extend_from_slice(&[byte, low, high, arguments]);
             bytes.truncate(end);
         }
         match self {
@@ -51,8 +50,17 @@ impl Chunk<'_> {
                 })
             });
         }
-        for (_, instruction) in self.instructions() {
-            instruction.encode(numbering, &mut bytes);
+        match &self.record.code {
+            Code::Stored(stored) => {
+                let mut decoder = self.decoder(stored);
+                for raw in &mut decoder {
+                    Instruction::from(raw).encode(numbering, &mut bytes);
+                }
+                bytes.extend_from_slice(decoder.rest().1);
+            }
+            Code::Decoded(code) => {
+                code.iter().for_each(|instruction| instruction.encode(numbering, &mut bytes));
+            }
         }
         sink.bytes("code", &bytes);
         Ok(())

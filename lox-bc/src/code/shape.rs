@@ -28,8 +28,6 @@ pub(crate) enum Operand {
 }
 
 impl Operand {
-    pub(crate) const COUNT: usize = Self::Function as usize + 1;
-
     /// The size in bytes, without any captures.
     const fn size(self) -> u8 {
         match self {
@@ -58,13 +56,17 @@ pub(crate) enum Flow {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(align(8))]
+#[repr(align(16))]
 pub(crate) struct Shape {
     pub(crate) opcode: Opcode,
     pub(crate) operand: Operand,
     pub(crate) flow: Flow,
     /// The size in bytes, without any captures.
     pub(crate) size: u8,
+    /// The bits of the two bytes after the opcode that are its first operand.
+    pub(crate) operand_mask: u16,
+    /// How many bits come ahead of the last byte.
+    pub(crate) last_byte_shift: u8,
     /// How many values are taken off the stack. One that is only looked at is popped and pushed.
     pub(crate) pops: u8,
     /// How many more are taken for each that the last byte counts.
@@ -85,12 +87,22 @@ impl Shape {
             (_, Operand::Count | Operand::NameAndCount) => 1,
             _ => 0,
         };
-        Self { opcode, operand, flow, size: 1 + operand.size(), pops, pops_each, pushes }
+        let operand_mask = match operand.size() {
+            0 => 0,
+            1 => 0xff,
+            _ => 0xffff,
+        };
+        let (size, last_byte_shift) = (1 + operand.size(), 8 * operand.size());
+        Self { opcode, operand, flow, size, operand_mask, last_byte_shift, pops, pops_each, pushes }
     }
 }
 
 /// The shape of each byte that is an opcode.
-pub(crate) type ShapeTable = [Option<Shape>; 256];
+pub(crate) struct ShapeTable {
+    pub(crate) shapes: [Option<Shape>; 256],
+    /// The sizes once more. Decoding waits for each of them, and this is the quickest to index.
+    pub(crate) sizes: [u8; 256],
+}
 
 /// Which byte stands for the first opcode. The order of the opcodes never changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,10 +124,11 @@ impl Numbering {
     }
 
     const fn table(self) -> ShapeTable {
-        let mut table = [None; 256];
+        let mut table = ShapeTable { shapes: [None; _], sizes: [0; _] };
         let mut remaining = Opcode::ALL;
         while let [opcode, rest @ ..] = remaining {
-            table[self.byte(*opcode) as usize] = Some(*opcode.shape());
+            let (byte, shape) = (self.byte(*opcode) as usize, *opcode.shape());
+            (table.shapes[byte], table.sizes[byte]) = (Some(shape), shape.size);
             remaining = rest;
         }
         table
@@ -125,7 +138,7 @@ impl Numbering {
 impl Opcode {
     /// The opcode that `byte` stands for in the numbering of `revision`.
     pub fn from_byte(byte: u8, revision: Revision) -> Option<Self> {
-        revision.numbering().shapes()[usize::from(byte)].map(|shape| shape.opcode)
+        revision.numbering().shapes().shapes[usize::from(byte)].map(|shape| shape.opcode)
     }
 
     /// The byte that stands for the opcode in the numbering of `revision`.

@@ -1,128 +1,147 @@
-//! The checks that hold for every instruction, reachable or not.
+//! Verifying the code of a chunk.
+//!
+//! One sweep in order of offset checks every operand, and the stack wherever its depth is known by
+//! then. The jumps are settled afterwards. Only code that nothing but a backward jump reaches,
+//! like the increment of a `for` loop, is decoded a second time.
 
 use alloc::vec::Vec;
 
 use common_io::parse::to_usize;
 
+use super::operands;
 use super::report::{Item, Report};
-use super::stack;
-use crate::code::{Capture, Decoder, Operand, RawInstruction};
-use crate::{Constant, ConstantId, Opcode};
+use super::stack::{Depth, Depths};
+use super::straight::StraightRuns;
+use crate::code::{Decoder, Flow, Operand};
+use crate::{Opcode, Program};
 
-/// What is known about each byte of a chunk's code. One serves all chunks in turn.
-#[derive(Default)]
-pub(super) struct Marks {
-    /// For each byte: `NO_INSTRUCTION`, `UNREACHED`, or the depth of the stack on arrival.
-    pub(super) depths: Vec<u32>,
-    /// The offsets of the jumps; later, those of the instructions still to be followed.
-    pub(super) pending: Vec<usize>,
+/// Serves all chunks of a program in turn, to reuse its memory.
+pub(super) struct Verifier {
+    pub(super) runs: StraightRuns,
+    depths: Depths,
+    /// The jumps still to be settled.
+    jumps: Vec<Jump>,
 }
 
-impl Marks {
-    pub(super) const NO_INSTRUCTION: u32 = u32::MAX;
-    /// No reached instruction has this depth, since slot 0 is never popped.
-    pub(super) const UNREACHED: u32 = 0;
-
-    #[inline]
-    pub(super) fn starts_instruction(&self, offset: usize) -> bool {
-        self.depths.get(offset).is_some_and(|&depth| depth != Self::NO_INSTRUCTION)
-    }
+#[derive(Clone, Copy)]
+struct Jump {
+    offset: usize,
+    destination: Option<usize>,
+    /// The depth that it carries there.
+    depth: Depth,
 }
 
-pub(super) fn check(report: &mut Report<'_>, marks: &mut Marks) {
-    let code = match report.chunk.code_bytes() {
-        Ok(code) => code,
-        Err(error) => return report.error("unwritable-code", error.path(), error.cause()),
-    };
-    marks.depths.clear();
-    marks.depths.resize(code.len(), Marks::NO_INSTRUCTION);
-    marks.pending.clear();
-
-    let decoder = report.chunk.decoder(&code);
-    let (offset, rest) = check_operands(decoder.clone(), report, marks);
-    if let Some(&byte) = rest.first() {
-        // Jumps, lines and paths into the rest would only repeat this finding.
-        return report_undecodable(report, offset, byte, rest.len());
+impl Verifier {
+    pub(super) fn new(program: &Program<'_>) -> Self {
+        Self { runs: StraightRuns::new(program), depths: Depths::default(), jumps: Vec::new() }
     }
-    check_lines(report, marks);
-    if check_jumps(&decoder, report, marks) {
-        stack::check(&decoder, report, marks);
+
+    /// The chunk's constants must have been added to [`runs`](Self::runs).
+    pub(super) fn check(&mut self, report: &mut Report<'_>) {
+        let code = match report.chunk.code_bytes() {
+            Ok(code) => code,
+            Err(error) => return report.error("unwritable-code", error.path(), error.cause()),
+        };
+        self.depths.reset(code.len());
+        self.jumps.clear();
+
+        let decoder = report.chunk.decoder(&code);
+        let (end, depth) = self.sweep(&code, &decoder, report);
+        if let Some(&byte) = code.get(end) {
+            // Jumps, lines and paths into the rest would only repeat this finding.
+            return report_undecodable(report, end, byte, code.len() - end);
+        }
+        self.depths.arrive(end, depth, report);
+        self.check_destinations(&decoder, report);
+        while let Some(Jump { destination, depth, .. }) = self.jumps.pop() {
+            self.follow(destination, depth, &decoder, report);
+        }
+        self.check_lines(report);
     }
-}
 
-/// Also marks the instructions and lists the jumps. Returns what could not be decoded.
-fn check_operands<'c>(
-    mut decoder: Decoder<'c>,
-    report: &mut Report<'_>,
-    marks: &mut Marks,
-) -> (usize, &'c [u8]) {
-    let chunk = report.chunk;
-    let revision = chunk.program.revision;
-    let mut limits = [usize::MAX; Operand::COUNT];
-    limits[Operand::Global as usize] = chunk.program.globals.records.len();
-    limits[Operand::Upvalue as usize] = chunk.upvalue_count().into();
-
-    for raw in &mut decoder {
-        marks.depths[raw.offset] = Marks::UNREACHED;
-        let operand = raw.shape.operand;
-        let limit = limits[operand as usize];
-        if usize::from(raw.operand()) >= limit {
-            report_out_of_range(report, raw, limit);
-        }
-        if !revision.has_opcode(raw.shape.opcode) {
-            let message = format_args!("does not exist in revision {revision}");
-            report.instruction("opcode-revision", raw, message);
-        }
-        if operand.is_constant() {
-            check_constant(report, raw);
-        } else if operand == Operand::Jump {
-            marks.pending.push(raw.offset);
-        }
-    }
-    decoder.rest()
-}
-
-#[inline]
-fn check_constant(report: &mut Report<'_>, raw: RawInstruction<'_>) {
-    let constants = &report.chunk.record.constants;
-    let id = ConstantId(raw.operand());
-    let Some(constant) = constants.get(id.index()) else {
-        return report_out_of_range(report, raw, constants.len());
-    };
-    match (raw.shape.operand, constant) {
-        (Operand::Function, _) => check_captured_upvalues(report, raw),
-        (Operand::Name | Operand::NameAndCount, Constant::String(_)) => {}
-        (Operand::Name | Operand::NameAndCount, _) => {
-            let message = format_args!("needs a name, but constant {id} is {constant}");
-            report.instruction("constant-kind", raw, message);
-        }
-        (_, Constant::Function(_)) => {
-            let message = format_args!("loads the bare function in constant {id}; use CLOSURE");
-            report.instruction("constant-kind", raw, message);
-        }
-        _ => {}
-    }
-}
-
-fn check_captured_upvalues(report: &mut Report<'_>, raw: RawInstruction<'_>) {
-    let count = report.chunk.upvalue_count();
-    for capture in raw.captures() {
-        if matches!(capture, Capture::Upvalue(id) if id.0 >= count) {
-            let message = format_args!("captures {capture}, but there are {count}");
-            report.instruction("upvalue-index", raw, message);
+    /// Returns where decoding stopped, and the depth there.
+    fn sweep(
+        &mut self,
+        code: &[u8],
+        decoder: &Decoder<'_>,
+        report: &mut Report<'_>,
+    ) -> (usize, Depth) {
+        let (mut offset, mut depth) = (0, Depth::on_entry(report.chunk.arity()));
+        loop {
+            depth = self.depths.or_announced(offset, depth);
+            (offset, depth) = self.runs.pass(code, offset, depth, &mut self.depths);
+            let Some(raw) = decoder.at(offset) else { return (offset, depth) };
+            operands::check(raw, report);
+            self.depths.enter(offset, depth);
+            depth = depth.after(raw, report);
+            if raw.shape.flow != Flow::Next {
+                if raw.shape.flow != Flow::Return {
+                    let destination = raw.destination();
+                    self.depths.announce(destination.filter(|&ahead| ahead > offset), depth);
+                    self.jumps.push(Jump { offset, destination, depth });
+                }
+                depth = if raw.shape.flow == Flow::Branch { depth } else { Depth::UNREACHED };
+            }
+            offset = raw.end();
         }
     }
-}
 
-#[cold]
-fn report_out_of_range(report: &mut Report<'_>, raw: RawInstruction<'_>, count: usize) {
-    let (code, what) = match raw.shape.operand {
-        Operand::Global => ("global-index", "global"),
-        Operand::Upvalue => ("upvalue-index", "upvalue"),
-        _ => ("constant-index", "constant"),
-    };
-    let index = raw.operand();
-    report.instruction(code, raw, format_args!("uses {what} {index}, but there are {count}"));
+    fn check_destinations(&self, decoder: &Decoder<'_>, report: &mut Report<'_>) {
+        for jump in &self.jumps {
+            if !jump.destination.is_some_and(|offset| self.depths.starts_instruction(offset))
+                && let Some(raw) = decoder.at(jump.offset)
+            {
+                let message = format_args!("by {} leads to no instruction", raw.operand());
+                report.instruction("jump-target", raw, message);
+            }
+        }
+    }
+
+    /// Follows a jump for as long as it runs through code that nothing has reached before.
+    fn follow(
+        &mut self,
+        destination: Option<usize>,
+        mut depth: Depth,
+        decoder: &Decoder<'_>,
+        report: &mut Report<'_>,
+    ) {
+        let Some(mut offset) = destination.filter(|&offset| self.depths.starts_instruction(offset))
+        else {
+            return;
+        };
+        while self.depths.arrive(offset, depth, report)
+            && let Some(raw) = decoder.at(offset)
+        {
+            depth = depth.after(raw, report);
+            if raw.shape.operand == Operand::Jump {
+                self.jumps.push(Jump { offset, destination: raw.destination(), depth });
+            }
+            if matches!(raw.shape.flow, Flow::Jump | Flow::Return) {
+                return;
+            }
+            offset = raw.end();
+        }
+    }
+
+    /// The VM loads any line table, so a bad one costs only the right line in a message.
+    fn check_lines(&self, report: &mut Report<'_>) {
+        let Some(lines) = &report.chunk.record.lines else { return };
+        if lines.entries.get(0).is_none_or(|first| first.offset != 0) {
+            report.warning("line-table", "lines", "the first instruction has no line");
+        }
+        let mut earliest = 0;
+        for (index, entry) in lines.entries.iter().enumerate() {
+            let offset = to_usize(entry.offset);
+            if offset < earliest || !self.depths.starts_instruction(offset) {
+                report.warning(
+                    "line-table",
+                    Item("lines", index),
+                    "is out of order, or starts no instruction",
+                );
+            }
+            earliest = offset.saturating_add(1);
+        }
+    }
 }
 
 #[cold]
@@ -137,35 +156,5 @@ fn report_undecodable(report: &mut Report<'_>, offset: usize, byte: u8, remainin
         Some(opcode) => {
             report.error("truncated-code", field, format_args!("the code ends within {opcode}"));
         }
-    }
-}
-
-/// Returns whether all jumps are sound.
-fn check_jumps(decoder: &Decoder<'_>, report: &mut Report<'_>, marks: &Marks) -> bool {
-    let mut sound = true;
-    for raw in marks.pending.iter().filter_map(|&offset| decoder.at(offset)) {
-        if !raw.destination().is_some_and(|offset| marks.starts_instruction(offset)) {
-            let message = format_args!("by {} leads to no instruction", raw.operand());
-            report.instruction("jump-target", raw, message);
-            sound = false;
-        }
-    }
-    sound
-}
-
-/// The VM loads any line table, so a bad one costs only the right line in a message.
-fn check_lines(report: &mut Report<'_>, marks: &Marks) {
-    let Some(lines) = &report.chunk.record.lines else { return };
-    if lines.entries.get(0).is_none_or(|first| first.offset != 0) {
-        report.warning("line-table", "lines", "the first instruction has no line");
-    }
-    let mut earliest = 0;
-    for (index, entry) in lines.entries.iter().enumerate() {
-        let offset = to_usize(entry.offset);
-        if offset < earliest || !marks.starts_instruction(offset) {
-            let message = format_args!("offset {offset} is out of order or starts no instruction");
-            report.warning("line-table", Item("lines", index), message);
-        }
-        earliest = offset.saturating_add(1);
     }
 }

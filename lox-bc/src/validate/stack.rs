@@ -1,94 +1,132 @@
-//! Following every path through a chunk, and the depth of the stack along it.
-//!
-//! Each instruction is visited once: the first path to reach it sets its depth, and any other has
-//! only to agree.
+//! The depth of the stack at each instruction.
 
-use super::code::Marks;
+use alloc::vec::Vec;
+
 use super::report::{Item, Report};
-use crate::code::{Capture, Decoder, Flow, Operand, RawInstruction};
+use crate::code::{Capture, Operand, RawInstruction};
 
-/// The code must decode, and its jumps must be sound.
-pub(super) fn check(decoder: &Decoder<'_>, report: &mut Report<'_>, marks: &mut Marks) {
-    marks.pending.clear();
-    // Slot 0 holds the function or `this`.
-    let depth = u32::from(report.chunk.arity()) + 1;
-    if arrive(0, depth, report, &mut marks.depths) {
-        marks.pending.push(0);
-    }
-    while let Some(start) = marks.pending.pop() {
-        follow(start, decoder, report, marks);
-    }
-}
+/// The number of values in a frame, slot 0 included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Depth(u32);
 
-/// Follows one path until it ends or joins another. Its branches are left pending.
-fn follow(mut offset: usize, decoder: &Decoder<'_>, report: &mut Report<'_>, marks: &mut Marks) {
-    let Marks { depths, pending } = marks;
-    let mut depth = depths[offset];
-    while let Some(raw) = decoder.at(offset) {
-        let pops = raw.pops();
+impl Depth {
+    /// No path leads here. No reached instruction has this depth, since slot 0 is never popped.
+    pub(super) const UNREACHED: Self = Self(0);
+
+    /// Slot 0 holds the function or `this`.
+    pub(super) fn on_entry(arity: u8) -> Self {
+        Self(u32::from(arity) + 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn exceeds(self, count: u32) -> bool {
+        self.0 > count
+    }
+
+    /// The depth must [exceed](Self::exceeds) `pops`.
+    #[inline(always)]
+    pub(super) fn changed(self, pops: u32, pushes: u8) -> Self {
+        Self((self.0 - pops + u32::from(pushes)).min(Depths::MOST))
+    }
+
+    /// Checks the instruction's use of the stack, and gives the depth after it.
+    #[inline]
+    pub(super) fn after(self, raw: RawInstruction<'_>, report: &mut Report<'_>) -> Self {
+        if self == Self::UNREACHED {
+            return self;
+        }
+        let (depth, pops) = (self.0, raw.pops());
         if pops >= depth {
             let message = format_args!("needs {pops} values, but the stack has {}", depth - 1);
-            return report.instruction("stack-underflow", raw, message);
+            report.instruction("stack-underflow", raw, message);
+            return Self::UNREACHED;
         }
-        check_slots(raw, depth, report);
-        depth = (depth - pops).saturating_add(raw.shape.pushes.into());
-        offset = raw.end();
-        if raw.shape.flow != Flow::Next {
-            match (raw.shape.flow, raw.destination()) {
-                (Flow::Jump, Some(destination)) => offset = destination,
-                (Flow::Branch, Some(destination)) => {
-                    if arrive(destination, depth, report, depths) {
-                        pending.push(destination);
-                    }
-                }
-                _ => return,
+        let mut check_slot = |slot: u16, count: u32| {
+            if u32::from(slot) >= count {
+                report.instruction(
+                    "slot-index",
+                    raw,
+                    format_args!("uses slot {slot}, but there are {depth}"),
+                );
+            }
+        };
+        if raw.shape.operand == Operand::Slot {
+            check_slot(raw.operand(), depth);
+        }
+        for capture in raw.captures() {
+            if let Capture::Local(slot) | Capture::Other { slot, .. } = capture {
+                // A local function that calls itself captures the slot that it is about to fill.
+                check_slot(slot.0, depth + 1);
             }
         }
-        if !arrive(offset, depth, report, depths) {
-            return;
-        }
+        self.changed(pops, raw.shape.pushes)
     }
 }
 
-/// Notes that a path reaches `offset` at `depth`. Returns whether it is the first.
-#[inline(always)]
-fn arrive(offset: usize, depth: u32, report: &mut Report<'_>, depths: &mut [u32]) -> bool {
-    match depths.get_mut(offset) {
-        Some(mark @ &mut Marks::UNREACHED) => {
-            *mark = depth;
-            return true;
-        }
-        Some(&mut known) if known == depth => {}
-        Some(&mut known) => report_mismatch(report, offset, known, depth),
-        None => report.error("no-return", "code", "execution runs off the end"),
+/// For each byte of a chunk's code, the depth on arrival, and whether an instruction starts there.
+#[derive(Default)]
+pub(super) struct Depths(Vec<u32>);
+
+impl Depths {
+    /// Set until the sweep finds an instruction at the byte.
+    const NO_INSTRUCTION: u32 = 1 << 31;
+    const MOST: u32 = Self::NO_INSTRUCTION - 1;
+
+    pub(super) fn reset(&mut self, code_length: usize) {
+        self.0.clear();
+        self.0.resize(code_length, Self::NO_INSTRUCTION);
     }
-    false
+
+    #[inline]
+    pub(super) fn starts_instruction(&self, offset: usize) -> bool {
+        self.0.get(offset).is_some_and(|mark| mark & Self::NO_INSTRUCTION == 0)
+    }
+
+    /// Leaves a depth at a place that the sweep has yet to [enter](Self::enter).
+    #[inline]
+    pub(super) fn announce(&mut self, offset: Option<usize>, depth: Depth) {
+        if let Some(mark @ &mut Self::NO_INSTRUCTION) =
+            offset.and_then(|offset| self.0.get_mut(offset))
+        {
+            *mark |= depth.0;
+        }
+    }
+
+    /// `depth` if the instruction before `offset` leads there, or else what was announced.
+    #[inline]
+    pub(super) fn or_announced(&self, offset: usize, depth: Depth) -> Depth {
+        match (depth, self.0.get(offset)) {
+            (Depth::UNREACHED, Some(mark)) => Depth(mark & Self::MOST),
+            _ => depth,
+        }
+    }
+
+    /// Marks the start of an instruction.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, offset: usize, depth: Depth) {
+        self.0[offset] = depth.0;
+    }
+
+    /// Notes that a path reaches the instruction at `offset`, or the end of the code, after the
+    /// sweep. Returns whether it is the first.
+    #[inline]
+    pub(super) fn arrive(&mut self, offset: usize, depth: Depth, report: &mut Report<'_>) -> bool {
+        match self.0.get_mut(offset) {
+            _ if depth == Depth::UNREACHED => {}
+            Some(&mut known) if known == depth.0 => {}
+            Some(mark) if Depth(*mark) == Depth::UNREACHED => {
+                *mark = depth.0;
+                return true;
+            }
+            Some(&mut known) => report_mismatch(report, offset, known, depth.0),
+            None => report.error("no-return", "code", "execution runs off the end"),
+        }
+        false
+    }
 }
 
 #[cold]
 fn report_mismatch(report: &mut Report<'_>, offset: usize, first: u32, second: u32) {
-    let message = format_args!("one path arrives with {first} values, and another with {second}");
+    let message = format_args!("the stack's depth is {first} on one path, and {second} on another");
     report.error("stack-depth", Item("code", offset), message);
-}
-
-#[inline(always)]
-fn check_slots(raw: RawInstruction<'_>, depth: u32, report: &mut Report<'_>) {
-    // Without a branch on the kind of operand, which is hard to predict.
-    let slot = raw.operand() * u16::from(raw.shape.operand == Operand::Slot);
-    if u32::from(slot) >= depth {
-        report_slot(report, raw, slot, depth);
-    }
-    for capture in raw.captures() {
-        // A local function that calls itself captures the slot that it is about to fill.
-        if let Capture::Local(slot) | Capture::Other { slot, .. } = capture
-            && u32::from(slot.0) > depth
-        {
-            report_slot(report, raw, slot.0, depth);
-        }
-    }
-}
-
-#[cold]
-fn report_slot(report: &mut Report<'_>, raw: RawInstruction<'_>, slot: u16, depth: u32) {
-    report.instruction("slot-index", raw, format_args!("uses slot {slot}, but there are {depth}"));
 }

@@ -12,7 +12,9 @@ type Row = (usize, Option<u32>, &'static str, Option<u16>);
 fn split(line: &str) -> Option<(Vec<&str>, &'static str, Option<&str>)> {
     let mut words: Vec<_> = line.split_whitespace().collect();
     let (position, opcode) = words.iter().enumerate().find_map(|(position, word)| {
-        Some((position, Opcode::ALL.iter().find(|opcode| opcode.name() == *word)?))
+        // The dots that cut a long instruction's bytes short run into its name.
+        let word = word.trim_start_matches('.');
+        Some((position, Opcode::ALL.iter().find(|opcode| opcode.name() == word)?))
     })?;
     let operand = words.get(position + 1).copied();
     words.truncate(position);

@@ -8,7 +8,7 @@ fn parsing_allocates_nothing_for_each_record() {
         allocation_counter::measure(|| drop(lox_bc::parse(&file).unwrap())).count_total
     };
     assert_eq!(allocations(5000), allocations(5));
-    assert!(allocations(5) <= 3);
+    assert!(allocations(5) <= 4);
 }
 
 #[test]
@@ -19,5 +19,5 @@ fn parsing_allocates_nothing_for_each_string() {
         program.add_global(name, false).unwrap();
     }
     let file = program.to_vec().unwrap();
-    assert!(allocation_counter::measure(|| drop(lox_bc::parse(&file).unwrap())).count_total <= 3);
+    assert!(allocation_counter::measure(|| drop(lox_bc::parse(&file).unwrap())).count_total <= 4);
 }

@@ -163,6 +163,31 @@ fn paths_must_agree_and_end() {
 }
 
 #[test]
+fn a_large_program_gives_its_findings_in_order() {
+    let code = [vec![op(Nil); 4000], vec![op(LoadGlobal), 0, 0, op(Return)]].concat();
+    let chunk = |id: u32| match id {
+        999 => raw_chunk(id, 0, &[], &code),
+        _ => raw_chunk(id, 0, &[(b'F', u64::from(id) + 1)], &code),
+    };
+    let file = raw_file(&(0..1000).rev().map(chunk).collect::<Vec<_>>());
+    let expected =
+        (0..1000).map(|position| format!("error global-index chunks[{position}].code[4000]"));
+    assert_eq!(briefly(&lox_bc::parse(&file).unwrap().validate()), Vec::from_iter(expected));
+}
+
+#[test]
+fn what_one_chunk_allows_does_not_carry_over_to_the_next() {
+    let code = [op(LoadUpvalue), 1, 0, op(Class), 1, 0, op(Nil), op(Return)];
+    let file = raw_file(&[
+        raw_chunk(1, 2, &[(b'I', 2), (b'S', 8)], &code),
+        raw_chunk(0, 0, &[(b'F', 1)], &code),
+    ]);
+    let expected =
+        ["error upvalue-index chunks[1].code[0]", "error constant-index chunks[1].code[3]"];
+    assert_eq!(findings(&file), expected);
+}
+
+#[test]
 fn findings_name_the_function() {
     let file = patched(SAMPLE, at::TWICE_CODE + 1, &[2]);
     assert_eq!(

@@ -1,0 +1,132 @@
+//! The verifier's inner loop: runs of plain instructions that are beyond doubt.
+//!
+//! Nine instructions in ten neither jump nor vary in length or stack effect. They are passed here,
+//! from tables and with no branch on the opcode, which would be hard to predict. This loop reports
+//! nothing: it stops at whatever it cannot vouch for, and leaves that to the full checks.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::stack::{Depth, Depths};
+use crate::code::{Flow, Operand};
+use crate::{Constant, Opcode, Program};
+
+bitflags::bitflags! {
+    /// What a number can stand for as an operand.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    struct Meanings: u8 {
+        const GLOBAL = 1;
+        const UPVALUE = 1 << 1;
+        const VALUE = 1 << 2;
+        const NAME = 1 << 3;
+        /// No number means this, so an opcode that needs it never passes.
+        const NOT_PLAIN = 1 << 4;
+    }
+}
+
+/// One for each value of an operand.
+const NUMBERS: usize = 1 << u16::BITS;
+
+/// Higher upvalues get the full checks, so that starting a chunk takes a bounded time.
+const PLAIN_UPVALUES: u16 = 256;
+
+#[derive(Clone, Copy, Default)]
+struct Rule {
+    size: u8,
+    pops: u8,
+    pushes: u8,
+    needed: Meanings,
+    operand_mask: u16,
+    /// All ones if the operand is a slot.
+    slot_mask: u16,
+}
+
+impl Rule {
+    fn of(opcode: Opcode) -> Option<Self> {
+        let shape = opcode.shape();
+        let needed = match shape.operand {
+            _ if shape.flow != Flow::Next => return None,
+            Operand::None | Operand::Slot => Meanings::empty(),
+            Operand::Global => Meanings::GLOBAL,
+            Operand::Upvalue => Meanings::UPVALUE,
+            Operand::ShortValue | Operand::Value => Meanings::VALUE,
+            Operand::Name => Meanings::NAME,
+            Operand::Count | Operand::NameAndCount | Operand::Jump | Operand::Function => {
+                return None;
+            }
+        };
+        let slot_mask = if shape.operand == Operand::Slot { u16::MAX } else { 0 };
+        let (size, pops, pushes, operand_mask) =
+            (shape.size, shape.pops, shape.pushes, shape.operand_mask);
+        Some(Self { size, pops, pushes, needed, operand_mask, slot_mask })
+    }
+}
+
+pub(super) struct StraightRuns {
+    /// By opcode byte.
+    rules: [Rule; 256],
+    /// By number, what it means in the current chunk.
+    meanings: Vec<Meanings>,
+    /// How many of `meanings` depend on the chunk.
+    touched: usize,
+}
+
+impl StraightRuns {
+    pub(super) fn new(program: &Program<'_>) -> Self {
+        let mut rules = [Rule { needed: Meanings::NOT_PLAIN, ..Rule::default() }; _];
+        for &opcode in Opcode::ALL.iter().filter(|&&opcode| program.revision.has_opcode(opcode)) {
+            if let Some(rule) = Rule::of(opcode) {
+                rules[usize::from(opcode.to_byte(program.revision))] = rule;
+            }
+        }
+        let mut meanings = vec![Meanings::GLOBAL; program.globals.records.len()];
+        meanings.resize(NUMBERS, Meanings::empty());
+        Self { rules, meanings, touched: 0 }
+    }
+
+    /// Forgets the previous chunk. The constants of the new one must then be [added](Self::add_constant).
+    pub(super) fn start_chunk(&mut self, upvalue_count: u16, constant_count: usize) {
+        let upvalue_count = usize::from(upvalue_count.min(PLAIN_UPVALUES));
+        self.meanings[..self.touched].iter_mut().for_each(|meanings| *meanings &= Meanings::GLOBAL);
+        self.meanings[..upvalue_count]
+            .iter_mut()
+            .for_each(|meanings| *meanings |= Meanings::UPVALUE);
+        self.touched = upvalue_count.max(constant_count);
+    }
+
+    #[inline]
+    pub(super) fn add_constant<S>(&mut self, index: usize, constant: &Constant<S>) {
+        self.meanings[index] |= match constant {
+            Constant::Function(_) => Meanings::empty(),
+            Constant::String(_) => Meanings::VALUE | Meanings::NAME,
+            _ => Meanings::VALUE,
+        };
+    }
+
+    /// Passes the plain instructions from `offset` on, noting their depths. Returns the offset and
+    /// depth of the first that it leaves.
+    #[inline(never)]
+    pub(super) fn pass(
+        &self,
+        code: &[u8],
+        mut offset: usize,
+        mut depth: Depth,
+        depths: &mut Depths,
+    ) -> (usize, Depth) {
+        let meanings = &self.meanings[..NUMBERS];
+        while let Some(&[byte, low, high]) = code.get(offset..offset + 3) {
+            let rule = &self.rules[usize::from(byte)];
+            let operand = u16::from_le_bytes([low, high]) & rule.operand_mask;
+            if !meanings[usize::from(operand)].contains(rule.needed)
+                || !depth.exceeds(rule.pops.into())
+                || !depth.exceeds((operand & rule.slot_mask).into())
+            {
+                break;
+            }
+            depths.enter(offset, depth);
+            depth = depth.changed(rule.pops.into(), rule.pushes);
+            offset += usize::from(rule.size);
+        }
+        (offset, depth)
+    }
+}
