@@ -1,5 +1,7 @@
 //! The callout section: when each pending call is due.
 
+mod time;
+
 use common_io::parse::{self, IResult, to_usize};
 use common_io::{Context, Record, Result, Sink, Table, error, fit};
 

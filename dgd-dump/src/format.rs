@@ -33,19 +33,19 @@ impl Format for Dgd {
         snapshot.encode(sink)
     }
 
-    fn validate(_: &Snapshot<'_>) -> Findings {
-        Findings::new()
+    fn validate(snapshot: &Snapshot<'_>) -> Findings {
+        snapshot.validate()
     }
 
     fn summary(snapshot: &Snapshot<'_>) -> Summary {
         snapshot.summary()
     }
 
-    fn disassemble(_: &Snapshot<'_>, _: &mut Listing<'_>) -> Result<()> {
-        Err(common_io::error!(Unsupported, "listings are not there yet"))
+    fn disassemble(snapshot: &Snapshot<'_>, listing: &mut Listing<'_>) -> Result<()> {
+        snapshot.disassemble(listing)
     }
 
-    fn outline(_: &Snapshot<'_>) -> Outline {
-        Outline::default()
+    fn outline(snapshot: &Snapshot<'_>) -> Outline {
+        snapshot.outline()
     }
 }

@@ -1,8 +1,7 @@
 //! Snapshots for tests, fuzzers and benchmarks.
 //!
 //! [`Snapshot`] implements [`Arbitrary`](arbitrary::Arbitrary) with small worlds of every version
-//! and layout. They are sound, but that random functions may name strings, variables and other
-//! functions that their program lacks.
+//! and layout. They pass [`validate`](Snapshot::validate) without an error.
 
 mod rarities;
 mod world;

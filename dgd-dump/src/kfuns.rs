@@ -8,7 +8,7 @@ use common_io::c_struct::{Abi, StructLayout};
 use common_io::parse::{self, IResult, field, to_usize};
 use common_io::{Padding, Quoted, Result, Sink, Text, Width, error};
 
-use crate::code::KfunTable;
+use crate::code::{KfunCall, KfunTable};
 
 common_io::index! {
     /// The number by which code calls a kfun: a builtin below 128, otherwise a named one.
@@ -140,12 +140,14 @@ impl Kfuns<'_> {
         Kfuns { builtins: self.builtins, names: self.names.into_owned(), padding: self.padding }
     }
 
-    pub(crate) fn clear_padding(&mut self) {
-        self.padding = Padding::ZERO;
+    /// The names that no release of the driver has, by this list's `table`.
+    pub(crate) fn extensions(&self, table: &KfunTable) -> impl Iterator<Item = &[u8]> {
+        let numbered = self.names().zip((KfunId::FIRST_NAMED.0..=u16::MAX).map(KfunId));
+        numbered.filter_map(|(name, id)| (table.call(id) == KfunCall::Unknown).then_some(name))
     }
 
-    pub(crate) fn size(&self, abi: Abi) -> Result<usize> {
-        Ok(header_layout(abi)?.size() + self.names.len())
+    pub(crate) fn clear_padding(&mut self) {
+        self.padding = Padding::ZERO;
     }
 
     pub(crate) fn encode(&self, abi: Abi, sink: &mut Sink<'_>) -> Result<()> {

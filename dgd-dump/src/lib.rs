@@ -17,7 +17,9 @@ mod connection;
 mod control;
 mod convert;
 mod data;
+mod disassemble;
 mod edit;
+mod facts;
 mod float;
 mod format;
 #[cfg(feature = "arbitrary")]
@@ -32,8 +34,10 @@ mod layout;
 pub mod limits;
 mod machine;
 mod object;
+mod outline;
 pub mod parse;
 mod precompiled;
+mod programs;
 mod record;
 mod salvage;
 mod snapshot;
@@ -41,6 +45,8 @@ mod summary;
 mod swap;
 mod tables;
 mod text_pool;
+mod validate;
+mod value;
 mod version;
 mod write;
 
@@ -64,6 +70,7 @@ pub use control::{ControlBlock, ControlHeader, ProgramFlags, VariableMap};
 pub use data::callout::Callout;
 pub use data::{Array, ArrayKind, DataBlock, DataFlags, DataString};
 pub use edit::{NewValue, ProgramBuilder};
+pub use facts::Facts;
 pub use float::{Float48, Float96};
 pub use format::Dgd;
 pub use hash::symbol_hash;
@@ -78,8 +85,16 @@ pub use precompiled::PrecompiledObject;
 pub use record::StructPadding;
 pub use salvage::salvage;
 pub use snapshot::Snapshot;
+pub use summary::Date;
 pub use swap::{Sector, Swap};
 pub use text_pool::{ConstantString, PoolOrder};
+pub use value::{
+    ArrayValue, LightweightValue, MappingValue, ObjectValues, PendingCall, Value, Values, Variable,
+};
 pub use write::to_vec;
 #[cfg(feature = "std")]
 pub use write::write;
+
+#[cfg(all(doctest, feature = "std"))]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

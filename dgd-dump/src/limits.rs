@@ -19,3 +19,14 @@ pub const MAX_ARRAY_LENGTH: usize = 32767;
 /// How many physical sectors a deserialized snapshot may leave unmentioned, beyond as many as it
 /// mentions. They are written as zeros.
 pub const MAX_UNLISTED_SECTORS: usize = 256;
+
+/// The work that a [`Values`](crate::Values) may do at first, in about the bytes of text that it
+/// gives. Each data block that it reads allows more. Only shared values that are written out in
+/// full come near this.
+pub const VALUE_WORK_AT_START: usize = 64 << 20;
+
+/// How much more work each value of a data block allows.
+pub const VALUE_WORK_PER_VALUE: usize = 2048;
+
+/// How much more work each byte of a data block's strings allows.
+pub const VALUE_WORK_PER_BYTE: usize = 64;

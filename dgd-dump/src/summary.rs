@@ -116,7 +116,8 @@ impl Snapshot<'_> {
 }
 
 /// Seconds since 1970, which print as a date and time in UTC.
-pub(crate) struct Date(pub(crate) u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Date(pub u32);
 
 impl core::fmt::Display for Date {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {

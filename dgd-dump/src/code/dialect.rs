@@ -82,7 +82,7 @@ impl KfunTable {
     }
 
     #[inline]
-    pub(super) fn call(&self, kfun: KfunId) -> KfunCall {
+    pub(crate) fn call(&self, kfun: KfunId) -> KfunCall {
         self.calls.get(kfun.index()).copied().unwrap_or(KfunCall::Missing)
     }
 

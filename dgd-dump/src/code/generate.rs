@@ -12,20 +12,87 @@ use super::{
     Aggregate, BaseType, Body, Case, Cases, Class, Dialect, Function, Instruction, KfunCall,
     LineForm, Opcode, Operation, Prototype, StringRef, Switch, Target, Type, Vm,
 };
-use crate::{Float48, Float96, KfunId};
+use crate::programs::Declarations;
+use crate::{Float48, Float96, KfunId, Program};
 
 const MOST_INSTRUCTIONS: u16 = 12;
 const MOST_CASES: usize = 3;
 const LOCALS: u8 = 2;
 
 /// A function with any operations of `dialect`. Its jumps, kfuns and locals exist; the strings,
-/// variables and functions that it names need not.
+/// variables and functions that it names do so only after [`confine`].
 pub(crate) fn function(source: &mut Unstructured<'_>, dialect: &Dialect) -> Result<Function> {
     let length = source.int_in_range(1..=MOST_INSTRUCTIONS)?;
     let mut generator = Generator { source, dialect, length };
     let prototype = generator.prototype()?;
     let has_body = !prototype.class.contains(Class::UNDEFINED);
     Ok(Function::Decoded { prototype, body: has_body.then(|| generator.body()).transpose()? })
+}
+
+/// Makes the code of `program` name only what the program itself has. An operation for which it
+/// has nothing becomes one without operands.
+pub(crate) fn confine(program: &mut Program<'_>, format_version: u8) {
+    let own = Declarations::of_program(program);
+    for function in program.code.to_mut() {
+        let Function::Decoded { body: Some(body), .. } = function else { continue };
+        for instruction in &mut body.instructions {
+            if confine_operands(&mut instruction.operation, &own, format_version).is_none() {
+                instruction.operation = Operation::Index;
+            }
+        }
+    }
+}
+
+fn confine_operands(operation: &mut Operation, own: &Declarations, version: u8) -> Option<()> {
+    use Operation as Op;
+    fn wrap<T: Copy + Into<usize> + TryFrom<usize>>(index: &mut T, length: usize) -> Option<()> {
+        *index = (*index).into().checked_rem(length)?.try_into().ok()?;
+        Some(())
+    }
+    let last = u8::try_from(own.inherits.len().checked_sub(1)?).ok()?;
+    let own_operand =
+        || (0..=u8::MAX).find(|&operand| own.entry(operand, version) == Some(last.into()));
+    let confine_string = |string: &mut StringRef| {
+        string.inherit = last;
+        wrap(&mut string.index, own.string_count())
+    };
+    match operation {
+        Op::PushString { index } => wrap(index, own.string_count()),
+        Op::PushNearString { inherit, index } => {
+            *inherit = last;
+            wrap(index, own.string_count())
+        }
+        Op::PushFarString { string } | Op::Instanceof { class: string } => confine_string(string),
+        Op::Switch { table } => match &mut table.cases {
+            Cases::Strings { cases, .. } => {
+                cases.iter_mut().try_for_each(|case| confine_string(&mut case.value))
+            }
+            _ => Some(()),
+        },
+        Op::PushGlobal { variable }
+        | Op::PushGlobalLvalue { variable, .. }
+        | Op::StoreGlobal { variable }
+        | Op::StoreGlobalIndex { variable } => wrap(variable, own.variables.len()),
+        Op::PushFarGlobal { inherit, variable }
+        | Op::PushFarGlobalLvalue { inherit, variable, .. }
+        | Op::StoreFarGlobal { inherit, variable }
+        | Op::StoreFarGlobalIndex { inherit, variable } => {
+            *inherit = own_operand()?;
+            wrap(variable, own.variables.len())
+        }
+        Op::CallAfunc { function, .. } => {
+            wrap(function, own.functions.len()).filter(|()| last == 0)
+        }
+        Op::CallDfunc { inherit, function, .. } => {
+            *inherit = own_operand()?;
+            wrap(function, own.functions.len())
+        }
+        Op::CallFunc { call, .. } => {
+            *call = 0;
+            own.call(0).map(drop)
+        }
+        _ => Some(()),
+    }
 }
 
 /// A function of about so many `instructions` that counts and branches, and names nothing outside

@@ -103,7 +103,7 @@ impl<'t> StoredFunction<'t> {
     /// The instructions, whose targets are addresses. A function without a body has none.
     ///
     /// The file does not say whether a call of an extension's kfun has a count of arguments, so
-    /// the reading with the fewest counts under which the function is sound is taken.
+    /// the likeliest reading under which the function is sound is taken.
     pub fn instructions(&self) -> Result<Instructions<'t>> {
         Ok(self.parts()?.instructions)
     }
@@ -198,16 +198,15 @@ impl<'t> StoredFunction<'t> {
         Ok(())
     }
 
-    /// Reports each fault that shows without the program's tables, with the code of its finding,
-    /// and shows `visit` each instruction.
+    /// See [`StoredText::check`](super::StoredText::check).
     pub(super) fn check(
         &self,
-        mut visit: impl FnMut(u16, &Operation),
+        missing: impl Fn(&Operation) -> Option<&'static str>,
         mut report: impl FnMut(&'static str, Error),
     ) {
         let parts = match self.parts() {
             Ok(parts) => parts,
-            Err(error) => return report("function-header", error),
+            Err(error) => return report("undecodable-code", error),
         };
         let locals = parts.frame.map_or(0, |frame| -isize::from(frame.locals));
         let locals = locals..parts.prototype.parameters.len().cast_signed();
@@ -215,16 +214,18 @@ impl<'t> StoredFunction<'t> {
             if let Some(kfun) = operation.kfun()
                 && self.dialect.kfuns.call(kfun) == KfunCall::Missing
             {
-                report("kfun-number", error!(NotFound, "there is no kfun {kfun} (at {address})"));
+                report("operand-range", error!(NotFound, "there is no kfun {kfun} (at {address})"));
             }
             if let Some(local) = operation.local().filter(|&local| !locals.contains(&local.into()))
             {
                 report(
-                    "local-number",
+                    "operand-range",
                     error!(NotFound, "there is no local {local} (at {address})"),
                 );
             }
-            visit(address, &operation);
+            if let Some(what) = missing(&operation) {
+                report("operand-range", error!(NotFound, "there is no such {what} (at {address})"));
+            }
         });
         match walked {
             Err(error) if error.kind() == common_io::ErrorKind::NotFound => {
@@ -272,20 +273,24 @@ fn walk(
 }
 
 /// Searches, breadth first, for the extensions that must have a count for the code to be sound
-/// and to end as the compiler ends it. If there are none such, no extension gets a count.
+/// and to end as the compiler ends it. Misread code seldom calls kfuns that exist, so of several
+/// such readings the first with the most calls wins.
 fn guess_counted_extensions(instructions: &mut Instructions<'_>, dialect: &Dialect) {
-    let mut guesses = vec![Vec::new()];
+    let (mut guesses, mut most_calls) = (vec![Vec::new()], None);
     for tried in 0..MOST_GUESSES {
         let Some(guess) = guesses.get(tried).cloned() else { return };
         let mut attempt = instructions.clone();
         attempt.counted_extensions.clone_from(&guess);
-        let mut ends_well = true;
+        let (mut ends_well, mut calls) = (true, 0_usize);
         let walked = walk(attempt, |_, Instruction { mut operation, .. }| {
             ends_well = operation == Operation::Return;
             operation.visit_targets(|_| ends_well = true);
-            if let Operation::CallKfunc { kfun, arguments: None }
-            | Operation::CallEfunc { kfun, arguments: None } = operation
-                && dialect.kfuns.call(kfun) == KfunCall::Unknown
+            let Some(kfun) = operation.kfun() else { return };
+            let call = dialect.kfuns.call(kfun);
+            calls += usize::from(call != KfunCall::Missing);
+            if let Operation::CallKfunc { arguments: None, .. }
+            | Operation::CallEfunc { arguments: None, .. } = operation
+                && call == KfunCall::Unknown
                 && guesses.len() < MOST_GUESSES
             {
                 let mut next = [&guess[..], &[kfun]].concat();
@@ -295,9 +300,8 @@ fn guess_counted_extensions(instructions: &mut Instructions<'_>, dialect: &Diale
                 }
             }
         });
-        if walked.is_ok() && ends_well {
-            instructions.counted_extensions = guess;
-            return;
+        if walked.is_ok() && ends_well && Some(calls) > most_calls {
+            (instructions.counted_extensions, most_calls) = (guess, Some(calls));
         }
     }
 }

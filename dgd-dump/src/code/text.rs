@@ -50,23 +50,15 @@ impl StoredText<'_> {
         Ok(())
     }
 
-    /// Reports each fault that shows without the program's tables: the function, the code of the
-    /// finding, and the cause.
-    pub(crate) fn check(&self, report: &mut dyn FnMut(usize, &'static str, Error)) {
-        self.check_with(|_, _, _| {}, report);
-    }
-
-    /// Also shows `visit` each operation, with its function and address.
-    pub(crate) fn check_with(
+    /// Reports each fault: its function, the code of its finding, and the cause. `missing` tells
+    /// what an operation names that the program does not have.
+    pub(crate) fn check(
         &self,
-        mut visit: impl FnMut(usize, u16, &Operation),
-        report: &mut dyn FnMut(usize, &'static str, Error),
+        missing: impl Fn(&Operation) -> Option<&'static str>,
+        mut report: impl FnMut(usize, &'static str, Error),
     ) {
         for (index, function) in self.functions().enumerate() {
-            function.check(
-                |address, operation| visit(index, address, operation),
-                |code, error| report(index, code, error),
-            );
+            function.check(&missing, |code, error| report(index, code, error));
         }
     }
 

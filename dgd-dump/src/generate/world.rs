@@ -143,6 +143,7 @@ fn add_master(
     if !program.functions.is_empty() {
         program.calls.to_mut().push(crate::Call::default());
     }
+    generate::confine(&mut program, version);
     Ok(world.add_master(format!("obj/{number}"), role, program)?)
 }
 

@@ -102,9 +102,9 @@ impl Driver {
         let is_among = |names: &str| names.split(' ').any(|known| known.as_bytes() == name);
         match (revision, name) {
             (None, b"compile_object") => KfunCall::counted_if(self.counts_compile_object),
-            (None, b"parse_string") if self.counts_parse_string => KfunCall::Counted,
+            (None, b"parse_string") => KfunCall::counted_if(self.counts_parse_string),
             (Some(0), b"parse_string") | (Some(2), b"sscanf") => KfunCall::Counted,
-            (Some(0), b"connect") if self.has_network_extensions => KfunCall::Counted,
+            (Some(0), b"connect") => KfunCall::counted_if(self.has_network_extensions),
             (None | Some(0), b"asn_div" | b"asn_lshift" | b"asn_pow") => {
                 KfunCall::counted_if(self.counts_asn)
             }

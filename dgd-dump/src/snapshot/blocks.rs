@@ -6,6 +6,7 @@ use common_io::{Context, Error, ErrorKind, Result, error};
 
 use super::Secondary;
 use crate::block::{Block, BlockId};
+use crate::code::StoredText;
 use crate::swap::Sectors;
 use crate::swap::reader::BlockReader;
 use crate::{
@@ -33,6 +34,11 @@ impl<'a> Snapshot<'a> {
             Some(Cow::Owned(ControlBlock::Program(program))) => Some(Cow::Owned(*program)),
             _ => None,
         })
+    }
+
+    /// The code of one of the snapshot's programs, in its stored form.
+    pub fn stored_text<'p, 'b>(&self, program: &'p Program<'b>) -> Result<Cow<'p, StoredText<'b>>> {
+        program.code.assemble(&program.dialect(&self.layout, &self.kfun_table)?, true)
     }
 
     /// The data block of a master or a clone, read like a [control block](Self::control). An
@@ -97,7 +103,7 @@ impl<'a> Snapshot<'a> {
     }
 
     /// Refuses a file whose blocks overlap so much that reading all would take quadratic time.
-    pub(crate) fn check_block_sizes(&self) -> Result<()> {
+    pub fn check_block_sizes(&self) -> Result<()> {
         let mut reader = BlockReader::new(self);
         let mut sizes =
             self.blocks().map(|(id, first)| reader.stated_count(id, first).unwrap_or(0));
@@ -108,6 +114,13 @@ impl<'a> Snapshot<'a> {
     /// Whether some blocks lie in the previous snapshot, the secondary.
     pub fn is_partial(&self) -> bool {
         self.tables.partial.is_some()
+    }
+
+    /// Fails with [`NeedsCompanion`](ErrorKind::NeedsCompanion) if some block lies in a secondary
+    /// that is not attached.
+    pub fn require_secondary(&self) -> Result<()> {
+        self.blocks()
+            .try_for_each(|(id, _)| self.sectors_for(id).map(drop).map_err(|error| id.place(error)))
     }
 
     /// Lends a partial snapshot the bytes of its secondary, usually its own name with `.old`.

@@ -1,0 +1,144 @@
+//! A snapshot's parts by name, for comparing it with another.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use common_io::{Escaped, Listing, Outline, Result};
+
+use crate::disassemble::Disassembler;
+use crate::value::Literals;
+use crate::{ObjectId, ObjectKind, Snapshot, Values};
+
+impl Snapshot<'_> {
+    /// Names the header's settings, the kfuns, and each object, program, function, variable and
+    /// callout. Where sectors lie, and other things that a restore does not keep, play no part.
+    pub fn outline(&self) -> Outline {
+        let mut outline = Outline::new();
+        self.outline_header(&mut outline);
+        if let Err(error) = self.check_block_sizes() {
+            outline.add_value("unreadable", "blocks", error.cause());
+            return outline;
+        }
+        let (mut disassembler, mut values) = (Disassembler::new(self), self.values());
+        for (id, object) in self.objects() {
+            let kind = object.kind();
+            if matches!(kind, ObjectKind::Free | ObjectKind::Issue) {
+                continue;
+            }
+            let mut name = Listing::in_memory();
+            self.list_name(id, &mut name).text(if kind == ObjectKind::Destructed {
+                " (destructed)"
+            } else {
+                ""
+            });
+            let name = name.into_string();
+            let flags = object.flags.bits();
+            let state = format_args!("{kind}, flags {flags:#04x}, update {}", object.update);
+            outline.add_value("object", &name, state);
+            let parts = [
+                self.outline_program(id, &name, &mut disassembler, &mut outline),
+                outline_values(id, &name, &mut values, &mut outline),
+            ];
+            for error in parts.into_iter().filter_map(Result::err) {
+                outline.add_value("unreadable", &name, error.cause());
+            }
+        }
+        outline
+    }
+
+    fn outline_header(&self, outline: &mut Outline) {
+        let header = self.header();
+        let mut add =
+            |name, value: &dyn core::fmt::Display| outline.add_value("header", name, value);
+        add("version", &header.version);
+        add("driver_version", &header.driver_version);
+        add("typechecking", &header.typechecking);
+        add("sector_size", &header.sector_size);
+        let machine = &header.machine;
+        add("machine", machine);
+        add("uindex_size", &machine.uindex.bytes());
+        add("sector_index_size", &machine.sector.bytes());
+        add("string_length_size", &machine.string_length.bytes());
+        add("user_index_size", &machine.user_index.bytes());
+        add("callout_index_size", &machine.callout_index.bytes());
+        add("int_size", &machine.int.bytes());
+        add("start_time", &header.start_time);
+        add("uptime", &header.uptime);
+        add("partial", &self.is_partial());
+        add("builtin_kfuns", &self.kfuns().builtins());
+        self.kfuns().names().for_each(|name| outline.add("kfun", Escaped(name), ()));
+        for connection in self.connections().iter().flat_map(|connections| &connections.users) {
+            let mut name = Listing::in_memory();
+            self.list_name(connection.state.object, &mut name);
+            outline.add("connection", name.into_string(), format!("{connection:?}"));
+        }
+    }
+
+    fn outline_program(
+        &self,
+        id: ObjectId,
+        name: &str,
+        disassembler: &mut Disassembler<'_>,
+        outline: &mut Outline,
+    ) -> Result<()> {
+        let Some(program) = self.program(id)? else { return Ok(()) };
+        let text = self.stored_text(&program)?;
+        let mut scope = disassembler.scope(&program);
+        let declarations = listed(|listing| scope.list_declarations(listing))?;
+        // A function's listing shows only the start of these.
+        let strings = program.strings.iter().map(|string| &string.text);
+        let long_strings: Vec<_> =
+            strings.filter(|text| text.len() > Listing::EXCERPT_BYTES).collect();
+        outline.add(
+            "program",
+            name,
+            (program.compiled, text.dialect().vm(), declarations, long_strings),
+        );
+        for (index, function) in text.functions().enumerate() {
+            // Lines count from the function's first, so that it does not change when it moves.
+            let first = function.instructions().and_then(|mut code| code.next().transpose());
+            let first_line = first.ok().flatten().map_or(0, |(_, instruction)| instruction.line);
+            let code = listed(|listing| scope.list_function(index, function, first_line, listing))?;
+            let mut title = Listing::in_memory();
+            title.text(name).text("::").name(scope.function_name(index).as_deref().unwrap_or(b"?"));
+            let undecoded = code.contains("undecodable: ").then(|| function.bytes());
+            outline.add("function", title.into_string(), (code, undecoded));
+        }
+        Ok(())
+    }
+}
+
+fn outline_values(
+    id: ObjectId,
+    name: &str,
+    values: &mut Values<'_>,
+    outline: &mut Outline,
+) -> Result<()> {
+    let Some(object) = values.object(id)? else { return Ok(()) };
+    let mut literals = Literals::new(values, &object)?;
+    for variable in object.variables() {
+        let title = listed(|listing| literals.name(variable, listing.text(name).text(" ")))?;
+        outline.add_value(
+            "variable",
+            title,
+            listed(|listing| literals.value(variable.value(), listing))?,
+        );
+    }
+    for call in object.callouts() {
+        let called = listed(|listing| literals.call(&call, listing))?;
+        let (handle, delay) = (call.handle(), call.delay().as_secs_f64());
+        outline.add_value(
+            "callout",
+            format_args!("{name} {handle}"),
+            format_args!("{called} in {delay} s"),
+        );
+    }
+    Ok(())
+}
+
+fn listed(list: impl FnOnce(&mut Listing<'_>) -> Result<()>) -> Result<String> {
+    let mut listing = Listing::in_memory();
+    list(&mut listing)?;
+    Ok(listing.into_string())
+}

@@ -1,0 +1,241 @@
+//! Data blocks: what their values point at, reference counts, and the order of mappings.
+
+use alloc::vec::Vec;
+use core::cmp::Ordering;
+use core::fmt;
+
+use common_io::Table;
+
+use super::objects::Census;
+use super::{Item, Report};
+use crate::{Array, ArrayKind, Callout, Cell, Content, DataBlock, ObjectKind, ObjectRef};
+
+/// Keys that agree in so many bytes count as being in order, which keeps long shared ones cheap.
+const COMPARED_BYTES: usize = 256;
+
+/// Keeps its tallies from one block to the next, to save allocations.
+#[derive(Default)]
+pub(super) struct DataChecker {
+    /// For each string, the cells that refer to it.
+    strings: Vec<u32>,
+    /// For each array, the cells that refer to it, and what they take it for.
+    arrays: Vec<(u32, ArrayKind)>,
+}
+
+impl DataChecker {
+    pub(super) fn check(&mut self, data: &DataBlock<'_>, census: &Census, report: &mut Report<'_>) {
+        self.strings.clear();
+        self.strings.resize(data.strings.len(), 0);
+        self.arrays.clear();
+        self.arrays.extend(data.arrays.iter().map(|array| (0, array.kind)));
+        self.count_all(&data.variables, "variables", census, report);
+        for (position, array) in data.arrays.iter().enumerate() {
+            self.count_all(
+                &array.elements,
+                format_args!("arrays[{position}].elements"),
+                census,
+                report,
+            );
+        }
+        for (position, callout) in data.callouts.iter().enumerate() {
+            self.count_callout(&callout, Item("callouts", position), data, census, report);
+        }
+        for (position, (string, &counted)) in data.strings.iter().zip(&self.strings).enumerate() {
+            expect_references(string.references, counted, Item("strings", position), report);
+        }
+        let block = Block { data, census };
+        for (position, (array, &(counted, kind))) in
+            data.arrays.iter().zip(&self.arrays).enumerate()
+        {
+            let path = Item("arrays", position);
+            expect_references(array.references, counted, path, report);
+            match kind {
+                ArrayKind::Mapping => block.check_mapping(array, path, report),
+                ArrayKind::Lightweight => block.check_lightweight(array, path, report),
+                _ => {}
+            }
+        }
+        block.check_variables(report);
+    }
+
+    #[inline]
+    fn count_all(
+        &mut self,
+        cells: &Table<'_, Cell>,
+        path: impl fmt::Display,
+        census: &Census,
+        report: &mut Report<'_>,
+    ) {
+        for (position, cell) in cells.iter().enumerate() {
+            if let Err((code, message)) = self.count(cell.content(), census) {
+                report.error(code, format_args!("{path}[{position}]"), message);
+            }
+        }
+    }
+
+    fn count_callout(
+        &mut self,
+        callout: &Callout,
+        path: Item,
+        data: &DataBlock<'_>,
+        census: &Census,
+        report: &mut Report<'_>,
+    ) {
+        for cell in callout.used_cells() {
+            if let Err((code, message)) = self.count(cell.content(), census) {
+                report.error(code, path, message);
+            }
+        }
+        let count = common_io::parse::to_usize(callout.argument_count);
+        if callout.is_live() && count > Callout::PLACES {
+            let rest =
+                callout.cells[Callout::PLACES].content().array().and_then(|id| data.array(id));
+            if rest.is_none_or(|rest| rest.elements.len() + Callout::PLACES - 1 != count) {
+                report.error(
+                    "callout-arguments",
+                    path,
+                    format_args!("it does not have {count} arguments"),
+                );
+            }
+        }
+    }
+
+    /// Counts what a cell refers to, or gives the code and message of its fault.
+    #[inline(always)]
+    fn count(
+        &mut self,
+        content: Content,
+        census: &Census,
+    ) -> Result<(), (&'static str, &'static str)> {
+        match content {
+            Content::String(id) => {
+                let count = self
+                    .strings
+                    .get_mut(id.index())
+                    .ok_or(("value-index", "there is no such string"))?;
+                *count = count.wrapping_add(1);
+            }
+            Content::Array(id) | Content::Mapping(id) | Content::Lightweight(id) => {
+                let (count, kind) = self
+                    .arrays
+                    .get_mut(id.index())
+                    .ok_or(("value-index", "there is no such array"))?;
+                *count = count.wrapping_add(1);
+                if *kind == ArrayKind::Unstated {
+                    *kind = ArrayKind::of(content);
+                } else if *kind != ArrayKind::of(content) {
+                    return Err(("value-type", "the array is of another kind"));
+                }
+            }
+            Content::Object(ObjectRef { object, .. }) => {
+                census.entry(object).ok_or(("value-index", "the object table has no such slot"))?;
+            }
+            Content::Unknown { .. } => return Err(("value-type", "the type is unknown")),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn expect_references(stated: u32, counted: u32, path: Item, report: &mut Report<'_>) {
+    if stated != counted {
+        report.error(
+            "value-references",
+            path,
+            format_args!("it states {stated} references, but has {counted}"),
+        );
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Block<'b> {
+    data: &'b DataBlock<'b>,
+    census: &'b Census,
+}
+
+impl Block<'_> {
+    fn check_variables(self, report: &mut Report<'_>) {
+        let Some(own) = self.census.entry(report.id.object) else { return };
+        let width = self.data.variables.len();
+        if let Some(cause) = self.census.misfit(own.master, own.update, width) {
+            report.error(
+                "variable-count",
+                "variables",
+                format_args!("there are {width}, and {cause}"),
+            );
+        }
+    }
+
+    fn check_lightweight(self, array: &Array<'_>, path: Item, report: &mut Report<'_>) {
+        let head = array.elements.get(0).map(|master| master.content()).zip(array.elements.get(1));
+        let Some((Content::Object(master), update)) = head else {
+            return report.error(
+                "lightweight-object",
+                path,
+                "it does not start with a master and an update",
+            );
+        };
+        let Some(master) = report.snapshot.referent(report.id.object, master) else { return };
+        // In place of the hidden variable it has its two first elements.
+        let misfit = match self.census.entry(master).map(|entry| entry.kind) {
+            Some(ObjectKind::Master) => {
+                self.census.misfit(master, update.lightweight_update(), array.elements.len() - 1)
+            }
+            _ => Some("its master is a clone"),
+        };
+        misfit.into_iter().for_each(|cause| report.error("lightweight-object", path, cause));
+    }
+
+    fn check_mapping(self, array: &Array<'_>, path: Item, report: &mut Report<'_>) {
+        if !array.elements.len().is_multiple_of(2) {
+            return report.error("mapping-order", path, "a key has no value");
+        }
+        let mut previous = None;
+        for (pair, key) in array.elements.iter().step_by(2).enumerate() {
+            let key = match key.content() {
+                Content::Object(key)
+                    if report.snapshot.referent(report.id.object, key).is_none() =>
+                {
+                    continue;
+                }
+                key => key,
+            };
+            if previous.replace(key).is_some_and(|previous| !self.may_precede(previous, key)) {
+                return report.error(
+                    "mapping-order",
+                    path,
+                    format_args!("key {pair} is out of order"),
+                );
+            }
+        }
+    }
+
+    #[inline]
+    fn may_precede(self, earlier: Content, later: Content) -> bool {
+        use Content::{Array, Float, Int, LargeFloat, Lightweight, Mapping, Object, String};
+        let text = |id| self.data.string(id).map(|text| text.get(..COMPARED_BYTES).unwrap_or(text));
+        let tag = |id| self.data.array(id).map(|array| array.tag);
+        match (earlier, later) {
+            (Int(earlier), Int(later)) => earlier < later,
+            (Float(earlier), Float(later)) => earlier.total_cmp(&later).is_lt(),
+            (LargeFloat(earlier), LargeFloat(later)) => {
+                earlier.total_cmp(&later).is_lt() || later.to_f64().is_nan()
+            }
+            (Object(earlier), Object(later)) => earlier.object < later.object,
+            (String(earlier), String(later)) => {
+                text(earlier).zip(text(later)).is_none_or(|(earlier, later)| {
+                    match earlier.cmp(later) {
+                        Ordering::Equal => later.len() == COMPARED_BYTES,
+                        order => order.is_lt(),
+                    }
+                })
+            }
+            // Tags restart with each restore, so two can be equal.
+            (Array(earlier), Array(later))
+            | (Mapping(earlier), Mapping(later))
+            | (Lightweight(earlier), Lightweight(later)) => tag(earlier) <= tag(later),
+            _ => Cell::from(earlier).kind < Cell::from(later).kind,
+        }
+    }
+}

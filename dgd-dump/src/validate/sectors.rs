@@ -1,0 +1,75 @@
+//! Each logical sector is free or in one block, and has a physical sector to itself.
+
+use common_io::Findings;
+use common_io::parse::to_usize;
+use fixedbitset::FixedBitSet;
+
+use super::{Item, Report};
+use crate::swap::reader::SectorList;
+use crate::{Sector, Snapshot, limits};
+
+pub(super) struct Ownership {
+    /// The logical sectors that are free or in a block.
+    logical: FixedBitSet,
+    /// The physical sectors in a block, of the file itself and of its secondary.
+    physical: [FixedBitSet; 2],
+    /// How many more sectors the blocks may claim.
+    budget: usize,
+    knows_all_blocks: bool,
+}
+
+impl Ownership {
+    /// Starts with the free list.
+    pub(super) fn new(snapshot: &Snapshot<'_>, findings: &mut Findings) -> Self {
+        let swap = snapshot.swap();
+        let mut logical = FixedBitSet::with_capacity(swap.logical_count());
+        let (mut next, mut length) = (swap.first_free, 0);
+        while let Some(sector) = next {
+            if sector.index() >= logical.len() || logical.put(sector.index()) {
+                let message =
+                    format_args!("it reaches sector {sector}, which is missing or in it already");
+                findings.error("sector-free-list", "swap.first_free", message);
+                break;
+            }
+            (next, length) = (swap.look_up(sector).map(Sector), length + 1);
+        }
+        if next.is_none() && length != swap.free_count() {
+            let message = format_args!("it is {}, but the list has {length}", swap.free_count());
+            findings.error("sector-free-list", "swap.free_count", message);
+        }
+        let budget = (swap.logical_count() + 1).saturating_mul(limits::MAX_SECTOR_REUSE);
+        Self { logical, physical: Default::default(), budget, knows_all_blocks: true }
+    }
+
+    /// Takes the sectors of a block. Tells whether it is still worth reading on.
+    pub(super) fn claim(
+        &mut self,
+        list: &SectorList,
+        is_whole: bool,
+        report: &mut Report<'_>,
+    ) -> bool {
+        self.knows_all_blocks &= is_whole;
+        let physical = &mut self.physical[usize::from(report.snapshot.is_in_secondary(report.id))];
+        for (position, (&sector, &place)) in list.logical.iter().zip(&list.physical).enumerate() {
+            physical.grow(to_usize(place) + 1);
+            // The map was asked for each of these sectors, so they are within the set.
+            if self.logical.put(sector.index()) {
+                let message = format_args!("sector {sector} is also free, or in another place");
+                report.error("sector-shared", Item("sectors", position), message);
+            } else if physical.put(to_usize(place)) {
+                let message = format_args!("the map puts sector {sector} where another lies");
+                report.error("sector-shared", Item("sectors", position), message);
+            }
+        }
+        self.budget = self.budget.saturating_sub(list.logical.len());
+        self.budget > 0
+    }
+
+    pub(super) fn finish(&self, findings: &mut Findings) {
+        if let Some(first) = self.logical.zeroes().next().filter(|_| self.knows_all_blocks) {
+            let count = self.logical.count_zeroes(..);
+            let message = format_args!("{count} sectors are neither free nor in a block");
+            findings.warning("sector-lost", Item("swap.map", first), message);
+        }
+    }
+}

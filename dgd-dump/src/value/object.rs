@@ -1,0 +1,238 @@
+//! The variables of one object.
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+
+use common_io::{Error, Result, error};
+use hashbrown::HashMap;
+
+use super::shape::{self, Shape, Slot};
+use super::{ArrayValue, LightweightValue, MappingValue, Value, Values};
+use crate::code::{Class, Type};
+use crate::record::narrow;
+use crate::{
+    ArrayId, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot, VariableSource,
+    version,
+};
+
+/// A light-weight object's master and update come before its variables.
+pub(super) const LIGHTWEIGHT_HEAD: usize = 2;
+
+/// The variables and callouts of one object. Made by [`Values::object`].
+#[derive(Debug)]
+pub struct ObjectValues<'s> {
+    pub(super) snapshot: &'s Snapshot<'s>,
+    pub(super) id: ObjectId,
+    pub(super) data: DataBlock<'s>,
+    pub(super) shape: Shape,
+    /// `None` for one whose master was destructed.
+    lightweights: HashMap<ArrayId, Option<(ObjectId, Shape)>>,
+    fault: Option<Error>,
+}
+
+/// A variable of an object or of a light-weight object, with its value.
+#[derive(Clone, Copy, Debug)]
+pub struct Variable<'v> {
+    pub(super) slot: &'v Slot,
+    pub(super) value: Value<'v>,
+}
+
+impl<'s> Values<'s> {
+    /// Reads the values of an object; `None` if it has no data block, as before its first call.
+    ///
+    /// If a program cannot be read, the values are still there, but without their names; see
+    /// [`ObjectValues::fault`].
+    pub fn object(&mut self, id: ObjectId) -> Result<Option<ObjectValues<'s>>> {
+        let snapshot = self.programs.snapshot;
+        let record =
+            snapshot.object(id).ok_or_else(|| error!(NotFound, "there is no object {id}"))?;
+        let Some(data) = snapshot.data(id)?.map(Cow::into_owned) else { return Ok(None) };
+        self.budget.earn(&data);
+        let mut fault = None;
+        let mut shape_of = |master, update, stored: usize| {
+            let shape = self.shape(master, update).and_then(|shape| fitting(shape, stored));
+            shape.unwrap_or_else(|error| {
+                fault.get_or_insert(error.in_item("objects", id.index()));
+                shape::nameless(master, stored)
+            })
+        };
+        let without_hidden = data.variables.len().saturating_sub(1);
+        let shape = shape_of(record.master().unwrap_or(id), record.update, without_hidden);
+        let mut lightweights = HashMap::new();
+        for (array, [master, update], stored) in lightweight_heads(&data) {
+            lightweights.entry(array).or_insert_with(|| {
+                let Content::Object(master) = master.content() else { return None };
+                let master = snapshot.referent(id, master)?;
+                Some((master, shape_of(master, update.lightweight_update(), stored)))
+            });
+        }
+        Ok(Some(ObjectValues { snapshot, id, data, shape, lightweights, fault }))
+    }
+}
+
+/// Passes a shape unless its last variable lies beyond the `stored` values. Some drivers left
+/// such objects behind after an upgrade.
+fn fitting(shape: Shape, stored: usize) -> Result<Shape> {
+    match shape.last().map(|slot| slot.source) {
+        Some(VariableSource::Old(last)) if usize::from(last) >= stored => {
+            Err(error!(Malformed, "{stored} values are too few for the variables of the program"))
+        }
+        _ => Ok(shape),
+    }
+}
+
+/// For each mention of a light-weight object: its array, head and number of variables.
+fn lightweight_heads<'d>(
+    data: &'d DataBlock<'_>,
+) -> impl Iterator<Item = (ArrayId, [Cell; LIGHTWEIGHT_HEAD], usize)> + 'd {
+    let elements = data.arrays.iter().flat_map(|array| array.elements.iter());
+    let arguments = data.callouts.iter().filter(|callout| callout.is_live());
+    let cells = data.variables.iter().chain(elements).chain(arguments.flat_map(|live| live.cells));
+    cells.filter_map(|cell| {
+        let Content::Lightweight(array) = cell.content() else { return None };
+        let elements = &data.array(array)?.elements;
+        Some((array, [elements.get(0)?, elements.get(1)?], elements.len() - LIGHTWEIGHT_HEAD))
+    })
+}
+
+impl ObjectValues<'_> {
+    /// The object.
+    pub fn id(&self) -> ObjectId {
+        self.id
+    }
+
+    /// Why some variables have no names, if so.
+    pub fn fault(&self) -> Option<&Error> {
+        self.fault.as_ref()
+    }
+
+    /// The variables, inherited ones first. Those of an outdated clone are shown as they will be
+    /// once the driver has upgraded it.
+    pub fn variables(&self) -> impl DoubleEndedIterator<Item = Variable<'_>> + ExactSizeIterator {
+        self.shape.iter().map(|slot| self.variable(slot, |at| self.data.variables.get(at)))
+    }
+
+    /// The variable `name`. Where several programs have one, it is that of the last, unless the
+    /// name is qualified as in `/lib/base::weight`.
+    pub fn find_variable(&self, name: impl AsRef<[u8]>) -> Option<Variable<'_>> {
+        let name = name.as_ref();
+        let (program, name) = match memchr::memmem::rfind(name, b"::") {
+            Some(at) => (Some(&name[..at]), &name[at + "::".len()..]),
+            None => (None, name),
+        };
+        let defines = |id, program: &[u8]| {
+            let unrooted = program.strip_prefix(b"/").unwrap_or(program);
+            self.snapshot.stored_name(id).is_some_and(|stored| stored.as_bytes() == unrooted)
+        };
+        self.variables().rfind(|variable| {
+            variable.name() == Some(name)
+                && program.is_none_or(|program| defines(variable.program(), program))
+        })
+    }
+
+    pub(super) fn variable<'v>(
+        &'v self,
+        slot: &'v Slot,
+        stored: impl FnOnce(usize) -> Option<Cell>,
+    ) -> Variable<'v> {
+        let value = match slot.source {
+            VariableSource::Old(position) => self.resolve(stored(position.into())),
+            VariableSource::Int => Value::Int(0),
+            VariableSource::Float => self.float((0, 0)),
+            VariableSource::Nil => self.nil(),
+        };
+        Variable { slot, value }
+    }
+
+    fn float(&self, (high, low): (u32, u64)) -> Value<'_> {
+        if self.snapshot.header().machine.has_large_numbers() {
+            return Value::LargeFloat(Float96::from_parts(high, low));
+        }
+        Value::Float(Float48::from_parts(narrow(high.into()), narrow(low)))
+    }
+
+    fn destructed(&self) -> Value<'_> {
+        if self.snapshot.header().version >= version::LONG_HEADER { Value::Nil } else { self.nil() }
+    }
+
+    fn nil(&self) -> Value<'_> {
+        if self.snapshot.header().has_nil() { Value::Nil } else { Value::Int(0) }
+    }
+
+    pub(super) fn resolve(&self, cell: Option<Cell>) -> Value<'_> {
+        cell.map_or(Some(Value::Broken), |cell| self.resolve_living(cell))
+            .unwrap_or_else(|| self.destructed())
+    }
+
+    /// `None` for an object that was destructed.
+    pub(super) fn resolve_living(&self, cell: Cell) -> Option<Value<'_>> {
+        let array = |id| {
+            let elements = &self.data.array(id)?.elements;
+            Some(ArrayValue { owner: self, id, elements })
+        };
+        let value = match cell.content() {
+            Content::Nil => Some(Value::Nil),
+            Content::Int(number) => Some(Value::Int(number)),
+            Content::Float(number) => Some(Value::Float(number)),
+            Content::LargeFloat(number) => Some(Value::LargeFloat(number)),
+            Content::String(id) => self.data.string(id).map(|text| Value::String(text)),
+            Content::Object(object) => {
+                Some(Value::Object(self.snapshot.referent(self.id, object)?))
+            }
+            Content::Array(id) => array(id).map(Value::Array),
+            Content::Mapping(id) => array(id).map(MappingValue).map(Value::Mapping),
+            Content::Lightweight(id) => match (array(id), self.lightweights.get(&id)) {
+                (Some(stored), Some(instance)) => {
+                    let (master, shape) = instance.as_ref()?;
+                    Some(Value::Lightweight(LightweightValue { stored, master: *master, shape }))
+                }
+                _ => None,
+            },
+            Content::Summand => Some(self.float(self.data.summand)),
+            _ => None,
+        };
+        Some(value.unwrap_or(Value::Broken))
+    }
+}
+
+impl<'v> Variable<'v> {
+    /// The name; `None` if the program [cannot be read](ObjectValues::fault).
+    pub fn name(&self) -> Option<&'v [u8]> {
+        self.slot.name.as_deref()
+    }
+
+    /// The value.
+    pub fn value(&self) -> Value<'v> {
+        self.value
+    }
+
+    /// The program that defines the variable.
+    pub fn program(&self) -> ObjectId {
+        self.slot.program
+    }
+
+    /// Whether it is `private` or `static`.
+    pub fn class(&self) -> Class {
+        self.slot.class
+    }
+
+    /// Its declared type.
+    pub fn declared_type(&self) -> Type {
+        self.slot.declared
+    }
+
+    /// A name that no other variable of the object has: the name itself, or that with the program
+    /// in front if a later variable shadows it, or `#` and the position if there is none.
+    pub(super) fn unique_name(&self, snapshot: &Snapshot<'_>) -> Cow<'v, [u8]> {
+        match (self.name(), self.slot.source) {
+            (Some(name), _) if self.slot.is_shadowed => {
+                let program: Vec<u8> = snapshot.object_name(self.slot.program).to_bytes();
+                [&program[..], b"::", name].concat().into()
+            }
+            (None, VariableSource::Old(position)) => {
+                alloc::format!("#{position}").into_bytes().into()
+            }
+            (name, _) => name.unwrap_or_default().into(),
+        }
+    }
+}
