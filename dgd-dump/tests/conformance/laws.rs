@@ -39,3 +39,14 @@ fn every_block_decodes_and_the_owned_model_is_equal() {
         assert!(dgd_dump::salvage(&bytes).unwrap().losses.is_empty());
     });
 }
+
+#[test]
+fn damaged_samples_break_no_law() {
+    testkit::hostile::survives_damage::<Dgd>(include_bytes!("../../samples/classic.dump"), 300);
+    testkit::hostile::survives_damage::<Dgd>(include_bytes!("../../samples/partial.dump"), 150);
+}
+
+#[test]
+fn nonsensical_models_break_no_law() {
+    testkit::hostile::survives_nonsense::<Dgd>(40);
+}
