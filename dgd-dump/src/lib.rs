@@ -1,4 +1,59 @@
 //! Read, check, edit, convert and write DGD snapshots (state dumps), byte for byte.
+//!
+//! A snapshot is the whole state of a world that the DGD driver runs. This crate handles format
+//! versions 2 to 10 and 12 to 18, which is every release from 1.0.80 on, from any machine.
+//!
+//! # Reading
+//!
+//! [`parse`](fn@parse) reads only the tables, so it is quick on a file of any size. The blocks of
+//! an object are read when they are asked for, and borrow from the input where they can.
+//!
+//! ```
+//! let bytes = include_bytes!("../samples/sample.dump");
+//! let snapshot = dgd_dump::parse(bytes)?;
+//! assert_eq!(snapshot.header().driver_version, "DGD 1.7.9");
+//! assert!(!snapshot.validate().has_errors());
+//!
+//! let id = snapshot.find_object("/obj/values").unwrap();
+//! let object = snapshot.values().object(id)?.unwrap();
+//! let text = object.find_variable("ascii").unwrap().value();
+//! assert!(matches!(text, dgd_dump::Value::String(b"plain text")));
+//!
+//! assert_eq!(snapshot.to_vec()?, bytes);
+//! # Ok::<(), dgd_dump::Error>(())
+//! ```
+//!
+//! # Editing
+//!
+//! Reference counts, the order of mapping keys, sectors and the free list are kept right.
+//!
+//! ```
+//! use dgd_dump::NewValue;
+//!
+//! let mut snapshot = dgd_dump::parse(include_bytes!("../samples/sample.dump"))?;
+//! let id = snapshot.find_object("/obj/values").unwrap();
+//! let exits = NewValue::Mapping(vec![("up".into(), "attic".into()), ("down".into(), id.into())]);
+//! snapshot.set_variable(id, "no_pairs", &exits)?;
+//! let edited = snapshot.to_vec()?;
+//! assert!(!dgd_dump::parse(&edited)?.validate().has_errors());
+//! # Ok::<(), dgd_dump::Error>(())
+//! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | read variables and callouts by name | [`Snapshot::values`] |
+//! | read the stored records | [`Snapshot::objects`], [`Snapshot::data`], [`Snapshot::program`] |
+//! | read instructions | [`code`], [`Snapshot::disassemble`] |
+//! | read a partial or an incremental snapshot | [`Snapshot::attach_secondary`], [`parse_generation`] |
+//! | open a damaged file | [`salvage`] |
+//! | add to a world, or build one | [`Snapshot::add_clone`], [`Snapshot::add_callout`], [`ProgramBuilder`] |
+//! | merge, zero stale bytes, change machine | [`Snapshot::merged`], [`Snapshot::scrubbed`], [`Snapshot::converted`] |
+//! | parse one part | [`parse`](mod@parse) |
+//!
+//! # Features
+//!
+//! `std` (default) adds `write`; without it the crate needs only `alloc`. `serde` makes a
+//! [`Snapshot`] serializable without loss. `arbitrary` and `proptest` add `generate`.
 
 #![no_std]
 #![forbid(unsafe_code)]

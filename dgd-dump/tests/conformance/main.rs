@@ -1,5 +1,6 @@
 //! Tests against snapshots that real drivers wrote, and with hostile input.
 
+mod convert;
 mod laws;
 
 use testkit::corpus::{self, CorpusFile};
