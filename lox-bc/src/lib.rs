@@ -15,7 +15,7 @@
 //! # Ok::<(), lox_bc::Error>(())
 //! ```
 //!
-//! # Reading code
+//! # Reading
 //!
 //! Each function, and the script itself, is a [`Chunk`]. Instructions are decoded on demand.
 //!
@@ -34,7 +34,7 @@
 //! # Ok::<(), lox_bc::Error>(())
 //! ```
 //!
-//! # Writing code
+//! # Editing
 //!
 //! [`Program::edit_code`] edits by label, so jumps and line tables follow their instructions. It
 //! serves as well for a program made from nothing:
@@ -64,7 +64,7 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `std` (default) | `write`, and a faster checksum; without it the crate needs only `alloc` |
+//! | `std` (default) | `write`, a faster checksum, and threads to validate large programs; without it the crate needs only `alloc` |
 //! | `serde` | a lossless form of [`Program`] that a person can edit |
 //! | `arbitrary`, `proptest` | `generate`: valid programs for tests and fuzzers |
 //!

@@ -161,7 +161,9 @@ fn whole_chunk(
     let starts_successor =
         |bytes: &[u8]| ChunkHeader::recognize(bytes).is_some_and(|next| next.follows(chunk.id));
     let length = input.len() - rest.len();
-    if !starts_successor(rest)
+    // A draft line table is searched for its end, and going back would search it over and over.
+    if layout != Revision::Draft
+        && !starts_successor(rest)
         && let Some(inner) =
             (ChunkHeader::SIZE..length).find(|&start| starts_successor(&input[start..]))
     {

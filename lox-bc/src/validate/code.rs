@@ -71,7 +71,10 @@ impl Verifier {
             depth = self.depths.or_announced(offset, depth);
             (offset, depth) = self.runs.pass(code, offset, depth, &mut self.depths);
             let Some(raw) = decoder.at(offset) else { return (offset, depth) };
-            operands::check(raw, report);
+            // Of the operands, those of jumps are checked later.
+            if raw.shape.flow == Flow::Next {
+                operands::check(raw, report);
+            }
             self.depths.enter(offset, depth);
             depth = depth.after(raw, report);
             if raw.shape.flow != Flow::Next {

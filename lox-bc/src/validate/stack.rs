@@ -30,7 +30,7 @@ impl Depth {
     }
 
     /// Checks the instruction's use of the stack, and gives the depth after it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn after(self, raw: RawInstruction<'_>, report: &mut Report<'_>) -> Self {
         if self == Self::UNREACHED {
             return self;

@@ -1,6 +1,6 @@
 //! The verifier's inner loop: runs of plain instructions that are beyond doubt.
 //!
-//! Nine instructions in ten neither jump nor vary in length or stack effect. They are passed here,
+//! Nine instructions in ten neither jump nor vary in length. They are passed here,
 //! from tables and with no branch on the opcode, which would be hard to predict. This loop reports
 //! nothing: it stops at whatever it cannot vouch for, and leaves that to the full checks.
 
@@ -31,14 +31,15 @@ const NUMBERS: usize = 1 << u16::BITS;
 const PLAIN_UPVALUES: u16 = 256;
 
 #[derive(Clone, Copy, Default)]
+#[repr(align(8))]
 struct Rule {
     size: u8,
     pops: u8,
+    pops_each: u8,
     pushes: u8,
     needed: Meanings,
     operand_mask: u16,
-    /// All ones if the operand is a slot.
-    slot_mask: u16,
+    is_slot: bool,
 }
 
 impl Rule {
@@ -46,19 +47,24 @@ impl Rule {
         let shape = opcode.shape();
         let needed = match shape.operand {
             _ if shape.flow != Flow::Next => return None,
-            Operand::None | Operand::Slot => Meanings::empty(),
+            Operand::None | Operand::Count | Operand::Slot => Meanings::empty(),
             Operand::Global => Meanings::GLOBAL,
             Operand::Upvalue => Meanings::UPVALUE,
             Operand::ShortValue | Operand::Value => Meanings::VALUE,
             Operand::Name => Meanings::NAME,
-            Operand::Count | Operand::NameAndCount | Operand::Jump | Operand::Function => {
+            Operand::NameAndCount | Operand::Jump | Operand::Function => {
                 return None;
             }
         };
-        let slot_mask = if shape.operand == Operand::Slot { u16::MAX } else { 0 };
-        let (size, pops, pushes, operand_mask) =
-            (shape.size, shape.pops, shape.pushes, shape.operand_mask);
-        Some(Self { size, pops, pushes, needed, operand_mask, slot_mask })
+        Some(Self {
+            size: shape.size,
+            pops: shape.pops,
+            pops_each: shape.pops_each,
+            pushes: shape.pushes,
+            needed,
+            operand_mask: shape.operand_mask,
+            is_slot: shape.operand == Operand::Slot,
+        })
     }
 }
 
@@ -117,14 +123,16 @@ impl StraightRuns {
         while let Some(&[byte, low, high]) = code.get(offset..offset + 3) {
             let rule = &self.rules[usize::from(byte)];
             let operand = u16::from_le_bytes([low, high]) & rule.operand_mask;
+            let pops = u32::from(rule.pops) + u32::from(rule.pops_each) * u32::from(operand);
+            let slot = operand * u16::from(rule.is_slot);
             if !meanings[usize::from(operand)].contains(rule.needed)
-                || !depth.exceeds(rule.pops.into())
-                || !depth.exceeds((operand & rule.slot_mask).into())
+                || !depth.exceeds(pops)
+                || !depth.exceeds(slot.into())
             {
                 break;
             }
             depths.enter(offset, depth);
-            depth = depth.changed(rule.pops.into(), rule.pushes);
+            depth = depth.changed(pops, rule.pushes);
             offset += usize::from(rule.size);
         }
         (offset, depth)

@@ -28,7 +28,10 @@ fn one_edit_is_one_change() {
         })
     };
     assert_eq!(changes(negate), ["~ function twice"]);
-    let strip = |program: &mut Program<'_>| Ok(program.strip());
+    let strip = |program: &mut Program<'_>| {
+        program.strip();
+        Ok(())
+    };
     assert_eq!(changes(strip), ["- lines <script>", "- lines twice"]);
 }
 

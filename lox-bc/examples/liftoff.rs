@@ -1,7 +1,7 @@
 //! Builds a program from nothing. It prints 3, 2, 1 and "liftoff".
 //!
 //! ```text
-//! cargo run --example countdown -- countdown.loxc
+//! cargo run --example liftoff -- liftoff.loxc
 //! ```
 
 use std::{env, error::Error, fs};
@@ -11,7 +11,7 @@ use lox_bc::code::Slot;
 use lox_bc::{Assembly, ChunkId, Program, Revision};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let output = env::args_os().nth(1).ok_or("usage: countdown OUTPUT")?;
+    let output = env::args_os().nth(1).ok_or("usage: liftoff OUTPUT")?;
     let mut program = Program::new(Revision::Current);
 
     // fun countdown(n) { while (n > 0) { echo n; n = n - 1; } return "liftoff"; }
