@@ -2,6 +2,8 @@
 
 mod convert;
 mod laws;
+#[cfg(feature = "serde")]
+mod meaning;
 
 use testkit::corpus::{self, CorpusFile};
 

@@ -1,13 +1,19 @@
 //! Tests that need nothing but this package.
 
 mod allocation;
+mod code;
+mod compression;
 mod convert;
 mod edit;
 mod errors;
+mod floats;
 #[cfg(feature = "serde")]
 mod json;
 #[cfg(feature = "proptest")]
 mod laws;
 mod layout;
+mod names;
 mod salvage;
 mod support;
+mod validate;
+mod values;
