@@ -1,0 +1,176 @@
+//! DGD snapshots.
+
+mod convert;
+mod objects;
+mod show;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow};
+use common_io::{Error, ErrorKind, Findings, Listing, Outline, Summary};
+use dgd_dump::{Dgd, Snapshot};
+
+use super::Adapter;
+use crate::input::Input;
+use crate::source::{SecondaryArg, Source, SourceArgs};
+use crate::{json, terminal};
+
+const SECONDARY_HINT: &str = "name the snapshot that this partial one builds on with --secondary";
+
+/// The commands that only DGD snapshots have.
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    Objects(objects::Args),
+    Show(show::Args),
+    Convert(convert::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Objects(args) => args.run(),
+            Self::Show(args) => args.run(),
+            Self::Convert(args) => args.run(),
+        }
+    }
+}
+
+/// The arguments that name a snapshot and its secondary.
+#[derive(Debug, clap::Args)]
+struct SnapshotArgs {
+    #[command(flatten)]
+    source: SourceArgs,
+    #[command(flatten)]
+    secondary: SecondaryArg,
+}
+
+impl SnapshotArgs {
+    fn read(&self, action: impl FnOnce(&Snapshot<'_>, &Source) -> Result<()>) -> Result<()> {
+        let source = self.source.open()?.with_secondary(self.secondary.secondary.clone());
+        with_secondary(source.parse::<Dgd>()?, &source, |snapshot| action(snapshot, &source))
+    }
+}
+
+/// Runs `action` on the snapshot, with its secondary attached if it needs one and that is there.
+fn with_secondary<T>(
+    snapshot: Snapshot<'_>,
+    source: &Source,
+    action: impl FnOnce(&Snapshot<'_>) -> Result<T>,
+) -> Result<T> {
+    let Some(path) = secondary_path(source).filter(|_| snapshot.is_partial()) else {
+        return action(&snapshot);
+    };
+    let secondary = Input::open(&path)?;
+    let mut snapshot = snapshot;
+    let attached = snapshot.attach_secondary(secondary.bytes());
+    let misfit = || format!("{} is not the secondary of {}", secondary.name(), source.input.name());
+    match attached.with_context(misfit) {
+        Err(error) if source.secondary.is_some() => return Err(error),
+        Err(error) => terminal::report_note(format_args!("{error:#}")),
+        Ok(()) => {}
+    }
+    action(&snapshot)
+}
+
+fn secondary_path(source: &Source) -> Option<PathBuf> {
+    let beside =
+        || Some(source.input.path()?.with_added_extension("old")).filter(|old| old.is_file());
+    source.secondary.clone().or_else(beside)
+}
+
+/// The library's error, with the file's name and what might help.
+fn failure(source: &Source, error: Error) -> anyhow::Error {
+    match error.kind() {
+        ErrorKind::NeedsCompanion => anyhow!("{}\n  hint: {SECONDARY_HINT}", source.failure(error)),
+        _ => source.failure(error),
+    }
+}
+
+/// Gathers the errors of a command that goes on with the next object after each.
+#[derive(Default)]
+struct Skipped {
+    first: Option<Error>,
+    count: usize,
+}
+
+impl Skipped {
+    const MOST_REPORTED: usize = 20;
+
+    /// Passes on a value, and notes an error; only a failure to write ends the command.
+    fn note<T>(&mut self, source: &Source, result: Result<T, Error>) -> Result<Option<T>> {
+        let error = match result {
+            Ok(value) => return Ok(Some(value)),
+            Err(error) if error.kind() == ErrorKind::Io => return Err(error.into()),
+            Err(error) => error,
+        };
+        if self.count < Self::MOST_REPORTED && (source.salvage || self.first.is_some()) {
+            terminal::report_note(format_args!("{}: {error}", source.input.name()));
+        }
+        self.count += 1;
+        self.first.get_or_insert(error);
+        Ok(None)
+    }
+
+    /// Fails with the first error, unless the user asked for what is left of the file.
+    fn finish(self, source: &Source) -> Result<()> {
+        if self.count > Self::MOST_REPORTED {
+            let more = self.count - Self::MOST_REPORTED;
+            terminal::report_note(format_args!(
+                "{}: {more} more parts cannot be read",
+                source.input.name()
+            ));
+        }
+        self.first.filter(|_| !source.salvage).map_or(Ok(()), |error| Err(failure(source, error)))
+    }
+}
+
+impl Adapter for Dgd {
+    const EXTENSIONS: &[&str] = &["dump", "snapshot"];
+
+    fn print_facts(snapshot: Snapshot<'_>, source: &Source) -> Result<()> {
+        with_secondary(snapshot, source, |snapshot| {
+            let facts = snapshot.facts().map_err(|error| failure(source, error))?;
+            if facts.functions.is_none() {
+                terminal::report_note(format_args!(
+                    "to count functions and opcodes, {SECONDARY_HINT}"
+                ));
+            }
+            json::print(&facts)
+        })
+    }
+
+    fn info(snapshot: Snapshot<'_>, source: &Source) -> Result<Summary> {
+        with_secondary(snapshot, source, |snapshot| Ok(snapshot.summary()))
+    }
+
+    fn check(snapshot: Snapshot<'_>, source: &Source) -> Result<Findings> {
+        source.input.will_read_all();
+        with_secondary(snapshot, source, |snapshot| Ok(snapshot.validate()))
+    }
+
+    fn disasm(
+        snapshot: Snapshot<'_>,
+        source: &Source,
+        only: Option<&[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        with_secondary(snapshot, source, |snapshot| {
+            if let Some(name) = only {
+                return snapshot
+                    .disassemble_only(name, listing)
+                    .map_err(|error| failure(source, error));
+            }
+            let mut skipped = Skipped::default();
+            skipped.note(source, snapshot.disassemble(listing))?;
+            skipped.finish(source)
+        })
+    }
+
+    fn diff_side(snapshot: Snapshot<'_>, source: &Source) -> Result<Outline> {
+        with_secondary(snapshot, source, |snapshot| {
+            // Blocks that neither side can read would compare as equal.
+            snapshot.require_secondary().map_err(|error| failure(source, error))?;
+            Ok(snapshot.outline())
+        })
+    }
+}
