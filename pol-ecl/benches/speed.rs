@@ -3,8 +3,8 @@
 use pol_ecl::{File, Pol};
 
 fn walk(file: &File<'_>) -> usize {
-    let instructions = file.as_script().into_iter().flat_map(|script| script.code());
-    instructions.map(|instruction| std::hint::black_box(instruction).opcode as usize).sum()
+    let instructions = file.as_script().into_iter().flat_map(|script| script.instructions());
+    instructions.map(|(_, instruction)| std::hint::black_box(instruction).opcode as usize).sum()
 }
 
 fn main() {

@@ -1,6 +1,7 @@
 //! The constants of the data block.
 
 pub(crate) mod case;
+mod map;
 mod pool;
 mod reader;
 
@@ -13,6 +14,7 @@ use nom::Parser;
 use nom::number::complete::{le_i32, le_u32, le_u64};
 
 pub use case::{Case, CaseValue};
+pub(crate) use map::encode_named;
 pub(crate) use pool::Pool;
 pub(crate) use reader::Reader;
 
@@ -53,13 +55,18 @@ pub enum Constant<'a, T = Address> {
 /// The kinds of [`Constant`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "the variants of `Constant` describe them")]
 pub enum ConstantKind {
+    /// Bytes that nothing refers to.
     Unused,
+    /// An integer of 32 bits.
     Integer,
+    /// A float of 64 bits.
     Double,
+    /// A case table.
     Cases,
+    /// A statement marker.
     Marker,
+    /// Text and a NUL.
     String,
 }
 
@@ -243,7 +250,7 @@ impl<T> fmt::Display for Constant<'_, T> {
             Self::Integer(integer) => integer.fmt(f),
             Self::Double(double) => double.fmt(f),
             Self::String(text) => Quoted(text).fmt(f),
-            Self::Cases(cases) => write!(f, "{} cases", cases.len()),
+            Self::Cases(cases) => write!(f, "({} entries)", cases.len()),
             Self::Marker(marker) => write!(f, "file {}, position {}", marker.file, marker.position),
             Self::Unused(bytes) => Hex(bytes).fmt(f),
         }

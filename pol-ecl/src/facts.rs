@@ -121,7 +121,7 @@ impl Script<'_> {
 
     fn opcode_counts(&self) -> BTreeMap<u8, usize> {
         let mut counts = [0; 256];
-        for instruction in self.code() {
+        for (_, instruction) in self.instructions() {
             let number = match instruction.operand {
                 Operand::Unknown(number) => Some(number),
                 _ => instruction.opcode.number(self.version()),

@@ -5,8 +5,9 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
-use common_io::{Escaped, Listing, Text};
+use common_io::{Escaped, Listing, Table, Text};
 
+use crate::code::Instructions;
 use crate::data::Reader;
 use crate::{Address, Annotated, Instruction, Opcode, Operand, Script};
 
@@ -50,11 +51,8 @@ impl FunctionKind {
 }
 
 impl Function<'_> {
-    pub(crate) fn instructions(
-        &self,
-        script: &Script<'_>,
-    ) -> impl Iterator<Item = (Address, Instruction)> {
-        (self.start.0..self.end.0).map(Address).zip(script.code().iter().skip(self.start.index()))
+    pub(crate) fn instructions<'c>(&self, script: &'c Script<'_>) -> Instructions<'c> {
+        script.instructions().between(self.start, self.end)
     }
 
     /// The names of the parameters, in the order of the source.
@@ -109,13 +107,14 @@ pub(crate) fn starting_at(functions: &[Function<'_>], address: Address) -> Optio
 
 struct Starts<'s> {
     script: &'s Script<'s>,
+    code: &'s Table<'s, Instruction>,
     found: BTreeMap<Address, (FunctionKind, Option<Text<'s>>)>,
 }
 
 impl<'s> Starts<'s> {
     /// The first kind and the first name that are given for an address stay.
     fn add(&mut self, start: Address, kind: FunctionKind, name: Option<Text<'s>>) {
-        let code = self.script.code();
+        let code = self.code;
         let previous = start.index().checked_sub(1).and_then(|previous| code.get(previous));
         if start.index() < code.len() && previous.is_none_or(|it| it.opcode != Opcode::Closure) {
             let (_, known) = self.found.entry(start).or_insert((kind, None));
@@ -127,7 +126,7 @@ impl<'s> Starts<'s> {
         for export in self.script.exports() {
             let name = Text::from(export.name.as_bytes().to_vec());
             self.add(export.address, FunctionKind::Export, Some(name.clone()));
-            let call = self.script.code().get(export.address.ahead(1).index());
+            let call = self.code.get(export.address.ahead(1).index());
             if let Some(Instruction {
                 opcode: Opcode::CallUser,
                 operand: Operand::Target(body),
@@ -161,7 +160,7 @@ impl<'s> Starts<'s> {
     }
 
     fn add_called(&mut self) {
-        for instruction in self.script.code() {
+        for (_, instruction) in self.script.instructions() {
             if let (Opcode::CallUser | Opcode::Funcref, Some(start)) =
                 (instruction.opcode, instruction.operand.target())
             {
@@ -174,7 +173,8 @@ impl<'s> Starts<'s> {
 impl<'s> Annotated<'s> {
     /// The whole code cut into functions, in order of address.
     pub fn functions(&self) -> Vec<Function<'s>> {
-        let mut starts = Starts { script: self.script, found: BTreeMap::new() };
+        let mut starts =
+            Starts { script: self.script, code: self.script.code(), found: BTreeMap::new() };
         starts.add(Address(0), FunctionKind::Main, None);
         starts.add_exports();
         starts.add_references();

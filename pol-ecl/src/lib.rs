@@ -1,7 +1,7 @@
 //! Read, check, edit and write the compiled scripts (`.ecl`) and debug files (`.dbg`) of the POL
 //! Ultima Online server, byte for byte, in [every known version](Version).
 //!
-//! # Read, edit, write
+//! # Reading
 //!
 //! [`parse()`] takes either kind of [`File`]. The model borrows from the input until it is edited.
 //!
@@ -9,17 +9,42 @@
 //! use pol_ecl::Opcode;
 //!
 //! let bytes = include_bytes!("../samples/sample.ecl");
-//! let mut script = pol_ecl::parse(bytes)?.into_script()?;
+//! let script = pol_ecl::parse(bytes)?.into_script()?;
 //! assert!(script.validate().is_empty());
 //! assert_eq!(script.to_vec()?, bytes);
 //! assert!(script.instructions().any(|(_, instruction)| instruction.opcode == Opcode::CallUser));
-//!
-//! script.replace_string("amount", "quantity")?;
-//! assert!(script.strings()?.iter().any(|(_, text)| text == "quantity"));
+//! assert!(script.strings()?.iter().any(|(_, text)| text == "amount"));
 //! # Ok::<(), pol_ecl::Error>(())
 //! ```
 //!
-//! # Write code
+//! The [debug file](DebugInfo) beside a script has its names and lines:
+//!
+//! ```
+//! use pol_ecl::{DebugInfo, Listing, Script};
+//!
+//! let script = Script::parse(include_bytes!("../samples/sample.ecl"))?;
+//! let debug = DebugInfo::parse(include_bytes!("../samples/sample.dbg"))?;
+//! assert!(debug.validate_against(&script).is_empty());
+//!
+//! let mut listing = Listing::in_memory();
+//! script.with_debug(&debug).disassemble_only(b"twice", &mut listing)?;
+//! assert!(listing.into_string().contains("function twice(n)"));
+//! # Ok::<(), pol_ecl::Error>(())
+//! ```
+//!
+//! The nom parsers of single records are in [`mod@parse`].
+//!
+//! # Editing
+//!
+//! Constants overlap in a file, but each changes alone:
+//!
+//! ```
+//! let mut script = pol_ecl::Script::parse(include_bytes!("../samples/overlap.ecl"))?;
+//! script.replace_string("AB", "longer")?;
+//! assert!(script.strings()?.iter().any(|(_, text)| text == "B"));
+//! let bytes = script.to_vec()?;
+//! # Ok::<(), pol_ecl::Error>(())
+//! ```
 //!
 //! [`Script::edit_code`] shows the code with labels for addresses and values for data offsets.
 //! Jumps, case tables, exports, function references and the data block follow the edit.
@@ -40,27 +65,18 @@
 //! # Ok::<(), pol_ecl::Error>(())
 //! ```
 //!
-//! # Use the debug file
+//! # Broken files
 //!
-//! ```
-//! use pol_ecl::{DebugInfo, Listing, Script};
-//!
-//! let script = Script::parse(include_bytes!("../samples/sample.ecl"))?;
-//! let debug = DebugInfo::parse(include_bytes!("../samples/sample.dbg"))?;
-//! assert!(debug.validate_against(&script).is_empty());
-//!
-//! let mut listing = Listing::in_memory();
-//! script.with_debug(&debug).disassemble_only(b"twice", &mut listing)?;
-//! assert!(listing.into_string().contains("function twice(n)"));
-//! # Ok::<(), pol_ecl::Error>(())
-//! ```
-//!
-//! A damaged file opens with [`salvage`]. The nom parsers of single records are in [`mod@parse`].
+//! Parsing asks only for sound framing; [`File::validate`] finds the rest, the known faults of real
+//! compilers included. What does not parse may still open with [`salvage`].
 //!
 //! # Features
 //!
-//! `std` (default) adds `write`; without it the crate needs only `alloc`. `serde` gives every
-//! model a lossless form that a person can edit. `arbitrary` and `proptest` add `generate`.
+//! | feature | adds |
+//! |---|---|
+//! | `std` (default) | `write`; without it the crate needs only `alloc` |
+//! | `serde` | a lossless form of [`File`] that a person can edit |
+//! | `arbitrary`, `proptest` | `generate`: valid files for tests and fuzzers |
 
 #![no_std]
 #![forbid(unsafe_code)]

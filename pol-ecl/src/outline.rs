@@ -164,7 +164,7 @@ impl<'s> Outliner<'s> {
             Operand::Method { arguments: count, .. }
             | Operand::Function { parameters: count, .. } => digest.add(count),
             Operand::ModuleFunction(id) | Operand::NamedModuleFunction { id, .. } => {
-                self.module_function(id, digest)
+                self.module_function(id, digest);
             }
             Operand::ListedFunction { reference, .. }
             | Operand::Reference(reference)
@@ -214,7 +214,7 @@ impl<'s> Outliner<'s> {
         let mut digest = Digest::new();
         match self.reader.read(place).cloned() {
             Ok(Constant::Marker(marker)) => {
-                digest.add(self.constant((marker.text, ConstantKind::String)))
+                digest.add(self.constant((marker.text, ConstantKind::String)));
             }
             Ok(Constant::Cases(cases)) => {
                 cases.iter().for_each(|case| digest.add((&case.value, self.position(case.target))));

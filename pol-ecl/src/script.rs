@@ -174,7 +174,7 @@ impl<'a> Script<'a> {
         }
         for (index, (section, usual)) in self.sections.iter().zip(lengths).enumerate() {
             let length = self.stated_lengths.get(&index).map_or(usual, |&length| to_usize(length));
-            sink.item("sections", index, |sink| section.encode(length, self.version, sink))?;
+            sink.item("sections", index, |sink| section.encode(length, self, sink))?;
         }
         sink.free("trailing", &self.trailing);
         Ok(())

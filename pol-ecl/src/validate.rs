@@ -6,13 +6,13 @@ mod debug;
 use alloc::vec::Vec;
 use core::fmt::Display;
 
-use common_io::Findings;
+use common_io::{Findings, Table};
 
 use crate::code::ReferenceId;
 use crate::data::Reader;
 use crate::section::framing::{HEADER_SIZE, name_of};
 use crate::section::{FunctionReference, Module, Section};
-use crate::{Address, ConstantKind, DataOffset, Name, Script};
+use crate::{Address, ConstantKind, DataOffset, Instruction, Name, Script};
 
 impl Script<'_> {
     /// Finds everything that is wrong with the content. The codes of the findings are stable.
@@ -22,7 +22,7 @@ impl Script<'_> {
         validator.names_and_exports();
         validator.function_references();
         validator.classes();
-        validator.code();
+        validator.instructions();
         validator.findings
     }
 }
@@ -34,6 +34,7 @@ struct Validator<'s> {
     data: &'s [u8],
     /// A string that starts below this offset has a NUL to end it.
     strings_end: usize,
+    code: &'s Table<'s, Instruction>,
     instruction_count: usize,
     class_count: usize,
     modules: Vec<&'s Module<'s>>,
@@ -48,6 +49,7 @@ impl<'s> Validator<'s> {
             reader: Reader::new(script),
             data: script.data(),
             strings_end: memchr::memrchr(0, script.data()).map_or(0, |last| last + 1),
+            code: script.code(),
             instruction_count: script.code().len(),
             class_count: script.classes().count(),
             modules: script.modules().collect(),
@@ -91,7 +93,7 @@ impl<'s> Validator<'s> {
                     "trailing-bytes",
                     "trailing",
                     format_args!(
-                        "{count} bytes follow the last section; the file may be cut short"
+                        "{count} bytes follow the last section; the file may be cut short, or its line ends converted"
                     ),
                 );
             }

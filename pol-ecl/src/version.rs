@@ -12,22 +12,36 @@ use common_io::{Error, Result, error};
     serde(try_from = "u16", into = "u16")
 )]
 #[non_exhaustive]
-#[expect(missing_docs, reason = "`Version::release` describes each")]
 pub enum Version {
+    /// Around POL090. Declarations hold the names of variables.
     V1 = 1,
+    /// POL092 to POL094. The header counts the globals.
     V2 = 2,
+    /// POL095. Renumbers the opcodes.
     V3 = 3,
+    /// POL096. Renumbers them again, and names members and methods by number.
     V5 = 5,
+    /// POL097 of 2007. The last renumbering, and longer module names.
     V8 = 8,
+    /// POL097.
     V9 = 9,
+    /// POL098.
     V10 = 10,
+    /// POL099 of summer 2009. Member numbers shift.
     V11 = 11,
+    /// POL099. Member numbers shift for the last time.
     V12 = 12,
+    /// POL099 and POL100, 2018 to 2019. Function references.
     V13 = 13,
+    /// POL 100.0. Strings are UTF-8.
     V15 = 15,
+    /// POL 100.1. Interpolated strings.
     V16 = 16,
+    /// POL100 of early 2024. Booleans, closures and typed case tables.
     V17 = 17,
+    /// POL100 of summer 2024. A table of function references.
     V18 = 18,
+    /// POL 100.2 and later. Classes.
     V19 = 19,
 }
 

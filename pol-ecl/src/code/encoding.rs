@@ -42,7 +42,7 @@ pub fn instruction<'a>(version: Version) -> impl Fn(&'a [u8]) -> IResult<'a, Ins
 
 impl Instruction {
     #[inline(always)]
-    fn from_bytes(bytes: [u8; INSTRUCTION_SIZE], version: Version) -> Self {
+    pub(super) fn from_bytes(bytes: [u8; INSTRUCTION_SIZE], version: Version) -> Self {
         let [type_byte, number, low, high, module] = bytes;
         let offset = u16::from_le_bytes([low, high]);
         let Encoding { opcode, form, type_byte: usual, .. } = version.dialect().at(number);
@@ -105,7 +105,7 @@ impl Instruction {
     }
 
     #[inline(always)]
-    fn place_fields(self, version: Version) -> Result<[u8; INSTRUCTION_SIZE]> {
+    pub(super) fn place_fields(self, version: Version) -> Result<[u8; INSTRUCTION_SIZE]> {
         let encoding = version.dialect().of(self.opcode);
         let filled = self.operand.fields()?;
         let number =

@@ -29,7 +29,7 @@ pub(crate) struct Packed {
 impl<'s> Pool<'s> {
     /// Every constant that `script` uses and that can be read. All other bytes count as unused.
     pub(crate) fn gather(script: &'s Script<'_>) -> Self {
-        let mut reader = Reader::new(script);
+        let (mut reader, data) = (Reader::new(script), script.data());
         for place in script.constant_places() {
             if let Ok(&Constant::Marker(marker)) = reader.read(place) {
                 reader.string(marker.text);
@@ -39,14 +39,14 @@ impl<'s> Pool<'s> {
         for (place, reading) in reader.into_readings() {
             match reading {
                 Ok((constant, size)) => {
-                    pool.add_unused(&script.data()[..place.0.index()], covered);
+                    pool.add_unused(&data[..place.0.index()], covered);
                     pool.constants.insert(place, constant);
                     covered = covered.max(place.0.index() + size);
                 }
                 Err(error) => pool.failure = pool.failure.or(Some(error)),
             }
         }
-        pool.add_unused(script.data(), covered);
+        pool.add_unused(data, covered);
         pool
     }
 
@@ -181,7 +181,8 @@ impl Script<'_> {
     /// The place of each use of a constant by an instruction or a class.
     pub(crate) fn constant_places(&self) -> impl Iterator<Item = Place> {
         let names = self.classes().flat_map(|class| class.strings());
-        let operands = self.code().iter().filter_map(|instruction| instruction.constant_place());
+        let operands =
+            self.instructions().filter_map(|(_, instruction)| instruction.constant_place());
         operands.chain(names.map(|name| (name, ConstantKind::String)))
     }
 }

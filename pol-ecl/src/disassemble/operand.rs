@@ -36,7 +36,7 @@ impl<'s> Lister<'s> {
             Operand::None => {}
             Operand::Constant(offset) => self.constant(offset, instruction, listing)?,
             Operand::Target(target) if instruction.opcode == Opcode::CallUser => {
-                self.callee(target, listing)
+                self.callee(target, listing);
             }
             Operand::Target(target) => self.label(target, listing),
             Operand::Skip(count) => self.label(address.skipping(count), listing),
@@ -49,13 +49,13 @@ impl<'s> Lister<'s> {
             }
             Operand::Number(number) => _ = listing.number(number),
             Operand::Local(local) => {
-                numbered(local.0.into(), self.local_name(address, local), listing)
+                numbered(local.0.into(), self.local_name(address, local), listing);
             }
             Operand::Global(global) => {
-                numbered(global.0.into(), self.globals.get(global.index()).copied(), listing)
+                numbered(global.0.into(), self.globals.get(global.index()).copied(), listing);
             }
             Operand::Member(member) => {
-                numbered(member.0.into(), member.name(version).map(str::as_bytes), listing)
+                numbered(member.0.into(), member.name(version).map(str::as_bytes), listing);
             }
             Operand::Method { name, arguments } => {
                 self.name(name, listing);
@@ -66,7 +66,7 @@ impl<'s> Lister<'s> {
                 listing.text(" #").number(method.0);
             }
             Operand::ModuleFunction(id) | Operand::NamedModuleFunction { id, .. } => {
-                self.module_function(id, listing)
+                self.module_function(id, listing);
             }
             Operand::Function { target, parameters } => {
                 self.callee(target, listing);
@@ -120,13 +120,13 @@ impl<'s> Lister<'s> {
                     .and_then(|bytes| i32::read(Endian::Little, bytes))
                 {
                     Some(integer) => {
-                        _ = listing.styled(Style::Literal, |listing| listing.number(integer))
+                        _ = listing.styled(Style::Literal, |listing| listing.number(integer));
                     }
                     None => unreadable(offset, listing),
                 }
             }
             ConstantKind::String if instruction.opcode == Opcode::String => {
-                self.string(offset, listing)
+                self.string(offset, listing);
             }
             ConstantKind::String => self.name(offset, listing),
             ConstantKind::Cases => return self.cases(offset, listing),
@@ -136,7 +136,7 @@ impl<'s> Lister<'s> {
                     listing.text(" (").display(Constant::<Address>::Marker(marker)).text(")");
                 }
                 Ok(constant) => {
-                    _ = listing.styled(Style::Literal, |listing| listing.display(constant))
+                    _ = listing.styled(Style::Literal, |listing| listing.display(constant));
                 }
                 Err(_) => unreadable(offset, listing),
             },

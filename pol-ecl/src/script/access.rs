@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use common_io::{Result, Table, Text};
 
-use crate::code::ModuleFunctionId;
+use crate::code::{Instructions, ModuleFunctionId};
 use crate::data::{self, Pool};
 use crate::section::{Class, Export, FunctionReference, Module, Program, Section};
-use crate::{Address, Constant, ConstantKind, DataOffset, Instruction, Script, Version};
+use crate::{Constant, ConstantKind, DataOffset, Instruction, Script, Version};
 
 /// What each section of one kind holds.
 macro_rules! bodies {
@@ -74,13 +74,8 @@ impl<'a> Script<'a> {
 
     /// The instructions with their addresses, decoded on demand.
     #[inline]
-    pub fn instructions(&self) -> impl Iterator<Item = (Address, Instruction)> + Clone {
-        let mut next = Address(0);
-        self.code().iter().map(move |instruction| {
-            let address = next;
-            next = address.ahead(1);
-            (address, instruction)
-        })
+    pub fn instructions(&self) -> Instructions<'_> {
+        Instructions::new(self.code())
     }
 
     /// The data block, which holds the constants.

@@ -6,10 +6,11 @@ use nom::Parser;
 use nom::number::complete::{le_u16, le_u32};
 
 use super::{Class, Code, Export, FunctionReference, Program, Section};
-use crate::Version;
-use crate::code::INSTRUCTION_SIZE;
+use crate::code::{INSTRUCTION_SIZE, encode_table};
+use crate::data::encode_named;
 use crate::fields::{WORD, count, counted_list, encode_terminated, terminated_text};
 use crate::parse::{class, function_reference, module};
+use crate::{Script, Version};
 
 const PROGRAM_SIZE: usize = 16;
 
@@ -47,7 +48,7 @@ impl<'a> Code<'a> {
             return Err(error!(InvalidModel, "the remainder is as long as an instruction"));
         }
         sink.count::<u32>("size", Endian::Little, self.size())?;
-        self.instructions.encode("instructions", &version, sink)?;
+        encode_table(&self.instructions, version, sink)?;
         sink.free("remainder", &self.remainder);
         Ok(())
     }
@@ -143,10 +144,10 @@ impl Section<'_> {
     pub(crate) fn encode(
         &self,
         length: usize,
-        version: Version,
+        script: &Script<'_>,
         sink: &mut Sink<'_>,
     ) -> Result<()> {
-        let code = self.code();
+        let (code, version) = (self.code(), script.version());
         let name = match (self, name_of(code, version)) {
             (Self::Unknown { .. }, None) => "unknown",
             (Self::Unknown { .. }, Some(name)) => {
@@ -159,10 +160,11 @@ impl Section<'_> {
         };
         sink.le("kind", code);
         sink.count::<u32>("length", Endian::Little, length)?;
-        sink.scope(name, |sink| self.encode_body(version, sink))
+        sink.scope(name, |sink| self.encode_body(script, sink))
     }
 
-    fn encode_body(&self, version: Version, sink: &mut Sink<'_>) -> Result<()> {
+    fn encode_body(&self, script: &Script<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let version = script.version();
         match self {
             Self::Program(program) => {
                 sink.le("arguments", program.arguments);
@@ -172,6 +174,9 @@ impl Section<'_> {
             Self::Code(code) => code.encode(version, sink)?,
             Self::Data(data) => {
                 sink.count::<u32>("size", Endian::Little, data.len())?;
+                if sink.is_recording() && core::ptr::eq(data.as_bytes(), script.data()) {
+                    return encode_named(script, sink);
+                }
                 sink.bytes("bytes", data);
             }
             Self::GlobalNames(names) => {

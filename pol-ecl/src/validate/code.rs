@@ -47,8 +47,8 @@ fn locals_created(opcode: Opcode) -> usize {
 }
 
 impl Validator<'_> {
-    pub(super) fn code(&mut self) {
-        let code = self.script.code();
+    pub(super) fn instructions(&mut self) {
+        let code = self.code;
         let declared = || code.iter().filter(|it| it.opcode == Opcode::DeclGlobal).count();
         let mut walk = Walk {
             globals: self.script.global_count().map_or_else(declared, usize::from),
@@ -97,11 +97,11 @@ impl Validator<'_> {
                 }
             }
             Operand::Global(global) => {
-                self.index("global-index", "global", global.index(), walk.globals, at)
+                self.index("global-index", "global", global.index(), walk.globals, at);
             }
             Operand::Member(member) => self.id(at, "member", member.0, member.name(version)),
             Operand::MethodId { method, .. } => {
-                self.id(at, "method", method.0, method.name(version))
+                self.id(at, "method", method.0, method.name(version));
             }
             Operand::ModuleFunction(id) => self.module_function(at, id),
             Operand::NamedModuleFunction { id, name } => self.named_module_function(at, id, name),
@@ -112,7 +112,7 @@ impl Validator<'_> {
             Operand::Reference(reference) => self.reference(reference, at),
             Operand::Closure { body, reference } => self.closure(at, body, reference, walk),
             Operand::Class(class) => {
-                self.index("class-index", "class", class.index(), self.class_count, at)
+                self.index("class-index", "class", class.index(), self.class_count, at);
             }
             Operand::Unpack { count, rest } => {
                 if let Some(rest) = rest {
@@ -176,7 +176,7 @@ impl Validator<'_> {
             Ok(Constant::Marker(marker)) => self.string(marker.text, at),
             Ok(table) => table.cases().iter().for_each(|case| self.jump(at, case.target)),
             Err(error) if kind == ConstantKind::Cases => {
-                self.findings.error("case-table", at, error.cause())
+                self.findings.error("case-table", at, error.cause());
             }
             Err(_) => self.outside_data(offset, kind, &at),
         }
@@ -206,8 +206,8 @@ impl Validator<'_> {
                 );
             }
             Opcode::CheckCtor => {
-                let following = [1, 2]
-                    .map(|ahead| Some(self.script.code().get(at.0.ahead(ahead).index())?.opcode));
+                let following =
+                    [1, 2].map(|ahead| Some(self.code.get(at.0.ahead(ahead).index())?.opcode));
                 if following != [Some(Opcode::NewFrame), Some(Opcode::CallUser)] {
                     self.findings.error(
                         "constructor-call",
@@ -222,7 +222,7 @@ impl Validator<'_> {
 
     #[cold]
     fn high_local(&mut self, at: At, local: usize, walk: &mut Walk) {
-        let all = || self.script.code().iter().map(|it| locals_created(it.opcode)).sum();
+        let all = || self.code.iter().map(|it| locals_created(it.opcode)).sum();
         let all = *walk.all_locals.get_or_insert_with(all);
         if local >= all {
             self.findings.error(

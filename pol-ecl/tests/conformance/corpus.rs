@@ -4,7 +4,7 @@ use std::fs;
 
 use pol_ecl::code::{MemberId, MethodId};
 use pol_ecl::common_io::laws;
-use pol_ecl::{Constant, DebugInfo, Opcode, Pol, Script, Version};
+use pol_ecl::{Constant, DebugInfo, Format, Opcode, Pol, Script, Version};
 use testkit::corpus::{self, CorpusFile};
 
 use crate::{for_each, is_miscompiled, pad};
@@ -13,6 +13,16 @@ const ALL: &[&str] = &["ecl", "dbg"];
 
 fn is_editable(file: &CorpusFile) -> bool {
     !is_miscompiled(file) && !file.is_bench()
+}
+
+fn mapped(bytes: &[u8]) -> Vec<u8> {
+    let mut mapped = Vec::new();
+    Pol::map(&pol_ecl::parse(bytes).unwrap(), |span| {
+        mapped.extend(span.bytes);
+        Ok(())
+    })
+    .unwrap();
+    mapped
 }
 
 #[test]
@@ -24,6 +34,7 @@ fn every_file_is_written_back_and_has_its_facts() {
             let bytes = file.bytes();
             laws::exact::<Pol>(&bytes).unwrap();
             testkit::json::assert_exact::<Pol>(&bytes);
+            assert!(file.is_bench() || mapped(&bytes) == bytes);
             let (parsed, salvaged) =
                 (pol_ecl::parse(&bytes).unwrap(), pol_ecl::salvage(&bytes).unwrap());
             assert!(salvaged.losses.is_empty() && salvaged.model == parsed);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use pol_ecl::{Address, Constant, Instruction, Listing, Opcode, Operand, Script};
+use pol_ecl::{Address, Case, CaseValue, Constant, Instruction, Listing, Opcode, Operand, Script};
 
 use crate::for_each;
 
@@ -13,7 +13,7 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("assign", &[":="]), ("assign_pop", &[":= #", ":=#"]), ("add_assign", &["+="]), ("sub_assign", &["-="]),
     ("mul_assign", &["*="]), ("div_assign", &["/="]), ("mod_assign", &["%="]),
     ("lt", &["<"]), ("le", &["<="]), ("gt", &[">"]), ("ge", &[">="]), ("eq", &["=="]), ("ne", &["<>", "!="]),
-    ("and", &["&&"]), ("or", &["||"]), ("not", &["!"]), ("neg", &["unary -"]), ("in", &["in"]), ("is", &["is"]),
+    ("and", &["&&"]), ("or", &["||"]), ("not", &["!"]), ("neg", &["unary -"]), ("in", &["in", "id=0x34"]), ("is", &["is"]),
     ("shl", &["<<"]), ("shr", &[">>"]), ("bit_and", &["&"]), ("bit_or", &["|"]), ("bit_xor", &["^"]),
     ("bit_not", &["~"]), ("pop", &["#"]), ("member", &["."]), ("add_member", &[".+"]),
     ("del_member", &[".-"]), ("has_member", &[".?"]), ("end", &["progend"]), ("exit", &["exit"]),
@@ -28,7 +28,7 @@ const SPELLINGS: &[(&str, &[&str])] = &[
     ("pop_param", &["pop param"]), ("pop_param_ref", &["pop param byref"]),
     ("call_module", &["func(", "call module"]), ("call_method", &["call method"]),
     ("call_method_id", &["call method id", "call-method-id"]), ("error", &["error"]),
-    ("array", &["array", "create-array"]), ("array_append", &["init{}", "append-array"]),
+    ("array", &["array", "create-array"]), ("array_append", &["init{}", "+=", "append-array"]),
     ("struct", &["struct", "create empty struct"]), ("dictionary", &["dictionary", "tok_dictionary"]),
     ("dict_add", &["add member to dictionary", "add dictionary"]), ("uninit", &["uninit", "push-uninit"]),
     ("index", &["[]", "tok_array_subscript"]), ("index_set", &["[] :=", "subscript assign"]),
@@ -55,7 +55,7 @@ fn instructions(listing: &str) -> BTreeMap<u32, String> {
             line.trim_start().split_once(": ").filter(|(_, text)| !text.starts_with('@'));
         match numbered.and_then(|(address, text)| Some((address.parse().ok()?, text))) {
             Some((address, text)) if Address(address).index() == found.len() => {
-                _ = found.insert(address, text.into())
+                found.insert(address, text.into());
             }
             _ if line.contains(": @") => found.last_entry().unwrap().get_mut().push_str(line),
             _ => {}
@@ -96,11 +96,17 @@ fn has_constant(script: &Script<'_>, constant: &Constant<'_>, text: &str) -> boo
         }
         Constant::String(string) => has_name(text, string),
         Constant::Marker(marker) => has_name(text, &script.string(marker.text).unwrap()),
-        table => table
-            .cases()
-            .iter()
-            .all(|case| text.contains(&format!("{}: @{}", case.value, case.target).to_lowercase())),
+        table => table.cases().iter().all(|case| has_case(case, text)),
     }
+}
+
+fn has_case(case: &Case<'_>, text: &str) -> bool {
+    let label = match &case.value {
+        CaseValue::String(label) => format!("\"{}\"", String::from_utf8_lossy(label)),
+        CaseValue::Uninit => "<uninit>".into(),
+        value => value.to_string(),
+    };
+    text.contains(&format!("{label}: @{}", case.target).to_lowercase())
 }
 
 fn has_operand(script: &Script<'_>, instruction: Instruction, text: &str) -> bool {
