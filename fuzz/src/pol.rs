@@ -1,0 +1,141 @@
+//! Every accessor and edit of `pol-ecl`.
+
+use arbitrary::{Arbitrary, Unstructured};
+use pol_ecl::code::{MemberId, MethodId};
+use pol_ecl::section::{FunctionReference, Program};
+use pol_ecl::{
+    Address, Assembly, Constant, ConstantKind, DataOffset, DebugInfo, File, Instruction, Label,
+    Line, Opcode, Pol, Result, Script, parse,
+};
+use testkit::hostile::{assert_printable, listed, written_faithfully};
+
+const KINDS: [ConstantKind; 6] = [
+    ConstantKind::Integer,
+    ConstantKind::Double,
+    ConstantKind::String,
+    ConstantKind::Cases,
+    ConstantKind::Marker,
+    ConstantKind::Unused,
+];
+
+/// Reads all of `file`, then makes edits that `data` chooses.
+pub fn explore(file: &File<'_>, data: &[u8]) {
+    let choices: Vec<_> = data.iter().rev().take(256).copied().collect();
+    let source = &mut Unstructured::new(&choices);
+    file.facts();
+    listed(|listing| file.disassemble_only(b"main", listing));
+    let _ = (parse::export(data), parse::line(data));
+    if let Some(script) = file.as_script() {
+        let _ = parse::instruction(script.version())(data);
+        read(script, source);
+        let debug = DebugInfo::arbitrary(source).unwrap_or_else(|_| DebugInfo::new(script));
+        together(script, debug, source);
+        edit(script.clone(), source);
+    } else if let Some(debug) = file.as_debug_info()
+        && let Ok(script) = Script::arbitrary(source)
+    {
+        let mut debug = debug.clone();
+        debug.blocks.iter_mut().for_each(|block| block.locals.to_mut().push("added".into()));
+        together(&script, debug, source);
+    }
+}
+
+fn choose<'a, T: Arbitrary<'a> + Default>(source: &mut Unstructured<'a>) -> T {
+    source.arbitrary().unwrap_or_default()
+}
+
+fn address(script: &Script<'_>, source: &mut Unstructured<'_>) -> Address {
+    Address::from_index(choose::<usize>(source) % (script.code().len() + 2)).unwrap_or_default()
+}
+
+fn read(script: &Script<'_>, source: &mut Unstructured<'_>) {
+    let offset = DataOffset(choose::<u8>(source).into());
+    for constant in KINDS.iter().filter_map(|&kind| script.constant(offset, kind).ok()) {
+        assert_printable(&constant.to_string());
+    }
+    let _ = (script.string(offset), script.strings(), script.find_export("a"));
+    let _ = (MemberId::find("x", script.version()), MethodId::find("size", script.version()));
+    script.find_module_function("basicio", "print");
+    let covered: u32 = script.functions().iter().map(|it| it.end.0 - it.start.0).sum();
+    assert_eq!(Address(covered).index(), script.code().len(), "functions cover the code");
+}
+
+fn together(script: &Script<'_>, mut debug: DebugInfo<'_>, source: &mut Unstructured<'_>) {
+    assert_printable(&debug.validate_against(script).to_string());
+    debug.lines.to_mut().resize(script.code().len(), Line::default());
+    assert_printable(&debug.validate_against(script).to_string());
+    listed(|listing| script.with_debug(&debug).disassemble(listing));
+    let mut script = script.clone();
+    if script.edit_code_with_debug(&mut debug, |code| edit_code(code, source)).is_ok() {
+        assert!(debug.fits(&script), "the debug file follows the edit");
+        written_faithfully::<Pol>(&debug.into_owned().into());
+    }
+}
+
+fn edit_code(
+    code: &mut Assembly<Instruction<Label>, Line>,
+    source: &mut Unstructured<'_>,
+) -> Result<()> {
+    let labels: Vec<_> = code.iter().map(|(label, ..)| label).collect();
+    for _ in 0..choose::<u8>(source) % 4 {
+        let (Ok(&at), Ok(&other)) = (source.choose(&labels), source.choose(&labels)) else { break };
+        let copy = code.get(other).cloned().unwrap_or_else(|| Opcode::Pop.into());
+        let text = Constant::string(choose::<&[u8]>(source));
+        match choose::<u8>(source) % 5 {
+            0 => drop(code.remove(at)?),
+            1 => drop(code.replace(at, copy)?),
+            2 => drop(code.insert_at(at, copy)?),
+            3 => drop(code.insert_before(at, Instruction::with_target(Opcode::Jump, other))?),
+            _ => drop(code.insert_after(at, Instruction::with_constant(Opcode::String, text))?),
+        }
+    }
+    Ok(())
+}
+
+/// What each instruction's constant is, but for offsets and addresses.
+fn values(script: &Script<'_>) -> Vec<Option<String>> {
+    let value = |(offset, kind)| Some(script.constant(offset, kind).ok()?.to_string());
+    script.code().iter().map(|instruction| instruction.constant_place().and_then(value)).collect()
+}
+
+fn edit(mut script: Script<'_>, source: &mut Unstructured<'_>) {
+    let original = script.clone();
+    if script.edit_code(|_| Ok(())).is_ok() {
+        assert_eq!(script.code(), original.code(), "an empty edit keeps the code");
+        assert_eq!(script.data(), original.data(), "an empty edit keeps the data");
+    }
+    for _ in 0..3 {
+        let (before, at) = (script.clone(), address(&script, source));
+        let text = choose::<&[u8]>(source);
+        let outcome = match choose::<u8>(source) % 8 {
+            0 => script.edit_code(|code| edit_code(code, source)),
+            1 => script.set_constant(at, &Constant::string(text)),
+            2 => lengthen_strings(&mut script),
+            3 => script.replace_string(text, "replaced"),
+            4 => script.add_module_function(text, "Print", 1).map(drop),
+            5 => script.add_export(text, 1, at),
+            6 => script.add_function_reference(FunctionReference::new(Some(at), 1)).map(drop),
+            _ => script.add_global().map(|_| script.set_program(Some(Program::new(1)))),
+        };
+        if let Err(refusal) = outcome {
+            assert_printable(&refusal.to_string());
+            assert_eq!(script, before, "a failed edit changes nothing");
+        }
+    }
+    written_faithfully::<Pol>(&script.into_owned().into());
+}
+
+fn lengthen_strings(script: &mut Script<'_>) -> Result<()> {
+    let lengthened =
+        |value: String| value.strip_suffix('"').map(|start| format!("{start}!\"")).unwrap_or(value);
+    let before = values(script);
+    script.edit_constants(|_, constant| {
+        if let Constant::String(text) = constant {
+            text.to_mut().push(b'!');
+        }
+        Ok(())
+    })?;
+    let expected: Vec<_> = before.into_iter().map(|value| value.map(lengthened)).collect();
+    assert_eq!(values(script), expected, "each constant changes alone");
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! POL scripts, which `disasm` and `check` read together with the debug file beside them.
+
+use std::collections::HashMap;
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
+
+use anyhow::{Context, Result};
+use common_io::{Findings, Listing};
+use pol_ecl::{DebugInfo, File, Pol, Script};
+
+use super::Adapter;
+use crate::input::{Input, name_of};
+use crate::json;
+use crate::source::Source;
+use crate::terminal::report_note;
+
+const DEBUG_EXTENSION: &str = "dbg";
+
+impl Adapter for Pol {
+    const EXTENSIONS: &[&str] = &["ecl", DEBUG_EXTENSION];
+
+    fn print_facts(file: File<'_>, _: &Source) -> Result<()> {
+        json::print(&file.facts())
+    }
+
+    fn check(file: File<'_>, source: &Source) -> Result<Findings> {
+        let mut findings = file.validate();
+        if let Some(script) = file.as_script()
+            && let Some(path) = debug_file_beside(source)
+        {
+            let outcome = with_debug_file(&path, |debug| debug.validate_against(script));
+            match outcome {
+                Ok(mismatches) => findings.append(mismatches),
+                Err(error) => findings.error("debug-unreadable", "", format_args!("{error:#}")),
+            }
+        }
+        Ok(findings)
+    }
+
+    fn disasm(
+        file: File<'_>,
+        source: &Source,
+        only: Option<&[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let annotated =
+            file.as_script().and_then(|script| list_with_debug_file(script, source, only, listing));
+        let listed = annotated.unwrap_or_else(|| match only {
+            Some(name) => file.disassemble_only(name, listing),
+            None => file.disassemble(listing),
+        });
+        listed.map_err(|error| source.failure(error))
+    }
+}
+
+/// `None` if there is no debug file that can be used.
+fn list_with_debug_file(
+    script: &Script<'_>,
+    source: &Source,
+    only: Option<&[u8]>,
+    listing: &mut Listing<'_>,
+) -> Option<common_io::Result<()>> {
+    let path = debug_file_beside(source)?;
+    let outcome = with_debug_file(&path, |debug| {
+        if !debug.fits(script) {
+            report_note(format_args!(
+                "ignoring {}: it belongs to another script or build",
+                name_of(&path)
+            ));
+        }
+        match only {
+            Some(name) => script.with_debug(debug).disassemble_only(name, listing),
+            None => script.with_debug(debug).disassemble(listing),
+        }
+    });
+    outcome.inspect_err(|error| report_note(format_args!("ignoring {error:#}"))).ok()
+}
+
+fn with_debug_file<T>(path: &Path, work: impl FnOnce(&DebugInfo<'_>) -> T) -> Result<T> {
+    let input = Input::open(path)?;
+    Ok(work(&DebugInfo::parse(input.bytes()).with_context(|| input.name())?))
+}
+
+/// The file with the script's name and the extension `dbg`. Scripts come from Windows, so any
+/// letter case will do, though the same is preferred.
+fn debug_file_beside(source: &Source) -> Option<PathBuf> {
+    let script = source.input.path()?;
+    let (folder, stem) = (script.parent()?, script.file_stem()?);
+    let listed = debug_files_in(folder);
+    let candidates = listed.get_or_init(|| list_debug_files(folder)).get(&lower_case(stem))?;
+    let same_stem = candidates.iter().find(|name| Path::new(name).file_stem() == Some(stem));
+    Some(folder.join(same_stem.or(candidates.first())?))
+        .filter(|path| path != script && path.is_file())
+}
+
+/// The names of a folder's debug files, by their stems in lower case.
+type DebugFiles = HashMap<OsString, Vec<OsString>>;
+
+/// Each folder is listed once, however many of its scripts are checked.
+fn debug_files_in(folder: &Path) -> Arc<OnceLock<DebugFiles>> {
+    static FOLDERS: LazyLock<Mutex<HashMap<OsString, Arc<OnceLock<DebugFiles>>>>> =
+        LazyLock::new(Mutex::default);
+    let mut folders = FOLDERS.lock().unwrap_or_else(PoisonError::into_inner);
+    folders.entry(folder.into()).or_default().clone()
+}
+
+fn list_debug_files(folder: &Path) -> DebugFiles {
+    let mut files = DebugFiles::new();
+    let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+    for name in entries.map(|entry| entry.file_name()) {
+        let path = Path::new(&name);
+        if let (Some(stem), Some(extension)) = (path.file_stem(), path.extension())
+            && extension.eq_ignore_ascii_case(DEBUG_EXTENSION)
+        {
+            files.entry(lower_case(stem)).or_default().push(name);
+        }
+    }
+    files.values_mut().for_each(|names| names.sort());
+    files
+}
+
+fn lower_case(name: &OsStr) -> OsString {
+    name.to_str().map_or_else(|| name.to_ascii_lowercase(), |name| name.to_lowercase().into())
+}

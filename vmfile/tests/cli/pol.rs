@@ -1,0 +1,77 @@
+//! POL scripts and their debug files.
+
+use crate::support::{Sandbox, assert_snapshot, sample};
+
+fn with_debug_file() -> Sandbox {
+    Sandbox::with_samples(&["sample.ecl", "sample.dbg"])
+}
+
+/// Builds `new.ecl` from the dump of `name` with `old` replaced by `new`.
+fn build_edited(sandbox: &Sandbox, name: &str, old: &str, new: &str) {
+    let dump = sandbox.run(&["dump", name]).success();
+    assert_eq!(dump.matches(old).count(), 1, "{dump}");
+    sandbox.write("new.json", dump.replace(old, new));
+    sandbox.run(&["build", "new.json", "-o", "new.ecl"]).success();
+}
+
+#[test]
+fn info() {
+    let sandbox = with_debug_file();
+    assert_snapshot("pol-info", &sandbox.run(&["info", "sample.ecl"]).success());
+    assert_snapshot("pol-info-json", &sandbox.run(&["info", "--json", "sample.ecl"]).success());
+    assert_snapshot("pol-info-debug", &sandbox.run(&["info", "sample.dbg"]).success());
+}
+
+#[test]
+fn disasm() {
+    let sandbox = Sandbox::with_samples(&["sample.ecl", "sample.dbg", "classes.ecl", "cases.ecl"]);
+    assert_snapshot("pol-disasm", &sandbox.run(&["disasm", "sample.ecl"]).success());
+    assert_snapshot("pol-disasm-classes", &sandbox.run(&["disasm", "classes.ecl"]).success());
+    assert_snapshot("pol-disasm-cases", &sandbox.run(&["disasm", "cases.ecl"]).success());
+    assert_snapshot("pol-disasm-debug", &sandbox.run(&["disasm", "sample.dbg"]).success());
+    assert!(sandbox.run(&["disasm", "sample.ecl", "thrice"]).failure().contains("no function"));
+}
+
+#[test]
+fn map() {
+    let map = with_debug_file().run(&["map", "sample.ecl"]).success();
+    let shown = map.split_inclusive('\n').filter(|line| !line.contains("instructions["));
+    assert_snapshot("pol-map", &shown.collect::<String>());
+}
+
+#[test]
+fn an_edited_string_is_all_that_differs() {
+    let sandbox = Sandbox::with_samples(&["cases.ecl"]);
+    build_edited(&sandbox, "cases.ecl", "\"few\"", "\"two or three\"");
+    sandbox.run(&["check", "new.ecl"]).success();
+    assert_snapshot("pol-diff", &sandbox.run(&["diff", "cases.ecl", "new.ecl"]).output(1));
+}
+
+#[test]
+fn the_debug_file_is_found_in_any_letter_case() {
+    let sandbox = Sandbox::new();
+    sandbox.write("pkg/Start.ECL", sample("sample.ecl"));
+    sandbox.run(&["disasm", "pkg/Start.ECL", "twice"]).failure();
+    sandbox.write("pkg/sTART.Dbg", sample("sample.dbg"));
+    let listing = sandbox.run(&["disasm", "pkg/Start.ECL", "twice"]).success();
+    assert!(listing.starts_with("function twice(n)"), "{listing}");
+}
+
+#[test]
+fn a_stale_debug_file_fails_the_check_and_is_left_out_of_the_listing() {
+    let sandbox = Sandbox::with_samples(&["cases.ecl"]);
+    let plain = sandbox.run(&["disasm", "cases.ecl"]).success();
+    sandbox.write("cases.dbg", sample("sample.dbg"));
+    assert!(sandbox.run(&["check", "cases.ecl"]).output(1).contains("error[debug-mismatch]"));
+    let run = sandbox.run(&["disasm", "cases.ecl"]);
+    assert!(run.stderr.contains("ignoring cases.dbg"), "{}", run.stderr);
+    assert_eq!(run.success(), plain);
+}
+
+#[test]
+fn a_damaged_debug_file_fails_the_check_but_not_the_listing() {
+    let sandbox = with_debug_file();
+    sandbox.write("sample.dbg", &sample("sample.dbg")[..200]);
+    assert!(sandbox.run(&["check", "sample.ecl"]).output(1).contains("error[debug-unreadable]"));
+    assert!(sandbox.run(&["disasm", "sample.ecl"]).success().contains("call_user"));
+}
