@@ -71,20 +71,53 @@ pub(crate) fn payload(&[_, payload @ ..]: &StoredChunk) -> Payload {
     payload
 }
 
+// Packing works on a payload as one little-endian number, which is several times quicker than
+// moving its bytes.
+
+const EVEN_PAIRS: u64 = 0x0000_ffff_0000_ffff;
+/// The bytes that DATA2 leaves out.
+const EVEN_BYTES: u64 = 0x00ff_00ff_00ff_00ff;
+const FIRST_HALF: u64 = 0xffff_ffff;
+
 /// Whether a DATA payload is four numbers below 256, and so can be half of a DATA2.
 #[inline]
 pub(crate) fn is_packable(payload: Payload) -> bool {
-    u64::from_be_bytes(payload) & 0xff00_ff00_ff00_ff00 == 0
+    u64::from_le_bytes(payload) & EVEN_BYTES == 0
 }
 
-/// The DATA2 payload that stands for two DATA payloads.
+/// The DATA2 payload that stands for two packable DATA payloads.
 #[inline]
 pub(crate) fn pack(first: Payload, second: Payload) -> Payload {
-    [first[1], first[3], first[5], first[7], second[1], second[3], second[5], second[7]]
+    let squeeze = |payload| {
+        let bytes = u64::from_le_bytes(payload) >> 8;
+        let pairs = (bytes | bytes >> 8) & EVEN_PAIRS;
+        (pairs | pairs >> 16) & FIRST_HALF
+    };
+    (squeeze(first) | squeeze(second) << 32).to_le_bytes()
 }
 
 /// The two DATA payloads that a DATA2 payload stands for.
 #[inline]
-pub(crate) fn unpack([a, b, c, d, e, f, g, h]: Payload) -> [Payload; 2] {
-    [[0, a, 0, b, 0, c, 0, d], [0, e, 0, f, 0, g, 0, h]]
+pub(crate) fn unpack(payload: Payload) -> [Payload; 2] {
+    let spread = |half: u64| {
+        let pairs = (half | half << 16) & EVEN_PAIRS;
+        (((pairs | pairs << 8) & EVEN_BYTES) << 8).to_le_bytes()
+    };
+    let both = u64::from_le_bytes(payload);
+    [spread(both & FIRST_HALF), spread(both >> 32)]
+}
+
+/// `first` if `condition` holds, else `second`, without a branch to mispredict.
+#[inline]
+pub(crate) fn select(condition: bool, first: Payload, second: Payload) -> Payload {
+    let [first, second] = [u64::from_le_bytes(first), u64::from_le_bytes(second)];
+    core::hint::select_unpredictable(condition, first, second).to_le_bytes()
+}
+
+/// A payload as four numbers.
+#[inline]
+pub(crate) fn words(payload: Payload) -> [u16; 4] {
+    let [a, b, c, d, e, f, g, h] = payload;
+    let word = |high, low| u16::from_be_bytes([high, low]);
+    [word(a, b), word(c, d), word(e, f), word(g, h)]
 }

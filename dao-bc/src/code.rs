@@ -7,11 +7,12 @@ use core::fmt;
 use core::ops::Range;
 
 pub use common_io::{Assembly, Label};
-use common_io::{Result, fit};
+use common_io::{Result, error, fit};
 
 pub use crate::dialect::Opcode;
 use crate::{BlockId, Dialect, Reference};
 pub use roles::Role;
+pub(crate) use roles::Roles;
 
 common_io::index! {
     /// A line of the source, modulo 65536. Generated code has line 0.
@@ -76,15 +77,19 @@ impl<T> Instruction<T> {
     }
 
     /// The run of registers whose length B gives. It is empty if B is no such length.
-    #[inline]
     pub fn register_run(&self, dialect: Dialect) -> Range<u32> {
+        self.run(self.opcode.roles(dialect))
+    }
+
+    #[inline]
+    pub(crate) fn run(&self, roles: [Role; 3]) -> Range<u32> {
         let Operand::Number(b) = self.b else { return 0..0 };
         let [high, low] = b.to_be_bytes().map(u32::from);
         let (a, b, c) = (u32::from(self.a), u32::from(b), u32::from(self.c));
         // With a mode, a tuple is made of arguments and not of registers.
         let takes_arguments =
             || b >> MODE_SHIFT != 0 && matches!(self.opcode, Opcode::TUPLE | Opcode::TUPLE_SIM);
-        let (first, length) = match self.opcode.roles(dialect) {
+        let (first, length) = match roles {
             [_, Role::Count, _] => (a, b),
             [_, Role::ModeAndCount, _] if !takes_arguments() => (a, b % (1 << MODE_SHIFT)),
             [_, Role::RowsAndColumns, _] => (a, high * low),
@@ -95,6 +100,18 @@ impl<T> Instruction<T> {
             _ => (0, 0),
         };
         if length == 0 { 0..0 } else { first..first + length }
+    }
+
+    /// Fails unless B is the kind of operand that the opcode takes.
+    pub(crate) fn check_operand(&self, dialect: Dialect) -> Result<()> {
+        let wanted = match (self.opcode.roles(dialect)[1], &self.b) {
+            (Role::Name, Operand::Name(_)) | (Role::Target, Operand::Target(_)) => return Ok(()),
+            (Role::Name, _) => "a name",
+            (Role::Target, _) => "a target",
+            (_, Operand::Number(_)) => return Ok(()),
+            _ => "a number",
+        };
+        Err(error!(InvalidModel, "operand B of {} must be {wanted}", self.opcode))
     }
 
     /// How many registers a routine needs in order to run this.

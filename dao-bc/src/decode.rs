@@ -2,12 +2,15 @@
 
 use alloc::vec::Vec;
 use core::fmt;
+use core::hint::select_unpredictable;
 
 use common_io::Width;
 use common_io::parse::to_usize;
 
-use crate::chunk::{PAYLOAD_SIZE, Payload, StoredChunk, is_packable, payload, unpack};
-use crate::code::{Code, Instruction, Line, Opcode, Operand, Role};
+use crate::chunk::{
+    PAYLOAD_SIZE, Payload, StoredChunk, is_packable, payload, select, unpack, words,
+};
+use crate::code::{Code, Instruction, Line, Opcode, Operand, Role, Roles};
 use crate::deviations::Deviations;
 use crate::layout::{
     Encoding, Expect, Extent, LENGTH_MODULUS, REFERENCE_SIZE, Scalar, Visitor, least_size,
@@ -49,17 +52,18 @@ impl fmt::Display for Fault {
 pub(crate) struct Decoder {
     encoding: Encoding,
     unpacked: Vec<Payload>,
-    keeps_lists: bool,
+    is_skimming: bool,
 }
 
 impl Decoder {
     pub(crate) fn new(encoding: Encoding) -> Self {
-        Self { encoding, unpacked: Vec::new(), keeps_lists: true }
+        Self { encoding, unpacked: Vec::new(), is_skimming: false }
     }
 
-    /// A decoder that checks lists, text and code but leaves them empty, and so allocates nothing.
+    /// A decoder that allocates nothing for a block: it leaves lists, text and code empty, and takes
+    /// padding that is not zero for a fault.
     pub(crate) fn skimming(encoding: Encoding) -> Self {
-        Self { keeps_lists: false, ..Self::new(encoding) }
+        Self { is_skimming: true, ..Self::new(encoding) }
     }
 
     /// Decodes `head` and `rest`: its DATA chunks and END, or only the END of a scope. `visible`
@@ -80,7 +84,7 @@ impl Decoder {
         let packed = self.unpack(head, rest);
         let mut reader = Reader {
             encoding: self.encoding,
-            keeps_lists: self.keeps_lists,
+            is_skimming: self.is_skimming,
             rest: self.unpacked.as_flattened(),
             visible,
             counts_itself: tag == Tag::SEEK,
@@ -101,21 +105,20 @@ impl Decoder {
         self.unpacked.resize(1 + 2 * body.len(), Payload::default());
         let (mut filled, mut could_pair, mut missed_pair) = (1, false, false);
         // DATA and DATA2 alternate unpredictably, so this loop selects and does not branch.
+        let unpacked = &mut self.unpacked[..];
         for chunk in body {
             let (is_pair, stored) = (chunk[0] == data2, payload(chunk));
-            let [first, second] = unpack(stored).map(u64::from_ne_bytes);
-            let first =
-                core::hint::select_unpredictable(is_pair, first, u64::from_ne_bytes(stored));
-            self.unpacked[filled] = first.to_ne_bytes();
-            self.unpacked[filled + 1] = second.to_ne_bytes();
+            let [first, second] = unpack(stored);
+            unpacked[filled + 1] = second;
+            unpacked[filled] = select(is_pair, first, stored);
             filled += 1 + usize::from(is_pair);
-            let is_packable = is_packable(first.to_ne_bytes());
-            missed_pair |= could_pair & is_packable;
+            let is_packable = is_packable(stored);
+            missed_pair |= could_pair & (is_packable | is_pair);
             could_pair = is_packable & !is_pair;
         }
         self.unpacked.truncate(filled);
         self.unpacked.push(payload(end));
-        missed_pair.then(|| pair_positions(body, data2))
+        (missed_pair && !self.is_skimming).then(|| pair_positions(body, data2))
     }
 }
 
@@ -132,7 +135,7 @@ fn pair_positions(body: &[StoredChunk], data2: u8) -> Vec<u32> {
 /// Fills in fields from the unpacked bytes of a block. After a fault it reads zeros.
 struct Reader<'r> {
     encoding: Encoding,
-    keeps_lists: bool,
+    is_skimming: bool,
     rest: &'r [u8],
     visible: &'r [BlockId],
     counts_itself: bool,
@@ -180,43 +183,49 @@ impl<'r> Reader<'r> {
         self.fault.map_or(Ok(self.deviations), Err)
     }
 
-    #[inline]
-    fn instruction(&self, stored: &Payload) -> Instruction {
+    fn instructions(&self, stored: &[Payload]) -> Code {
         let dialect = self.encoding.dialect;
-        let [opcode, a, b, c] = words(stored);
-        let opcode = Opcode::from_number(opcode, dialect);
-        let b = match opcode.roles(dialect)[1] {
-            Role::Name => Operand::Name(self.resolve(b)),
-            Role::Target => Operand::Target(b),
-            _ => Operand::Number(b),
+        let roles = Roles::of(dialect);
+        let decode = |&stored: &Payload| {
+            let [opcode, a, b, c] = words(stored);
+            let opcode = Opcode::from_number(opcode, dialect);
+            let b = match roles.get(opcode)[1] {
+                Role::Name => Operand::Name(self.resolve(b)),
+                role => select_unpredictable(
+                    role == Role::Target,
+                    Operand::Target(b),
+                    Operand::Number(b),
+                ),
+            };
+            (Instruction { opcode, a, b, c }, Line(0))
         };
-        Instruction { opcode, a, b, c }
+        Code(stored.iter().map(decode).collect())
     }
 
-    /// Pairs each instruction with its line, from runs of a line difference and a length.
-    fn add_instructions(&mut self, code: &mut Code, runs: &[[u8; 4]], mut stored: &[Payload]) {
-        let mut line = 0_u16;
-        code.0.reserve_exact(stored.len());
-        for run in runs {
-            let [difference, length] = words(run);
-            let Some(run @ [_, ..]) = stored.split_off(..usize::from(length)) else {
+    /// Gives each instruction its line, from runs of a line difference and a length.
+    fn set_lines(&mut self, code: &mut Code, runs: &[[[u8; 2]; 2]]) {
+        // Runs are short and uneven, so their starts are marked first and summed up afterwards.
+        let mut start = 0;
+        for &[difference, length] in runs {
+            let (difference, length) = (u16::from_be_bytes(difference), u16::from_be_bytes(length));
+            let Some((_, line)) = code.0.get_mut(start).filter(|_| length > 0) else {
                 return self.fail(Fault::LineRuns);
             };
-            if difference == 0 && !code.is_empty() {
-                self.deviations.line_breaks.extend(u16::try_from(code.len()));
+            if difference == 0 && start > 0 {
+                self.deviations.line_breaks.extend(u16::try_from(start));
             }
-            line = line.wrapping_add(difference);
-            code.0.extend(run.iter().map(|stored| (self.instruction(stored), Line(line))));
+            *line = Line(difference);
+            start += usize::from(length);
         }
-        if !stored.is_empty() {
+        if start != code.len() {
             self.fail(Fault::LineRuns);
         }
+        let mut sum = 0_u16;
+        for (_, line) in &mut code.0 {
+            sum = sum.wrapping_add(line.0);
+            *line = Line(sum);
+        }
     }
-}
-
-#[inline]
-pub(crate) fn words<const BYTES: usize, const WORDS: usize>(bytes: &[u8; BYTES]) -> [u16; WORDS] {
-    core::array::from_fn(|word| u16::from_be_bytes([bytes[2 * word], bytes[2 * word + 1]]))
 }
 
 impl Visitor for Reader<'_> {
@@ -239,6 +248,9 @@ impl Visitor for Reader<'_> {
     fn padding(&mut self, length: usize) {
         let padding = self.take(length);
         if let Some(last) = padding.iter().rposition(|&byte| byte != 0) {
+            if self.is_skimming {
+                return self.fail(Fault::BadField("padding"));
+            }
             let kept = self.deviations.padding.to_mut();
             kept.resize(self.padding_seen, 0);
             kept.extend_from_slice(&padding[..=last]);
@@ -262,7 +274,7 @@ impl Visitor for Reader<'_> {
 
     fn text(&mut self, _: &'static str, text: &mut Vec<u8>, length: usize) {
         let stored = self.take(length);
-        if self.keeps_lists {
+        if !self.is_skimming {
             *text = stored.to_vec();
         }
     }
@@ -284,7 +296,7 @@ impl Visitor for Reader<'_> {
                 self.rest.chunks_exact(REFERENCE_SIZE).rposition(is_set).map_or(0, |last| last + 1)
             }
         };
-        if self.keeps_lists {
+        if !self.is_skimming {
             items.reserve_exact(count.min(self.rest.len()));
         }
         for _ in 0..count {
@@ -293,7 +305,7 @@ impl Visitor for Reader<'_> {
             }
             let mut item = T::default();
             visit(self, &mut item);
-            if self.keeps_lists {
+            if !self.is_skimming {
                 items.push(item);
             }
         }
@@ -311,8 +323,9 @@ impl Visitor for Reader<'_> {
             return self.fail(Fault::InstructionCount { stated, found });
         }
         let (stored, _) = self.take(stated * PAYLOAD_SIZE).as_chunks();
-        if self.keeps_lists {
-            self.add_instructions(code, runs, stored);
+        if !self.is_skimming {
+            *code = self.instructions(stored);
+            self.set_lines(code, runs.as_chunks().0);
         }
     }
 }

@@ -12,7 +12,7 @@ use core::str::FromStr;
 
 use common_io::{Error, Quoted, Result, error};
 
-pub(crate) use guess::guess;
+pub(crate) use guess::{guess, rivals};
 use history::{Era, HISTORY, UNBUILDABLE, position};
 pub(crate) use numbering::Numbered;
 pub use opcodes::Opcode;

@@ -2,12 +2,13 @@
 
 use alloc::vec::Vec;
 
-use common_io::{Context, Result, Text, error, fit};
+use common_io::{Context, Quoted, Result, Text, error, fit};
 
 use crate::code::{Assembly, Code, Instruction, Label, Line, Opcode};
-use crate::encode::check_operand;
+
 use crate::program::Storage;
 use crate::program::tree::{Item, Tree, no_block};
+use crate::program::view::checked_depth;
 use crate::{Block, BlockId, Dialect, Header, Program, Reference, Routine, Tag, Value};
 
 /// The blocks of a routine that only returns.
@@ -60,7 +61,7 @@ impl<'a> Program<'a> {
     /// Adds a routine that only returns, as [`add_block`](Self::add_block) would.
     pub fn add_routine(&mut self, parent: BlockId, routine: Routine) -> Result<BlockId> {
         let depth = self.place(parent).ok_or_else(|| no_block(parent))?.0 + 2;
-        crate::program::view::checked_depth(depth)?;
+        checked_depth(depth)?;
         let id = self.add_block(parent, Block::Routine(routine))?;
         let tree = self.tree_mut();
         for (position, block) in (tree.position(id)? + 1..).zip(empty_body()) {
@@ -114,16 +115,28 @@ impl<'a> Program<'a> {
 
     /// Changes a string. The compiler shares equal strings, so this changes every use of it; to
     /// change one, see [`set_constant`](Self::set_constant).
-    pub fn set_string(&mut self, id: BlockId, text: impl AsRef<[u8]>) -> Result<()> {
+    pub fn set_string<'t>(&mut self, id: BlockId, text: impl Into<Text<'t>>) -> Result<()> {
+        let text = text.into();
         let value = match &*self.block(id).ok_or_else(|| no_block(id))? {
-            Block::Value(Value::String(_)) => Value::String(text.as_ref().to_vec().into()),
+            Block::Value(Value::String(_)) => Value::String(text.into_owned()),
             Block::Value(Value::WideString(_)) => {
                 let not_text = |_| error!(InvalidModel, "a wide string must be given as UTF-8");
-                Value::WideString(str::from_utf8(text.as_ref()).map_err(not_text)?.into())
+                Value::WideString(str::from_utf8(&text).map_err(not_text)?.into())
             }
             _ => return Err(error!(InvalidModel, "block {id} is not a string")),
         };
         self.set_block(id, value).map(drop)
+    }
+
+    /// Changes the first string that equals `old`, like [`set_string`](Self::set_string). Fails if
+    /// there is none.
+    pub fn replace_string<'t>(
+        &mut self,
+        old: impl AsRef<[u8]>,
+        new: impl Into<Text<'t>>,
+    ) -> Result<()> {
+        let missing = || error!(NotFound, "there is no string {}", Quoted(old.as_ref()));
+        self.set_string(self.find_string(&old).ok_or_else(missing)?, new)
     }
 
     /// Adds `value` as a block and as a constant of `routine`. Returns the constant's number.
@@ -283,7 +296,7 @@ fn assemble(assembly: &Assembly<Instruction<Label>, Line>, dialect: Dialect) -> 
     fit::<u16, _>("instruction_count", addresses.end())?;
     let place = |instruction: &Instruction<Label>| {
         let placed = instruction.map_target(|label| fit("target", addresses.of(label)?))?;
-        check_operand(&placed, dialect)?;
+        placed.check_operand(dialect)?;
         match placed.opcode.number(dialect) {
             Some(_) => Ok(placed),
             None => Err(error!(InvalidModel, "dialect {dialect} has no {}", placed.opcode)),

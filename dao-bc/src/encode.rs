@@ -3,11 +3,12 @@
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::Display;
+use core::hint::select_unpredictable;
 
-use common_io::{Error, Path, Result, Role as ByteRole, Step, Width, error, fit};
+use common_io::{Context, Error, Path, Result, Role, Step, Width, error, fit};
 
-use crate::chunk::{PAYLOAD_SIZE, Payload, StoredChunk, is_packable, join, pack};
-use crate::code::{Code, Instruction, Operand, Role};
+use crate::chunk::{PAYLOAD_SIZE, Payload, StoredChunk, is_packable, join, pack, select};
+use crate::code::{Code, Instruction, Operand};
 use crate::deviations::Deviations;
 use crate::layout::{Encoding, Expect, Extent, LENGTH_MODULUS, Scalar, Visitor, least_size};
 use crate::{Block, BlockId, Dialect, Reference, Tag};
@@ -17,7 +18,7 @@ use crate::{Block, BlockId, Dialect, Reference, Tag};
 pub(crate) struct Caption {
     pub(crate) end: usize,
     pub(crate) path: Vec<Step>,
-    pub(crate) role: ByteRole,
+    pub(crate) role: Role,
     pub(crate) value: Option<String>,
 }
 
@@ -94,16 +95,14 @@ impl Encoder {
             })
         };
         let mut position = 0;
-        while let Some(&first) = body.get(position) {
-            let pair = body.get(position + 1).filter(|&&second| {
-                (is_packable(first) & is_packable(second)) && is_wanted(position)
-            });
-            self.chunks.push(match pair {
-                Some(&second) => join(data2, pack(first, second)),
-                None => join(data, first),
-            });
-            position += 1 + usize::from(pair.is_some());
+        self.chunks.reserve(body.len() + 1);
+        while let Some(&[first, second]) = body[position..].first_chunk() {
+            let is_pair = is_packable(first) & is_packable(second) & is_wanted(position);
+            let tag = select_unpredictable(is_pair, data2, data);
+            self.chunks.push(join(tag, select(is_pair, pack(first, second), first)));
+            position += 1 + usize::from(is_pair);
         }
+        self.chunks.extend(body.get(position).map(|&last| join(data, last)));
         self.chunks.extend(end.map(|&end| join(end_tag, end)));
         Ok(())
     }
@@ -139,14 +138,14 @@ impl Writer<'_> {
 
     /// Names the bytes that were just added.
     #[inline(always)]
-    fn caption(&mut self, name: &'static str, role: ByteRole, value: Option<&dyn Display>) {
+    fn caption(&mut self, name: &'static str, role: Role, value: Option<&dyn Display>) {
         if self.encoder.captions.is_some() {
             self.add_caption(name, role, value);
         }
     }
 
     #[cold]
-    fn add_caption(&mut self, name: &'static str, role: ByteRole, value: Option<&dyn Display>) {
+    fn add_caption(&mut self, name: &'static str, role: Role, value: Option<&dyn Display>) {
         let path = self.path(if name.is_empty() && self.item.is_none() { "value" } else { name });
         let (end, value) = (self.encoder.unpacked.len(), value.map(ToString::to_string));
         self.encoder.captions.get_or_insert_default().push(Caption { end, path, role, value });
@@ -159,7 +158,7 @@ impl Writer<'_> {
         }
         let bytes = stored.to_be_bytes();
         self.encoder.unpacked.extend_from_slice(&bytes[bytes.len() - width.bytes()..]);
-        self.caption(name, ByteRole::Field, Some(value));
+        self.caption(name, Role::Field, Some(value));
     }
 
     #[inline]
@@ -178,44 +177,70 @@ impl Writer<'_> {
         })
     }
 
-    #[inline]
-    fn instruction(&self, instruction: &Instruction) -> Result<Payload> {
-        let (dialect, &Instruction { opcode, a, b, c }) = (self.encoding().dialect, instruction);
+    #[inline(always)]
+    fn instruction(&self, instruction: &Instruction, dialect: Dialect) -> Result<Payload> {
+        let &Instruction { opcode, a, b, c } = instruction;
         let number = opcode.number(dialect).ok_or_else(|| missing(opcode, dialect))?;
         let b = match b {
             Operand::Number(b) | Operand::Target(b) => b,
             Operand::Name(name) => self.distance(name)?,
         };
-        let packed = [number, a, b, c].into_iter().fold(0, |all, word| all << 16 | u64::from(word));
-        Ok(packed.to_be_bytes())
+        let [number, a, b, c] = [u64::from(number), a.into(), b.into(), c.into()];
+        Ok((number << 48 | a << 32 | b << 16 | c).to_be_bytes())
     }
 
-    /// The line table: for each run of instructions, its line less the last, and its length.
-    fn line_runs(&self, code: &Code) -> Vec<[u16; 2]> {
-        let (mut runs, mut last_line) = (Vec::<[u16; 2]>::new(), 0);
-        let mut breaks = self.line_breaks.iter().peekable();
-        for (position, line) in code.lines().enumerate() {
-            let is_break = breaks.next_if(|&&at| usize::from(at) == position).is_some();
-            match runs.last_mut() {
-                Some([_, length]) if line.0 == last_line && !is_break => *length += 1,
-                _ => runs.push([line.0.wrapping_sub(last_line), 1]),
-            }
-            last_line = line.0;
+    fn instructions(&mut self, code: &Code) -> Result<()> {
+        let (dialect, start) = (self.encoding().dialect, self.encoder.unpacked.len());
+        let mut unpacked = core::mem::take(&mut self.encoder.unpacked);
+        unpacked.resize(start + code.len() * PAYLOAD_SIZE, 0);
+        let (slots, _) = unpacked[start..].as_chunks_mut();
+        let mut pairs = slots.iter_mut().zip(&code.0).enumerate();
+        let outcome = pairs.try_for_each(|(position, (slot, (instruction, _)))| {
+            *slot = self.instruction(instruction, dialect).in_item("instructions", position)?;
+            Ok(())
+        });
+        self.encoder.unpacked = unpacked;
+        if let Some(captions) = &mut self.encoder.captions {
+            captions.extend(code.instructions().enumerate().map(|(position, instruction)| {
+                Caption {
+                    end: start + (position + 1) * PAYLOAD_SIZE,
+                    path: alloc::vec![Step::Field("instructions"), Step::Index(position)],
+                    role: Role::Field,
+                    value: Some(instruction.to_string()),
+                }
+            }));
         }
-        runs
+        outcome
     }
-}
 
-/// Fails unless B is the kind of operand that the opcode takes.
-pub(crate) fn check_operand(instruction: &Instruction, dialect: Dialect) -> Result<()> {
-    let wanted = match (instruction.opcode.roles(dialect)[1], instruction.b) {
-        (Role::Name, Operand::Name(_)) | (Role::Target, Operand::Target(_)) => return Ok(()),
-        (Role::Name, _) => "a name",
-        (Role::Target, _) => "a target",
-        (_, Operand::Number(_)) => return Ok(()),
-        _ => "a number",
-    };
-    Err(error!(InvalidModel, "operand B of {} must be {wanted}", instruction.opcode))
+    /// The instructions at which a run of the line table starts, and then their number.
+    fn run_bounds(&self, code: &Code, count: u16) -> Vec<u16> {
+        let mut bounds = alloc::vec![0; code.len() + 1];
+        let (mut found, mut last_line) = (0, None);
+        for (position, line) in (0..count).zip(code.lines()) {
+            bounds[found] = position;
+            found += usize::from(last_line.replace(line) != Some(line));
+        }
+        bounds.truncate(found);
+        if !self.line_breaks.is_empty() {
+            bounds.extend(self.line_breaks.iter().filter(|&&position| position < count));
+            bounds.sort_unstable();
+        }
+        bounds.push(count);
+        bounds
+    }
+
+    fn line_table(&mut self, code: &Code, bounds: &[u16]) {
+        let mut last_line = 0;
+        for (run, &[start, end]) in bounds.array_windows().enumerate() {
+            let line = code.0[usize::from(start)].1.0;
+            let difference = line.wrapping_sub(core::mem::replace(&mut last_line, line));
+            self.item = Some(("line_runs", run));
+            self.number("difference", Width::Two, difference.into(), &difference.cast_signed());
+            self.number("length", Width::Two, (end - start).into(), &(end - start));
+        }
+        self.item = None;
+    }
 }
 
 impl Visitor for Writer<'_> {
@@ -243,7 +268,7 @@ impl Visitor for Writer<'_> {
         let unpacked = &mut self.encoder.unpacked;
         unpacked.extend_from_slice(kept);
         unpacked.resize(unpacked.len() + length - kept.len(), 0);
-        self.caption("padding", ByteRole::Padding, None);
+        self.caption("padding", Role::Padding, None);
     }
 
     fn count(&mut self, name: &'static str, width: Width, length: usize) -> usize {
@@ -258,7 +283,7 @@ impl Visitor for Writer<'_> {
 
     fn text(&mut self, name: &'static str, text: &mut Vec<u8>, _: usize) {
         self.encoder.unpacked.extend_from_slice(text);
-        self.caption(name, ByteRole::Text, None);
+        self.caption(name, Role::Text, None);
     }
 
     fn list<T: Default>(
@@ -276,31 +301,16 @@ impl Visitor for Writer<'_> {
     }
 
     fn code(&mut self, code: &mut Code) {
-        if let Err(error) = fit::<u16, _>("instruction_count", code.len()) {
-            return self.fail("", error);
-        }
-        let mut runs = self.line_runs(code);
-        self.count("instruction_count", Width::Two, code.len());
-        self.count("line_run_count", Width::Two, runs.len());
-        self.list("line_runs", &mut runs, Extent::Counted(0), |writer, [difference, length]| {
-            writer.number(
-                "difference",
-                Width::Two,
-                (*difference).into(),
-                &difference.cast_signed(),
-            );
-            writer.scalar("length", Width::Two, length);
+        let outcome = fit("instruction_count", code.len()).and_then(|count| {
+            let bounds = self.run_bounds(code, count);
+            self.count("instruction_count", Width::Two, code.len());
+            self.count("line_run_count", Width::Two, bounds.len() - 1);
+            self.line_table(code, &bounds);
+            self.padding(self.encoder.unpacked.len() % PAYLOAD_SIZE);
+            self.instructions(code)
         });
-        self.padding(self.encoder.unpacked.len() % PAYLOAD_SIZE);
-        self.encoder.unpacked.reserve(code.len() * PAYLOAD_SIZE);
-        for (position, (instruction, _)) in code.0.iter().enumerate() {
-            self.item = Some(("instructions", position));
-            match self.instruction(instruction) {
-                Ok(stored) => self.encoder.unpacked.extend_from_slice(&stored),
-                Err(error) => return self.fail("", error),
-            }
-            self.caption("", ByteRole::Field, Some(instruction));
+        if let Err(error) = outcome {
+            self.fail("", error);
         }
-        self.item = None;
     }
 }

@@ -96,7 +96,7 @@ pub fn strategy() -> impl proptest::strategy::Strategy<Value = File<'static>> {
 /// A program of about `bytes` bytes in the newest dialect, and always the same one.
 pub fn sized(bytes: usize) -> Result<Vec<u8>> {
     /// What [`Builder::large_routine`] adds, on average.
-    const ROUTINE_SIZE: usize = 1400;
+    const ROUTINE_SIZE: usize = 1220;
     const NOISE_PER_ROUTINE: usize = 2048;
     let dialect = Dialect::NOVEMBER_2017;
     let mut builder = Builder::new(Header::new(dialect, "$(CMD_DIR)/generated.dao"), dialect);

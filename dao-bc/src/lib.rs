@@ -30,8 +30,7 @@
 //! ```
 //! # let bytes = include_bytes!("../samples/hello-2014.dac");
 //! let mut program = dao_bc::Program::parse(bytes)?;
-//! let greeting = program.find_string("Greetings!").expect("the sample has it");
-//! program.set_string(greeting, "A longer greeting than before")?;
+//! program.replace_string("Greetings!", "A longer greeting than before")?;
 //! let edited = program.to_vec()?;
 //! assert_eq!(dao_bc::Program::parse(&edited)?, program);
 //! # Ok::<(), dao_bc::Error>(())
@@ -40,18 +39,21 @@
 //! [`Program::edit_code`] changes instructions by label, and [`Program::new`] starts from nothing,
 //! as `examples/dao_hello.rs` shows.
 //!
-//! | to | use |
-//! |---|---|
-//! | open a damaged file | [`salvage()`] |
-//! | find what is wrong | [`File::validate`] |
-//! | show a file | [`File::summary`], [`File::facts`], [`File::disassemble`] |
-//! | compare two files | [`File::outline`] |
-//! | read or make a `.dar` | [`Archive`] |
+//! [`Archive`] reads and makes `.dar` files.
+//!
+//! # Broken files
+//!
+//! [`parse()`] asks only that the chunks nest; a block that contradicts itself is kept as
+//! [`Block::Undecoded`]. [`File::validate`] finds what the VM would trip over, and [`salvage()`]
+//! reads what is left of a file that does not parse.
 //!
 //! # Features
 //!
-//! `std` (default) adds `write`; without it the crate needs only `alloc`. `serde` makes the model
-//! serializable without loss. `arbitrary` and `proptest` add `generate`.
+//! | feature | adds |
+//! |---|---|
+//! | `std` (default) | `write`; without it the crate needs only `alloc` |
+//! | `serde` | a lossless form of [`File`] that a person can edit |
+//! | `arbitrary`, `proptest` | `generate`: valid files for tests and fuzzers |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -92,8 +94,8 @@ mod validate;
 mod write;
 
 pub use common_io::{
-    self, Bytes, Error, ErrorKind, Finding, Findings, Float32, Float64, Format, Listing, Outline,
-    Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text,
+    self, Assembly, Bytes, Error, ErrorKind, Finding, Findings, Float32, Float64, Format, Label,
+    Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text,
 };
 
 pub use archive::{Archive, Entry};

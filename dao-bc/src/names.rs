@@ -3,10 +3,10 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use common_io::Text;
+use common_io::{Escaped, Text};
 
 use crate::code::Code;
-use crate::limits::MAX_NAME_BYTES;
+use crate::limits::{MAX_DESCRIPTION_CHARACTERS, MAX_NAME_BYTES};
 use crate::{Block, BlockId, Node, Program, Reference, Tag};
 
 /// What the VM calls the main routine.
@@ -49,6 +49,12 @@ impl Names {
 
     fn position(&self, block: Reference) -> Option<usize> {
         *self.by_id.get(block.id()?.index())?
+    }
+
+    /// The start of the name, for places that repeat it many times.
+    pub(crate) fn brief(&self, id: BlockId) -> Escaped<'_> {
+        let name = self.of(id);
+        Escaped(&name[..name.len().min(MAX_DESCRIPTION_CHARACTERS)])
     }
 
     /// Empty if the block has no name.

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::{Digest, Escaped, Hex, Outline};
+use common_io::{Digest, Hex, Outline};
 
 use crate::describe::Descriptions;
 use crate::{Block, BlockId, File, Header, Node, Program, Reference, Value};
@@ -144,7 +144,7 @@ impl Outliner<'_> {
     }
 
     fn qualified_name(&self, id: BlockId) -> String {
-        let own = Escaped(self.descriptions.names.of(id));
+        let own = self.descriptions.names.brief(id);
         match &self.scopes[..] {
             [_main, .., parent] => {
                 let parent = parent.name.rsplit("::").next().unwrap_or_default();
@@ -156,8 +156,7 @@ impl Outliner<'_> {
 
     fn constants(&mut self, constants: &[Reference]) {
         let routine = self.scopes.last().map_or("", |scope| &scope.name);
-        let routine =
-            &routine[..routine.floor_char_boundary(crate::limits::MAX_DESCRIPTION_CHARACTERS)];
+
         for (number, &constant) in constants.iter().enumerate() {
             let name = format_args!("{routine}[{number}]");
             match constant.id().and_then(|id| self.meanings.get(id.index())) {

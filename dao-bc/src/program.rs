@@ -169,7 +169,11 @@ impl<'a> Program<'a> {
     }
 
     pub(crate) fn ids(&self) -> impl Iterator<Item = BlockId> {
-        (0..self.block_count()).filter_map(|position| match &self.storage {
+        self.ids_from(0)
+    }
+
+    fn ids_from(&self, start: usize) -> impl Iterator<Item = BlockId> {
+        (start..self.block_count()).filter_map(|position| match &self.storage {
             Storage::View(_) => BlockId::from_index(position).ok(),
             Storage::Tree(tree) => tree.order.get(position).copied(),
         })
@@ -177,8 +181,11 @@ impl<'a> Program<'a> {
 
     pub(crate) fn child_ids(&self, parent: BlockId) -> impl Iterator<Item = BlockId> {
         let depth = self.place(parent).map_or(0, |(depth, _)| depth) + 1;
-        let later = self.ids().skip_while(move |&id| id != parent).skip(1);
-        later
+        let position = match &self.storage {
+            Storage::View(_) => parent.index(),
+            Storage::Tree(tree) => tree.position(parent).unwrap_or(usize::MAX),
+        };
+        self.ids_from(position.saturating_add(1))
             .map_while(move |id| Some((id, self.place(id)?.0.checked_sub(depth)?)))
             .filter_map(|(id, further_in)| (further_in == 0).then_some(id))
     }

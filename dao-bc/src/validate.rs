@@ -6,7 +6,7 @@ mod code;
 use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
-use common_io::{Discard, Escaped, Findings, Sink};
+use common_io::{Discard, Findings, Severity, Sink};
 
 use crate::code::Opcode;
 use crate::decode::{Decoder, Fault};
@@ -279,25 +279,25 @@ impl Validator<'_> {
 
     #[cold]
     fn error(&mut self, code: &'static str, message: impl Display) {
-        self.report(common_io::Severity::Error, code, None, &message);
+        self.report(Severity::Error, code, None, &message);
     }
 
     #[cold]
     fn warning(&mut self, code: &'static str, message: impl Display) {
-        self.report(common_io::Severity::Warning, code, None, &message);
+        self.report(Severity::Warning, code, None, &message);
     }
 
     /// Adds a finding in the current block, or in one of its instructions.
     #[cold]
     fn report(
         &mut self,
-        severity: common_io::Severity,
+        severity: Severity,
         code: &'static str,
         instruction: Option<usize>,
         message: &dyn Display,
     ) {
         let names = self.names.get_or_insert_with(|| Names::of_all(self.program));
-        let scope = Escaped(names.of(self.scopes.last().map_or(self.current, |scope| scope.id)));
+        let scope = names.brief(self.scopes.last().map_or(self.current, |scope| scope.id));
         let path = fmt::from_fn(|f| {
             write!(f, "blocks[{}]", self.current)?;
             instruction.map_or(Ok(()), |position| write!(f, ".instructions[{position}]"))

@@ -6,8 +6,8 @@ use common_io::{Path, Result, Role, Sink, Step, error};
 
 use crate::chunk::{PAYLOAD_SIZE, StoredChunk};
 use crate::decode::Decoder;
-use crate::dialect::Shape;
-use crate::encode::{Caption, Encoder, check_operand};
+use crate::dialect::{Shape, rivals};
+use crate::encode::{Caption, Encoder};
 use crate::file::collect;
 use crate::program::Storage;
 use crate::program::view::body_length;
@@ -18,7 +18,7 @@ impl Program<'_> {
     /// cannot express a block.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
         let is_edited = matches!(self.storage, Storage::Tree(_));
-        if is_edited && self.header.dialects().nth(1).is_some() {
+        if is_edited && rivals(&self.header).nth(1).is_some() {
             let bytes = collect(|trial| self.encode_unchecked(trial))?;
             self.check_reading(&bytes)?;
             if !sink.is_recording() {
@@ -154,7 +154,7 @@ fn is_one_block(chunks: &[StoredChunk], dialect: Dialect) -> bool {
 fn inexpressible(block: &Block, dialect: Dialect) -> common_io::Error {
     if let Block::Code(code) = block {
         for (position, instruction) in code.instructions().enumerate() {
-            if let Err(error) = check_operand(&instruction, dialect) {
+            if let Err(error) = instruction.check_operand(dialect) {
                 return error.in_item("instructions", position);
             }
         }

@@ -127,33 +127,57 @@ const fn roles_of(name: &str) -> [Role; 3] {
     [Register, Register, Destination]
 }
 
-static ROLES: [[Role; 3]; Opcode::NAMES.len()] = {
-    let mut roles = [[Unused; 3]; Opcode::NAMES.len()];
-    let mut ordinal = 0;
-    while ordinal < roles.len() {
-        roles[ordinal] = roles_of(Opcode::NAMES[ordinal]);
-        ordinal += 1;
+/// The roles of every opcode in one dialect, and last those of an unknown one.
+pub(crate) struct Roles([[Role; 3]; Opcode::NAMES.len() + 1]);
+
+impl Roles {
+    const fn new(has_specialised_names: bool, has_modes: bool) -> Self {
+        let mut roles = [[Immediate; 3]; Opcode::NAMES.len() + 1];
+        let mut ordinal = 0;
+        while ordinal < Opcode::NAMES.len() {
+            let [a, b, c] = roles_of(Opcode::NAMES[ordinal]);
+            roles[ordinal] = match b {
+                ModeAndCount if !has_modes => [a, Count, c],
+                Name if !has_specialised_names && ordinal >= FIRST_SPECIALISED => {
+                    [a, GlobalSlot, c]
+                }
+                _ => [a, b, c],
+            };
+            ordinal += 1;
+        }
+        Self(roles)
     }
-    roles
-};
+
+    #[inline]
+    pub(crate) fn of(dialect: Dialect) -> &'static Self {
+        static OLDEST: Roles = Roles::new(false, false);
+        static WITH_NAMES: Roles = Roles::new(true, false);
+        static WITH_MODES: Roles = Roles::new(true, true);
+        match (dialect.has(SPECIALISED_NAMES), dialect.has(COLLECTION_MODES)) {
+            (false, _) => &OLDEST,
+            (true, false) => &WITH_NAMES,
+            (true, true) => &WITH_MODES,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, opcode: Opcode) -> [Role; 3] {
+        self.0[opcode.ordinal().min(Opcode::NAMES.len())]
+    }
+}
+
+const FIRST_SPECIALISED: usize = Opcode::DATA_B.ordinal();
 
 impl Opcode {
     /// What A, B and C mean in `dialect`. Those of an unknown opcode are plain numbers.
     #[inline]
     pub fn roles(self, dialect: Dialect) -> [Role; 3] {
-        let [a, b, c] = ROLES.get(self.ordinal()).copied().unwrap_or([Immediate; 3]);
-        if !dialect.has(COLLECTION_MODES) && b == ModeAndCount {
-            [a, Count, c]
-        } else if !dialect.has(SPECIALISED_NAMES) && b == Name && self.is_specialised() {
-            [a, GlobalSlot, c]
-        } else {
-            [a, b, c]
-        }
+        Roles::of(dialect).get(self)
     }
 
     /// Whether it is a form of another opcode for operands of known types.
     pub fn is_specialised(self) -> bool {
-        (Self::DATA_B.ordinal()..Self::NAMES.len()).contains(&self.ordinal())
+        (FIRST_SPECIALISED..Self::NAMES.len()).contains(&self.ordinal())
     }
 
     /// The opcode that it is a specialised form of, or else itself.

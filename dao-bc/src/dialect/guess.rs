@@ -1,19 +1,25 @@
 //! Telling apart the dialects that share a hash, by which of them the content agrees with.
 
-use super::history::{ENUM_SUBTYPES, SPECIALISED_NAMES, WIDE_STRINGS};
-use crate::chunk::{Payload, payload, unpack};
+use super::Shape;
+use super::history::{ENUM_SUBTYPES, LIKE_THE_NEXT, SPECIALISED_NAMES, WIDE_STRINGS};
+use crate::chunk::{Payload, payload, unpack, words};
 use crate::code::Role;
-use crate::decode::{Decoder, words};
+use crate::decode::Decoder;
 use crate::layout::Encoding;
 use crate::program::view::{Located, View};
-use crate::{Block, Dialect, Header, Opcode, Reference, Tag, TypeKind};
+use crate::{Block, Dialect, Header, Opcode, Permission, Reference, Tag, TypeKind};
 
 /// How much of a type's name is looked at.
 const NAME_PREFIX: usize = 32;
 
+/// The dialects that would each read the blocks after `header` in their own way.
+pub(crate) fn rivals(header: &Header<'_>) -> impl Iterator<Item = Dialect> {
+    header.dialects().filter(|dialect| !dialect.has(LIKE_THE_NEXT))
+}
+
 /// The likeliest of the dialects under which the fewest blocks look wrong.
 pub(crate) fn guess(header: &Header<'_>, view: &View<'_>) -> Option<Dialect> {
-    let mut candidates = header.dialects().peekable();
+    let mut candidates = rivals(header).peekable();
     let mut best = candidates.next()?;
     if candidates.peek().is_none() {
         return Some(best);
@@ -48,9 +54,7 @@ impl Judge<'_> {
             _ => {}
         }
         match self.decoder.decode(found.head, found.rest, found.visible) {
-            Ok((block, deviations)) => {
-                deviations.padding.is_empty() && deviations.spare_chunks == 0 && self.agrees(&block)
-            }
+            Ok((block, deviations)) => deviations.spare_chunks == 0 && self.agrees(&block),
             Err(_) => false,
         }
     }
@@ -74,8 +78,30 @@ impl Judge<'_> {
                     other => matches!(other, TypeKind::ENUM_BOOL | TypeKind::ENUM_ANY),
                 }
             }
-            Block::Eval(eval) => !matches!(eval.result_type, Reference::Dangling(_)),
+            // In these three, what is a reference in one dialect is a number in another.
+            Block::Eval(eval) => self.may_be_type(eval.result_type),
+            Block::Alias(alias) => {
+                let is_permitted = alias.permission != Permission::NONE;
+                alias.permission.unknown_number().is_none()
+                    && (alias.recursion == Reference::None
+                        || is_permitted && self.may_be_type(alias.recursion))
+            }
+            Block::Interface(interface) => {
+                let is_named = !self.name(interface.name, &mut buffer).is_empty();
+                interface.target == Reference::None
+                    || !is_named && self.may_be_type(interface.target)
+            }
             _ => true,
+        }
+    }
+
+    fn may_be_type(&self, reference: Reference) -> bool {
+        match reference.id().and_then(|id| self.view.get(id)) {
+            Some(found) => {
+                let tag = Tag::of_byte(found.head[0], self.dialect);
+                tag != Tag::VALUE && tag.shape() != Shape::Scope
+            }
+            None => reference == Reference::None,
         }
     }
 
@@ -101,16 +127,16 @@ impl Judge<'_> {
         if siblings.next().is_some_and(|oldest| oldest.has(SPECIALISED_NAMES)) {
             return true;
         }
-        let [_, run_count, _, _] = words(&payload(found.head));
+        let [_, run_count, _, _] = words(payload(found.head));
         let payloads = found.rest.iter().flat_map(|chunk| {
             let is_pair = Tag::of_byte(chunk[0], self.dialect) == Tag::DATA2;
             let both = if is_pair { unpack(payload(chunk)) } else { [payload(chunk); 2] };
             both.into_iter().take(1 + usize::from(is_pair))
         });
-        payloads.skip(usize::from(run_count / 2)).all(|stored| self.has_sound_name(&stored, found))
+        payloads.skip(usize::from(run_count / 2)).all(|stored| self.has_sound_name(stored, found))
     }
 
-    fn has_sound_name(&self, instruction: &Payload, code: &Located<'_>) -> bool {
+    fn has_sound_name(&self, instruction: Payload, code: &Located<'_>) -> bool {
         let [opcode, _, b, _] = words(instruction);
         if Opcode::from_number(opcode, self.dialect).roles(self.dialect)[1] != Role::Name {
             return true;

@@ -138,5 +138,7 @@ pub(crate) const COLLECTION_MODES: Era = since("1e0d3eec");
 pub(crate) const CONCRETE_INTERFACES: Era = since("7a0b4ed9.4");
 /// TYPE has a subtype.
 pub(crate) const SUBTYPES: Era = since("7a0b4ed9.6");
+/// This differs from the next dialect only in a form of IMPORT that its compiler fails to write.
+pub(super) const LIKE_THE_NEXT: Era = between("3a6e6eac.1", "3a6e6eac.2");
 /// The last commits of these dialects do not compile, so files are unlikely to exist.
 pub(super) const UNBUILDABLE: Era = between("0a0b2fdb.2", "0a383f8e");

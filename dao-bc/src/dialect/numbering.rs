@@ -74,7 +74,7 @@ macro_rules! numbered {
             use $crate::Dialect;
 
             #[expect(clippy::upper_case_acronyms, reason = "these are the VM's own names")]
-            #[allow(non_camel_case_types)]
+            #[allow(non_camel_case_types, reason = "so are these, but not every list has one")]
             enum Ordinal { $($name),* }
 
             const UNKNOWN: u32 = 1 << u16::BITS;

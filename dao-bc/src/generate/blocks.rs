@@ -13,7 +13,8 @@ use crate::dialect::history::{
 use crate::{
     Alias, Array, Block, Complex, ConcreteValue, Declaration, Elements, Enumeration, Eval, Export,
     Import, List, Load, Long, Map, MapEntry, Member, NamedValue, Namespace, NestedType, Opcode,
-    QualifiedType, Specialisation, Symbol, Tuple, Type, TypeKind, Use, Value, Verbatim, WideString,
+    Permission, QualifiedType, Specialisation, Symbol, Tuple, Type, TypeKind, Use, Value, Verbatim,
+    WideString,
 };
 
 fn complex(source: &mut Unstructured<'_>) -> Drawn<Complex> {
@@ -136,7 +137,7 @@ impl Builder {
                 name,
                 target: base,
                 recursion: self.stored(RECURSIVE_ALIASES, base),
-                permission: self.stored(ALIAS_PERMISSION, permission(source)?),
+                permission: self.stored(ALIAS_PERMISSION, Permission::PUBLIC),
             }),
             3 => Block::TypeOf(value),
             4 => Block::TypeFor(value),

@@ -5,8 +5,12 @@ use core::fmt::Display;
 use common_io::Severity;
 
 use super::Validator;
-use crate::code::{Code, Instruction, Opcode, Operand, Role};
+use crate::code::{Code, Instruction, Opcode, Operand, Role, Roles};
 use crate::layout::Expect;
+
+/// The roles that give the length of a run of registers.
+const RUN_LENGTHS: [Role; 5] =
+    [Role::Count, Role::ModeAndCount, Role::RowsAndColumns, Role::CountAfter, Role::Call];
 
 /// For each role, the least operand that needs a closer look.
 struct Bounds([u32; Role::COUNT]);
@@ -28,16 +32,11 @@ impl Bounds {
             (Role::OuterRegister, sizes.registers),
             (Role::Constant, sizes.constants),
             (Role::Target, sizes.instructions),
-            // These give the length of a run of registers.
-            (Role::Count, 1),
-            (Role::ModeAndCount, 1),
-            (Role::RowsAndColumns, 1),
-            (Role::CountAfter, 1),
-            (Role::Call, 1),
             (Role::Name, 0),
         ] {
             bounds[role as usize] = bound;
         }
+        RUN_LENGTHS.into_iter().for_each(|role| bounds[role as usize] = 1);
         Self(bounds)
     }
 
@@ -62,16 +61,9 @@ impl Validator<'_> {
             constants: narrow(scope.constant_count.unwrap_or(0)),
             instructions: narrow(code.len()),
         };
-        let (bounds, dialect) = (Bounds::new(sizes), self.program.dialect);
+        let (bounds, roles) = (Bounds::new(sizes), Roles::of(self.program.dialect));
         for (position, (instruction, _)) in code.0.iter().enumerate() {
-            let (opcode, [a, b, c]) = (instruction.opcode, operands(instruction));
-            let [role_a, role_b, role_c] = opcode.roles(dialect);
-            let is_plain = bounds.admit(role_a, a)
-                & bounds.admit(role_b, b)
-                & bounds.admit(role_c, c)
-                & (opcode != Opcode::SWITCH)
-                & opcode.unknown_number().is_none();
-            if !is_plain {
+            if !self.is_plainly_sound(instruction, roles.get(instruction.opcode), &bounds) {
                 self.instruction(code, position, sizes, &bounds);
             }
         }
@@ -80,6 +72,27 @@ impl Validator<'_> {
             Some(_) => self.error("runs-off-end", "the last instruction neither returns nor jumps"),
             None => self.error("runs-off-end", "there are no instructions"),
         }
+    }
+
+    /// The quick test that nearly every instruction passes.
+    #[inline]
+    fn is_plainly_sound(
+        &self,
+        instruction: &Instruction,
+        roles: [Role; 3],
+        bounds: &Bounds,
+    ) -> bool {
+        let (opcode, [a, b, c]) = (instruction.opcode, operands(instruction));
+        let is_ordinary = (opcode != Opcode::SWITCH) & opcode.unknown_number().is_none();
+        let is_b_sound = bounds.admit(roles[1], b)
+            || match instruction.b {
+                Operand::Name(name) => self.objection(name, Expect::String).is_none(),
+                _ => {
+                    RUN_LENGTHS.contains(&roles[1])
+                        && instruction.run(roles).end <= bounds.0[Role::Register as usize]
+                }
+            };
+        is_ordinary & bounds.admit(roles[0], a) & is_b_sound & bounds.admit(roles[2], c)
     }
 
     fn instruction(&mut self, code: &Code, position: usize, sizes: Sizes, bounds: &Bounds) {

@@ -17,7 +17,8 @@ fn rewritten(program: &Program<'_>) -> Program<'static> {
 fn a_string_changes_its_length() {
     let mut program = Program::parse(SAMPLE).unwrap();
     let (id, long) = (program.find_string("oak").unwrap(), "mahogany ".repeat(50));
-    program.set_string(id, &long).unwrap();
+    program.replace_string("oak", long.as_str()).unwrap();
+    assert_eq!(program.replace_string("oak", "").unwrap_err().kind(), ErrorKind::NotFound);
     assert_eq!(rewritten(&program).find_string(long), Some(id));
     assert_eq!(program.set_string(MAIN, "").unwrap_err().kind(), ErrorKind::InvalidModel);
 }

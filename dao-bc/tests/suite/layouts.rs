@@ -153,7 +153,9 @@ fn the_map_names_each_half_of_a_packed_chunk() {
 fn parsing_allocates_nothing_per_block() {
     for dialect in [NEWEST, Dialect::JUNE_2014, Dialect::APRIL_2014] {
         let mut program = Program::new(dialect, "");
-        (0..4000).for_each(|_| drop(program.add_block(MAIN, "a string").unwrap()));
+        for _ in 0..4000 {
+            program.add_block(MAIN, "a string").unwrap();
+        }
         let bytes = program.to_vec().unwrap();
         let allocations = allocation_counter::measure(|| drop(dao_bc::parse(&bytes).unwrap()));
         assert!(allocations.count_total < 40, "{allocations:?}");

@@ -107,7 +107,7 @@ fn a_routine_needs_code_that_ends_and_registers_for_its_types() {
 fn blocks_that_contradict_themselves_are_kept_and_reported() {
     let mut spare = vec![(Tag::DATA, &[1][..]); usize::from(MAX_SPARE_CHUNKS) + 3];
     spare[0] = (Tag::VALUE, &[0]);
-*spare.last_mut().unwrap() = (Tag::END, &[]);
+    *spare.last_mut().unwrap() = (Tag::END, &[]);
     let contradictions: [Chunks<'_>; 5] = [
         &[(Tag::VALUE, &[99]), (Tag::END, &[])],
         &[(Tag::VALUE, &[5, 15]), (Tag::END, &[])],

@@ -53,7 +53,7 @@ fn many_references_to_a_long_string_stay_small() {
 #[test]
 fn one_edit_is_one_change() {
     assert_eq!(
-        changes(|program| program.set_string(program.find_string("oak").unwrap(), "elm").unwrap()),
+        changes(|program| program.replace_string("oak", "elm").unwrap()),
         ["~ const Shelf::label"]
     );
     assert_eq!(
