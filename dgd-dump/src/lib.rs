@@ -45,15 +45,23 @@
 //! | read the stored records | [`Snapshot::objects`], [`Snapshot::data`], [`Snapshot::program`] |
 //! | read instructions | [`code`], [`Snapshot::disassemble`] |
 //! | read a partial or an incremental snapshot | [`Snapshot::attach_secondary`], [`parse_generation`] |
-//! | open a damaged file | [`salvage`] |
 //! | add to a world, or build one | [`Snapshot::add_clone`], [`Snapshot::add_callout`], [`ProgramBuilder`] |
 //! | merge, zero stale bytes, change machine | [`Snapshot::merged`], [`Snapshot::scrubbed`], [`Snapshot::converted`] |
 //! | parse one part | [`parse`](mod@parse) |
 //!
+//! # Broken files
+//!
+//! [`parse`](fn@parse) asks only that the tables are soundly framed; a damaged block gives its error
+//! when it is read, and is written back as it is. [`Snapshot::validate`] finds what the driver would
+//! trip over, and [`salvage()`] reads what is left of a file that does not parse.
+//!
 //! # Features
 //!
-//! `std` (default) adds `write`; without it the crate needs only `alloc`. `serde` makes a
-//! [`Snapshot`] serializable without loss. `arbitrary` and `proptest` add `generate`.
+//! | feature | adds |
+//! |---|---|
+//! | `std` (default) | `write`; without it the crate needs only `alloc` |
+//! | `serde` | a lossless form of [`Snapshot`] that a person can edit |
+//! | `arbitrary`, `proptest` | `generate`: valid snapshots for tests and fuzzers |
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -109,8 +117,8 @@ pub use common_io::c_struct::Alignments;
 #[cfg(feature = "serde")]
 use common_io::serde_support::is_default;
 pub use common_io::{
-    self, ByteOrder, Bytes, Endian, Error, ErrorKind, Finding, Findings, Listing, Outline, Padding,
-    Result, Salvaged, Severity, Sink, Summary, Table, Text, Width,
+    self, ByteOrder, Bytes, Endian, Error, ErrorKind, Finding, Findings, Format, Listing, Outline,
+    Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text, Width,
 };
 
 pub use block::BlockKind;

@@ -30,3 +30,10 @@ pub const VALUE_WORK_PER_VALUE: usize = 2048;
 
 /// How much more work each byte of a data block's strings allows.
 pub const VALUE_WORK_PER_BYTE: usize = 64;
+
+/// The most precompiled objects. Drivers had a few dozen.
+pub const MAX_PRECOMPILED: usize = 4096;
+
+/// How many sectors the search for the header of an aborted snapshot may look at, beyond one for
+/// every 8 bytes of the file.
+pub const HEADER_SEARCH_STEPS: usize = 1 << 19;

@@ -49,6 +49,7 @@ pub(crate) fn table<'a, T: Record>(
 /// Whether `bytes` start like a snapshot, be it damaged, unfinished or of an unknown version.
 ///
 /// There is no magic number, so this goes by the byte order or else by the other first fields.
+/// An aborted snapshot, whose header is blank, is known by its list of kfuns.
 pub fn detect(bytes: &[u8]) -> bool {
     let has_byte_order = matches!(*bytes, [_, _, _, _, _, _, a, b, c, d, e, f, ..]
         if Permutation::new([a, b]).is_ok() && Permutation::new([c, d, e, f]).is_ok());
@@ -60,7 +61,7 @@ pub fn detect(bytes: &[u8]) -> bool {
         }
         _ => false,
     };
-    has_byte_order || is_plausible
+    has_byte_order || is_plausible || crate::salvage::headless::landmark(bytes).is_some()
 }
 
 /// Reads a snapshot's header and tables. Blocks are read when they are asked for.

@@ -6,6 +6,7 @@ use common_io::parse::{self, IResult, to_usize};
 use common_io::{Bytes, Context, Record, Result, Sink, Table, error, fit};
 
 use crate::control::definitions::FunctionRecord;
+use crate::limits::MAX_PRECOMPILED;
 use crate::parse::table;
 use crate::record::c_record;
 use crate::text_pool::ConstantRecord;
@@ -225,6 +226,10 @@ impl Precompiled<'_> {
 pub(crate) fn precompiled<'a>(start: &'a [u8], layout: &Layout) -> IResult<'a, Precompiled<'a>> {
     let (input, stated) = parse::record::<PrecompiledTotals>(layout)(start).in_field("totals")?;
     let (mut input, headers) = table("objects", stated.count, layout, input)?;
+    if headers.len() > MAX_PRECOMPILED {
+        let error = error!(LimitExceeded, "there are more than {MAX_PRECOMPILED}");
+        return parse::fail(start, error.in_field("objects"));
+    }
     if totals(&headers, stated.padding).ok() != Some(stated) {
         let error = error!(Malformed, "these are not the sums for {} objects", stated.count);
         return parse::fail(start, error.in_field("totals"));

@@ -1,10 +1,12 @@
 //! Reads what is left of a damaged snapshot.
 
+pub(crate) mod headless;
+
 use alloc::format;
 use alloc::vec::Vec;
 
 use common_io::parse::{self, to_usize};
-use common_io::{Context, Error, ErrorKind, Findings, Record, Result, Salvaged, Table};
+use common_io::{Context, Error, ErrorKind, Findings, Record, Result, Salvaged, Table, error};
 
 use crate::generation::{self, Chain, Generation};
 use crate::object::table::{ObjectHeader, name};
@@ -17,35 +19,56 @@ use crate::{Header, HeaderFlags, Kfuns, Layout, Object, ObjectTable, Snapshot, S
 
 /// Reads what can still be read of a damaged snapshot, and lists the rest.
 ///
-/// An unfinished snapshot is read as far as it goes. If the newest generation is cut off, the one
-/// before it is read. Of damaged tables, all before the fault is kept; objects whose names are lost
-/// are called `/lost/<slot>`. Blocks that cannot be read are listed, and stay as raw sectors.
+/// An aborted snapshot has no header, so that is worked out from its tables. If the newest
+/// generation is cut off, the one before it is read. Of damaged tables, all before the fault is
+/// kept; objects whose names are lost are called `/lost/<slot>`. Blocks that cannot be read are
+/// listed, and stay as raw sectors.
 ///
 /// The tables come last in the file, so a snapshot that is cut off within its sectors has no
-/// objects left. Fails only if the first header sector cannot be read.
+/// objects left.
 pub fn salvage(bytes: &[u8]) -> Result<Salvaged<Snapshot<'_>>> {
     check_format(bytes)?;
-    let Chain { layout, mut generations, fault } =
-        generation::chain(bytes).map_err(|error| locate(error, bytes))?;
-    let mut rescue = Rescue { file: bytes, layout, losses: Findings::new() };
-    rescue.keep("unfinished", generation::check_complete(bytes));
-    rescue.keep("generation-lost", fault.map_or(Ok(()), Err));
+    let salvaged = match headless::landmark(bytes) {
+        Some(landmark) => without_header(bytes, landmark),
+        None => with_header(bytes),
+    };
+    let (snapshot, mut rescue) = salvaged.map_err(|error| locate(error, bytes))?;
+    rescue.list_unreadable_blocks(&snapshot);
+    Ok(Salvaged::new(snapshot, rescue.losses))
+}
 
-    let whole = Snapshot::of_generations(bytes, rescue.layout.clone(), generations.clone());
-    let mut snapshot = match (whole, generations.pop()) {
-        (Ok(snapshot), _) => snapshot,
+fn with_header(file: &[u8]) -> Result<(Snapshot<'_>, Rescue<'_>)> {
+    let Chain { layout, mut generations, fault } = generation::chain(file)?;
+    let mut rescue = Rescue { file, layout, losses: Findings::new() };
+    rescue.keep("unfinished", generation::check_complete(file));
+    let has_all = rescue.keep("generation-lost", fault.map_or(Ok(()), Err)).is_some();
+    let whole = Snapshot::of_generations(file, rescue.layout.clone(), generations.clone());
+    let snapshot = match (whole, generations.pop()) {
+        (Ok(snapshot), _) if has_all => snapshot,
+        // What follows is the generation that was lost.
+        (Ok(snapshot), _) => Snapshot { trailing: Default::default(), ..snapshot },
         (Err(error), Some(newest)) => {
             rescue.lose("tables-damaged", error);
             rescue.remains(newest)
         }
         (Err(error), None) => return Err(error),
     };
-    if generations.is_empty() && !rescue.losses.is_empty() {
-        // What follows is a part of what was lost.
-        snapshot.trailing = Default::default();
-    }
-    rescue.list_unreadable_blocks(&snapshot);
-    Ok(Salvaged::new(snapshot, rescue.losses))
+    Ok((snapshot, rescue))
+}
+
+fn without_header<'a>(
+    file: &'a [u8],
+    landmark: headless::Landmark<'a>,
+) -> Result<(Snapshot<'a>, Rescue<'a>)> {
+    let guessed = headless::guess(file, landmark).ok_or_else(|| {
+        error!(Malformed, "the driver stopped before it wrote the header, and no usual one fits")
+    })?;
+    let mut rescue =
+        Rescue { file, layout: Layout::new(&guessed.header)?, losses: Findings::new() };
+    let cause = "the driver stopped before it wrote the header, so the version, layout and \
+                 typechecking are guesses, and the times and the list of free sectors are lost";
+    rescue.losses.error("header-lost", "header", cause);
+    Ok((rescue.remains(guessed), rescue))
 }
 
 struct Rescue<'a> {
@@ -95,17 +118,10 @@ impl<'a> Rescue<'a> {
         let read = kfuns(layout.machine().abi())(input).in_field("kfuns");
         let Some((input, kfuns)) = self.keep("objects-lost", read) else { return };
         tables.kfuns = kfuns;
-        match object_table(&layout)(input) {
-            Ok((input, objects)) => {
-                tables.objects = objects;
-                self.keep("tables-lost", tables.parse_after_objects(input, header, &layout));
-            }
-            Err(_) => {
-                let Some((rest, objects)) = self.read_objects(input) else { return };
-                tables.objects = objects;
-                self.keep("tables-lost", tables.parse_after_objects(rest, header, &layout));
-            }
-        }
+        let objects = object_table(&layout)(input).ok().or_else(|| self.read_objects(input));
+        let Some((input, objects)) = objects else { return };
+        tables.objects = objects;
+        self.keep("tables-lost", tables.parse_after_objects(input, header, &layout));
     }
 
     /// The whole records of a damaged object table, with made-up names where theirs are lost.

@@ -121,10 +121,11 @@ pub(crate) fn realistic(seed: u64, instructions: usize, dialect: &Dialect) -> Fu
         let operations = test.into_iter().chain(before).chain(sum).chain([store]);
         code.extend(operations.enumerate().map(|(position, operation)| Instruction {
             label: (position == 0).then_some(Target(statement)),
-            pop: matches!(
-                operation.opcode(),
-                Opcode::JumpZero | Opcode::Store | Opcode::StoreLocal
-            ),
+            pop: operation.opcode().can_pop(dialect.vm)
+                && matches!(
+                    operation.opcode(),
+                    Opcode::JumpZero | Opcode::Store | Opcode::StoreLocal
+                ),
             ..Instruction::new(line, operation)
         }));
     }

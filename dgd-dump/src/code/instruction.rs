@@ -217,7 +217,7 @@ impl<'d> Encoder<'d> {
         match (instruction.line_form.unwrap_or(usual), step) {
             (LineForm::Inline, 0..=2) => return Ok(step.to_le_bytes()[0]),
             (LineForm::Byte, -64..=63) => {
-                self.line_data.push((step + BYTE_STEP_BIAS).to_le_bytes()[0])
+                self.line_data.push((step + BYTE_STEP_BIAS).to_le_bytes()[0]);
             }
             (LineForm::Word, -16384..=16383) => {
                 self.line_data.extend((step + WORD_STEP_BIAS).to_be_bytes());

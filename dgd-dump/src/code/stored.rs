@@ -229,7 +229,7 @@ impl<'t> StoredFunction<'t> {
         });
         match walked {
             Err(error) if error.kind() == common_io::ErrorKind::NotFound => {
-                report("jump-target", error)
+                report("jump-target", error);
             }
             Err(error) => report("undecodable-code", error),
             Ok(_) => {}

@@ -98,7 +98,7 @@ impl CalloutTable<'_> {
         let mut heap = core::mem::take(self.heap.to_mut());
         let mut position = heap.len();
         heap.push(entry);
-        let time = |entry: &HeapEntry| self.due(entry, due.format_version);
+        let time = |entry: &HeapEntry| self.heap_time(entry, due.format_version);
         while let Some(parent) = position.checked_sub(1).map(|before| before / 2)
             && time(&heap[parent]) > time(&entry)
         {
@@ -112,18 +112,5 @@ impl CalloutTable<'_> {
             self.long_count = self.long_count.saturating_add(1);
         }
         self.heap = heap.into();
-    }
-
-    /// The second and millisecond at which an entry of the heap is due.
-    fn due(&self, entry: &HeapEntry, format_version: u8) -> (u64, u32) {
-        match entry.seconds.to_be_bytes() {
-            // Only the low 8 bits of the second are kept, by the clock of the data blocks.
-            [0, 0, 0, 0, 1, second, high, low] if format_version < version::MILLISECOND_FIELD => {
-                let [now, ..] = self.timestamp.wrapping_sub(self.time_difference).to_le_bytes();
-                let delay = u64::from(second.wrapping_sub(now));
-                (u64::from(self.timestamp) + delay, u16::from_be_bytes([high, low]).into())
-            }
-            _ => (entry.seconds, entry.milliseconds),
-        }
     }
 }

@@ -50,3 +50,26 @@ fn damaged_samples_break_no_law() {
 fn nonsensical_models_break_no_law() {
     testkit::hostile::survives_nonsense::<Dgd>(40);
 }
+
+#[test]
+fn every_full_snapshot_is_salvaged_without_its_header() {
+    let Some(files) = crate::small_snapshots() else { return };
+    check_each(&files, |file| {
+        let mut bytes = file.bytes();
+        let whole = dgd_dump::parse(&bytes).unwrap().into_owned();
+        if whole.is_partial() || whole.generation_count() > 1 {
+            return;
+        }
+        bytes[..whole.header().sector_size.into()].fill(0);
+        let salvaged = dgd_dump::salvage(&bytes).unwrap().model;
+        let guessed = salvaged.header();
+        for (id, _) in whole.objects() {
+            assert!(salvaged.data(id).unwrap() == whole.data(id).unwrap(), "{id} by {guessed:?}");
+            let names = |snapshot: &dgd_dump::Snapshot<'_>| {
+                let program = snapshot.program(id).unwrap()?.into_owned().into_owned();
+                Some((program.strings, program.functions))
+            };
+            assert!(names(&salvaged) == names(&whole), "{id} by {guessed:?}");
+        }
+    });
+}

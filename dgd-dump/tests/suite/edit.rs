@@ -198,10 +198,8 @@ fn a_real_master_can_be_cloned_and_given_a_callout() {
     let master = world.find_object("/obj/diamond").unwrap();
     let clone = world.add_clone(master).unwrap();
     assert_eq!(world.add_callout(clone, "kind", 5, &[]).unwrap(), 1);
-    assert_eq!(
-        data_of(&reread(&world), clone).variables.len(),
-        data_of(&world, master).variables.len()
-    );
+    let declared = world.program(master).unwrap().unwrap().variable_count;
+    assert_eq!(data_of(&reread(&world), clone).variables.len(), usize::from(declared) + 1);
 }
 
 #[test]

@@ -67,3 +67,19 @@ fn a_bad_block_is_listed() {
     let listed: Vec<_> = losses.iter().map(|loss| (loss.code, &*loss.path)).collect();
     assert_eq!(listed, [("block-lost", "objects[0].control.code")]);
 }
+
+#[test]
+fn an_aborted_snapshot_gets_its_header_back() {
+    for file in [WORLD, crate::support::CLASSIC] {
+        let whole = dgd_dump::parse(file).unwrap();
+        let mut aborted = file[..file.len() - 100].to_vec();
+        aborted[..512].fill(0);
+        assert!(dgd_dump::parse(&aborted).unwrap_err().cause().contains("did not finish"));
+        let (snapshot, codes) = salvaged(&aborted);
+        assert_eq!(codes, ["header-lost", "tables-lost"]);
+        assert_eq!(snapshot.layout(), whole.layout());
+        assert!(
+            whole.objects().all(|(id, _)| snapshot.data(id).unwrap() == whole.data(id).unwrap())
+        );
+    }
+}
