@@ -3,9 +3,11 @@
 use alloc::collections::BTreeSet;
 use core::fmt;
 
+use common_io::Severity;
+
 use super::Validator;
 use crate::code::{Form, ModuleFunctionId, ReferenceId};
-use crate::{Address, Constant, ConstantKind, DataOffset, Instruction, Opcode, Operand};
+use crate::{Address, Constant, ConstantKind, DataOffset, Instruction, Name, Opcode, Operand};
 
 /// How many instructions an address of 16 bits can tell apart.
 const REACH: usize = 1 << 16;
@@ -148,11 +150,21 @@ impl Validator<'_> {
         }
     }
 
+    /// The old compiler drops dead code, but still patches the calls and jumps that were in it.
     fn stray_offset(&mut self, at: At, opcode: Opcode, offset: u32) {
-        let message = format_args!(
-            "{opcode} has the offset {offset}, as when a compiler patches a call that it has dropped"
-        );
-        self.findings.error("stray-offset", at, message);
+        let index = Address(offset).index();
+        let previous = index.checked_sub(1).and_then(|previous| self.code.get(previous));
+        let starts_function = index < self.instruction_count
+            && previous.is_some_and(|it| matches!(it.opcode, Opcode::End | Opcode::Return));
+        let (severity, cause) = if starts_function {
+            (Severity::Error, "as when a compiler patches a call that it has dropped")
+        } else if index >= self.data.len() {
+            (Severity::Error, "which servers refuse, as it is outside the data")
+        } else {
+            (Severity::Warning, "as when a compiler patches a jump that it has dropped")
+        };
+        let message = format_args!("{opcode} has the offset {offset}, {cause}");
+        self.findings.add(severity, "stray-offset", at, message);
     }
 
     #[inline(always)]
@@ -259,7 +271,9 @@ impl Validator<'_> {
         else {
             return self.module_function(at, id);
         };
-        if !self.reader.string(name).is_some_and(|stated| function.name.matches(stated)) {
+        // Old compilers cut the listed name to its field, but not this one.
+        let stated = self.reader.string(name).map(|it| it.get(..Name::WIDTH - 1).unwrap_or(it));
+        if !stated.is_some_and(|stated| function.name.matches(stated)) {
             self.stray_offset(at, Opcode::CallModule, name.0);
         }
     }

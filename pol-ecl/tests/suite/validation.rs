@@ -46,7 +46,7 @@ fn operands_are_checked_at_their_bounds() {
         (Opcode::CallMethodId, method_id(167), method_id(168), "warning[unknown-id]"),
         (Opcode::CallModule, function(0, 0), function(0, 1), "error[module-function]"),
         (Opcode::CallModule, function(0, 0), function(1, 0), "error[module-function]"),
-        (Opcode::CallModule, named(1), named(2), "error[stray-offset]"),
+        (Opcode::CallModule, named(1), named(2), "warning[stray-offset]"),
         (
             Opcode::Funcref,
             Reference(ReferenceId(0)),
@@ -82,8 +82,11 @@ fn broken_instructions_are_found() {
         assert_eq!(verdict(Instruction::new(opcode, operand)), [expected], "{opcode}");
     }
     let mut patched = Instruction::from(Opcode::Pop);
-    patched.spare.offset = 19;
-    assert_eq!(verdict(patched), ["error[stray-offset]"]);
+    for (offset, severity) in [(1, "warning"), (2, "error"), (8, "warning"), (9, "error")] {
+        patched.spare.offset = offset;
+        let script = raw(Version::V2, [patched, Opcode::End.into(), Opcode::Return.into()], DATA);
+        assert_eq!(codes(&script.validate()), [format!("{severity}[stray-offset]")]);
+    }
     assert_eq!(codes(&Script::new(Version::V1).validate()), ["error[empty-code]"]);
     assert_eq!(
         codes(&raw(Version::V1, [Opcode::Pop.into()], DATA).validate()),
