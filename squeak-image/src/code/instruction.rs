@@ -1,0 +1,148 @@
+//! One instruction, as bytes and as text.
+
+use core::fmt;
+
+use common_io::parse::{IResult, fail, take};
+use common_io::{Quoted, Result, error};
+
+use super::form::{Form, MAX_OPERANDS};
+use super::tables::{Table, leading_bytes};
+use super::{BytecodeSet, Opcode};
+
+/// An opcode and its operands, in one of the encodings of one set.
+///
+/// It prints as `send 3 1`. If a shorter encoding would do, the lowest first byte of its own
+/// follows, as in `send 3 1 /131`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Instruction {
+    form: &'static Form,
+    operands: [i32; MAX_OPERANDS],
+    set: BytecodeSet,
+}
+
+/// Reads one instruction. A prefix is an instruction of its own.
+///
+/// ```
+/// use squeak_image::code::{BytecodeSet, Opcode};
+///
+/// let (_, send) = squeak_image::parse::instruction(BytecodeSet::V3)(&[0xe3])?;
+/// assert_eq!((send.opcode(), send.operands()), (Opcode::Send, &[3, 1][..]));
+/// # Ok::<(), squeak_image::Error>(())
+/// ```
+pub fn instruction<'a>(set: BytecodeSet) -> impl Fn(&'a [u8]) -> IResult<'a, Instruction> {
+    move |input| {
+        let bytes = leading_bytes(input);
+        match Table::of(set).form(bytes) {
+            Some(form) => {
+                Ok((take(form.size.into())(input)?.0, Instruction::decode(set, form, bytes)))
+            }
+            None => fail(input, error!(Malformed, "{set} has no instruction {}", bytes >> 24)),
+        }
+    }
+}
+
+impl Instruction {
+    /// The shortest encoding of `opcode` in `set` that holds `operands`.
+    pub fn new(set: BytecodeSet, opcode: Opcode, operands: &[i32]) -> Result<Self> {
+        Self::encodings(set, opcode, operands).next().ok_or_else(|| {
+            error!(DoesNotFit, "{set} has no {opcode} with the operands {operands:?}")
+        })
+    }
+
+    /// Reads an instruction as it prints.
+    ///
+    /// ```
+    /// use squeak_image::code::{BytecodeSet, Instruction};
+    ///
+    /// assert_eq!(Instruction::from_text(BytecodeSet::V3, "jump -7")?.size(), 2);
+    /// # Ok::<(), squeak_image::Error>(())
+    /// ```
+    pub fn from_text(set: BytecodeSet, text: &str) -> Result<Self> {
+        let unreadable =
+            || error!(InvalidModel, "{} is not an instruction", Quoted(text.as_bytes()));
+        let (plain, first_byte) = match text.split_once('/') {
+            Some((plain, byte)) => {
+                (plain, Some(byte.trim().parse::<u8>().map_err(|_| unreadable())?))
+            }
+            None => (text, None),
+        };
+        let mut words = plain.split_ascii_whitespace();
+        let opcode = words.next().and_then(Opcode::from_name).ok_or_else(unreadable)?;
+        let (mut operands, mut count) = ([0; MAX_OPERANDS], 0);
+        for word in words {
+            *operands.get_mut(count).ok_or_else(unreadable)? =
+                word.parse().map_err(|_| unreadable())?;
+            count += 1;
+        }
+        let Some(first_byte) = first_byte else {
+            return Self::new(set, opcode, &operands[..count]);
+        };
+        Self::encodings(set, opcode, &operands[..count])
+            .find(|instruction| instruction.form.first_byte == first_byte)
+            .ok_or_else(|| error!(DoesNotFit, "{set} cannot encode {}", Quoted(text.as_bytes())))
+    }
+
+    fn encodings(set: BytecodeSet, opcode: Opcode, given: &[i32]) -> impl Iterator<Item = Self> {
+        let operands = core::array::from_fn(|index| given.get(index).copied().unwrap_or(0));
+        let forms = Table::of(set).forms.iter();
+        forms
+            .filter(move |form| {
+                form.opcode == opcode && usize::from(form.operand_count) == given.len()
+            })
+            .filter(move |form| form.holds(operands))
+            .map(move |form| Self { form, operands, set })
+    }
+
+    #[inline(always)]
+    pub(super) fn decode(set: BytecodeSet, form: &'static Form, bytes: u32) -> Self {
+        Self { form, operands: form.decode(bytes), set }
+    }
+
+    /// The set that it is encoded in.
+    pub fn set(&self) -> BytecodeSet {
+        self.set
+    }
+
+    /// What it does.
+    #[inline]
+    pub fn opcode(&self) -> Opcode {
+        self.form.opcode
+    }
+
+    /// The operands in its own bytes, in the order that its [`Opcode`] documents.
+    #[inline]
+    pub fn operands(&self) -> &[i32] {
+        &self.operands[..self.form.operand_count.into()]
+    }
+
+    /// The number of its bytes.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.form.size.into()
+    }
+
+    /// Its bytes, followed by zeros.
+    #[inline(always)]
+    pub fn to_bytes(&self) -> [u8; 4] {
+        self.form.encode(self.operands).to_be_bytes()
+    }
+}
+
+impl fmt::Display for Instruction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.opcode().name())?;
+        self.operands().iter().try_for_each(|operand| write!(f, " {operand}"))?;
+        if self.size() > 1
+            && Self::encodings(self.set, self.opcode(), self.operands()).next() != Some(*self)
+        {
+            write!(f, " /{}", self.form.first_byte)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Instruction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}({self})", self.set)
+    }
+}

@@ -1,0 +1,55 @@
+//! What a method keeps after its instructions. The VM never reads it.
+
+/// A system's convention for trailers. See [`Smalltalk::trailer_style`](crate::Smalltalk::trailer_style).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum TrailerStyle {
+    /// Early Squeak, Scratch and Cuis: a source pointer or the names of temporaries.
+    Classic,
+    /// Squeak from 4.1 and Pharo up to 11: the last byte gives one of several kinds.
+    Tagged,
+    /// Pharo from 12: always a source pointer.
+    FiveBytes,
+}
+
+/// The meaning of a method's trailer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Trailer<'a> {
+    /// Nothing, or zeros.
+    Empty,
+    /// A place in the `.sources` or `.changes` file, in the system's own numbering.
+    SourcePointer(u64),
+    /// Anything else, such as packed names of temporaries or embedded source.
+    Other(&'a [u8]),
+}
+
+const FIRST_POINTER_TAG: u8 = 252;
+const VARIABLE_POINTER_KIND: u8 = 8;
+const MORE_GROUPS: u8 = 0x80;
+
+impl<'a> Trailer<'a> {
+    /// Interprets the [bytes after a method's instructions](super::Code::trailer).
+    pub fn decode(style: TrailerStyle, bytes: &'a [u8]) -> Self {
+        let pointer = match (style, bytes) {
+            (TrailerStyle::FiveBytes, &[.., a, b, c, d, e]) => {
+                u64::from_be_bytes([0, 0, 0, a, b, c, d, e])
+            }
+            (TrailerStyle::FiveBytes, [_, ..]) => return Self::Other(bytes),
+            (_, &[.., low, middle, high, tag @ FIRST_POINTER_TAG..=u8::MAX]) => {
+                u32::from_le_bytes([low, middle, high, tag - FIRST_POINTER_TAG + 1]).into()
+            }
+            (TrailerStyle::Tagged, [groups @ .., tag]) if tag >> 2 == VARIABLE_POINTER_KIND => {
+                let count =
+                    groups.iter().rev().take_while(|&group| group & MORE_GROUPS != 0).count() + 1;
+                let groups = &groups[groups.len().saturating_sub(count)..];
+                groups
+                    .iter()
+                    .fold(0, |pointer, group| pointer << 7 | u64::from(group & !MORE_GROUPS))
+            }
+            (_, [] | [.., 0]) => 0,
+            _ => return Self::Other(bytes),
+        };
+        if pointer == 0 { Self::Empty } else { Self::SourcePointer(pointer) }
+    }
+}

@@ -1,0 +1,12 @@
+//! Valid images for property tests, fuzzers and benchmarks.
+
+mod random;
+mod sized;
+
+pub use sized::sized;
+
+/// Images of every version and byte order, with every kind of object and instruction.
+#[cfg(feature = "proptest")]
+pub fn strategy() -> impl proptest::strategy::Strategy<Value = crate::Image<'static>> {
+    common_io::generate::strategy(2048)
+}

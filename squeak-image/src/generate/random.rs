@@ -1,0 +1,186 @@
+//! Arbitrary images: a kernel, with objects of every kind added to it.
+
+use alloc::boxed::Box;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use arbitrary::{Arbitrary, Result, Unstructured};
+use common_io::generate;
+
+use crate::code::{BytecodeSet, Instruction, Opcode, Role};
+use crate::kind::{FORWARDER_CLASS, FORWARDER_FORMAT, HIDDEN_LONGS_CLASS, STACK_PAGE_WORDS};
+use crate::{
+    Body, ClassRef, Image, Kind, MethodData, ObjectData, ObjectFlags, ObjectId, RawBody, Segment,
+    Shape, Value, Version,
+};
+
+const MOST_ADDITIONS: usize = 24;
+const LITERALS: usize = 4;
+/// Sizes on both sides of where the header needs a size word, for every heap and word size.
+const SLOT_COUNTS: &[usize] = &[0, 1, 2, 3, 30, 31, 62, 63, 254, 255];
+
+impl<'a> Arbitrary<'a> for Image<'static> {
+    fn arbitrary(source: &mut Unstructured<'a>) -> Result<Self> {
+        let image = accepted(Self::new(*source.choose(Version::ALL)?, source.arbitrary()?))?;
+        let root =
+            image.smalltalk().find_class("Object").ok_or(arbitrary::Error::IncorrectFormat)?.id();
+        let mut generator = Generator { image, root, source };
+        generator.vary_file()?;
+        for _ in 0..generator.source.int_in_range(0..=MOST_ADDITIONS)? {
+            match generator.source.int_in_range(0..=9)? {
+                0..=4 => generator.add_object(),
+                5..=7 => generator.add_method(),
+                8 => generator.add_hidden(),
+                _ => generator.add_segment(),
+            }?;
+        }
+        Ok(generator.image)
+    }
+}
+
+fn accepted<T>(result: common_io::Result<T>) -> Result<T> {
+    result.map_err(|_| arbitrary::Error::IncorrectFormat)
+}
+
+struct Generator<'s, 'a> {
+    image: Image<'static>,
+    root: ObjectId,
+    source: &'s mut Unstructured<'a>,
+}
+
+impl Generator<'_, '_> {
+    fn vary_file(&mut self) -> Result<()> {
+        let header = &mut self.image.header;
+        header.base_address = u64::from(self.source.arbitrary::<u16>()?) << 12;
+        (header.window_height, header.extra_memory) =
+            (self.source.arbitrary()?, self.source.arbitrary::<u32>()?.into());
+        if self.source.ratio(1, 4)? {
+            header.reserved = generate::text(self.source, 40)?.into_vec().into();
+            self.image.trailing = generate::text(self.source, 20)?.into_vec().into();
+        }
+        if self.source.ratio(1, 4)? {
+            self.image.prefix = vec![b'#'; crate::signature::PREFIX_BYTES].into();
+        }
+        Ok(())
+    }
+
+    fn value(&mut self) -> Result<Value> {
+        let id =
+            accepted(ObjectId::from_index(self.source.choose_index(self.image.chunk_count())?))?;
+        let value = match self.source.int_in_range(0..=5)? {
+            0 => {
+                Value::Integer(self.source.arbitrary::<i64>()? >> self.source.int_in_range(3..=60)?)
+            }
+            1 => Value::Character(self.source.arbitrary::<char>()?.into()),
+            2 => Value::Float((f64::from(self.source.arbitrary::<i16>()?) / 8.0).into()),
+            _ if self.image.resolve(id.into()).is_some_and(|object| !object.is_hidden()) => {
+                return Ok(id.into());
+            }
+            _ => Value::NIL,
+        };
+        Ok(if value.to_word(self.image.layout).is_ok() { value } else { Value::NIL })
+    }
+
+    fn add_object(&mut self) -> Result<()> {
+        let (count, is_spur) = (*self.source.choose(SLOT_COUNTS)?, self.image.layout.is_spur());
+        let shapes = [Shape::Indexable, Shape::Mixed, Shape::Weak, Shape::Ephemeron];
+        let body = match self.source.int_in_range(0..=if is_spur { 5 } else { 3 })? {
+            0 | 1 => {
+                let mut slots =
+                    (0..count.min(4)).map(|_| self.value()).collect::<Result<Vec<_>>>()?;
+                slots.resize(count, Value::NIL);
+                Body::Pointers(*self.source.choose(&shapes[..3 + usize::from(is_spur)])?, slots)
+            }
+            2 => Body::Bytes(generate::text(self.source, 20)?.repeat(1 + count / 16).into()),
+            3 => Body::Words(vec![self.source.arbitrary()?; count]),
+            4 => Body::Shorts(vec![self.source.arbitrary()?; count]),
+            _ => Body::Longs(vec![self.source.arbitrary()?; count]),
+        };
+        let id = accepted(self.image.add_instance(self.root, body))?;
+        let mut data = accepted(self.image.existing(id))?.to_data();
+        let in_both_heaps =
+            ObjectFlags::REMEMBERED | ObjectFlags::MARKED | ObjectFlags::LONG_HEADER;
+        data.header.flags = ObjectFlags::from_bits_truncate(self.source.arbitrary()?)
+            & if is_spur { ObjectFlags::all() } else { in_both_heaps };
+        data.padding = self.source.arbitrary()?;
+        accepted(self.image.set_object(id, data))
+    }
+
+    fn instruction(&mut self, set: BytecodeSet) -> Result<Option<Instruction>> {
+        let bytes: [u8; 4] = self.source.arbitrary()?;
+        let Ok((_, mut instruction)) = crate::code::instruction(set)(&bytes) else {
+            return Ok(None);
+        };
+        let (opcode, mut operands) = (instruction.opcode(), instruction.operands().to_vec());
+        match opcode.role() {
+            Role::Literal if operands[0] >= accepted(common_io::fit("literals", LITERALS))? => {
+                operands[0] = 0
+            }
+            // Skips the `pop` that follows every instruction.
+            Role::Jump | Role::Branch => operands[0] = 1,
+            Role::Return => return Ok(None),
+            _ => return Ok(Some(instruction)),
+        }
+        instruction = accepted(Instruction::new(set, opcode, &operands))?;
+        Ok(Some(instruction))
+    }
+
+    fn add_method(&mut self) -> Result<()> {
+        let is_sista = self.image.layout.is_spur() && self.source.arbitrary()?;
+        let set = if is_sista { BytecodeSet::SistaV1 } else { BytecodeSet::V3 };
+        let mut method = MethodData::default();
+        method.header.bytecode_set = set;
+        (method.header.temporaries, method.header.large_frame) =
+            (self.source.int_in_range(0..=15)?, self.source.arbitrary()?);
+        method.literals = (0..LITERALS).map(|_| self.value()).collect::<Result<_>>()?;
+        let pop = accepted(Instruction::new(set, Opcode::Pop, &[]))?;
+        for _ in 0..self.source.int_in_range(0..=12)? {
+            method.instructions.extend(self.instruction(set)?.into_iter().chain([pop]));
+        }
+        let returns = Opcode::ALL.iter().filter(|opcode| opcode.role() == Role::Return);
+        let returns: Vec<_> =
+            returns.flat_map(|&opcode| Instruction::new(set, opcode, &[])).collect();
+        method.instructions.push(*self.source.choose(&returns)?);
+        method.trailer = generate::text(self.source, 5)?.into_vec().into();
+        let selector = accepted(self.image.add_symbol(generate::identifier(self.source, 8)?))?;
+        accepted(self.image.add_method(self.root, selector, method)).map(drop)
+    }
+
+    fn add_hidden(&mut self) -> Result<()> {
+        let layout = self.image.layout;
+        let (class, format, numbers, links, words) = match self.source.int_in_range(0..=2)? {
+            _ if !layout.is_spur() => {
+                (ClassRef::Free, 0, 0, vec![], self.source.int_in_range(0..=70)?)
+            }
+            0 => (ClassRef::Free, 0, 0, vec![Value::Raw(0); 2], 4),
+            1 => (ClassRef::Index(FORWARDER_CLASS), FORWARDER_FORMAT, 0, vec![self.root.into()], 2),
+            _ => {
+                let format = Kind::Longs.format(layout, 0).unwrap_or(0);
+                (
+                    ClassRef::Index(HIDDEN_LONGS_CLASS),
+                    format,
+                    2,
+                    vec![Value::Raw(0), Value::Raw(0), self.root.into()],
+                    STACK_PAGE_WORDS,
+                )
+            }
+        };
+        let bytes =
+            vec![self.source.arbitrary()?; (words - numbers - links.len()) * layout.word_size()]
+                .into();
+        let body = RawBody { format, numbers: vec![1; numbers], links, bytes, uncounted_words: 0 };
+        accepted(self.image.add_object(ObjectData::new(class, Body::Raw(Box::new(body))))).map(drop)
+    }
+
+    fn add_segment(&mut self) -> Result<()> {
+        let layout = self.image.layout;
+        if let Some(last) = self.image.segments.last_mut().filter(|_| layout.is_spur()) {
+            last.bridge = 0xff << 56 | u64::from(self.source.arbitrary::<u8>()?) << 8;
+            let end = last.ids.end;
+            self.image
+                .segments
+                .push(Segment { ids: end..end, bridge: Segment::usual_bridge(layout) });
+        }
+        Ok(())
+    }
+}

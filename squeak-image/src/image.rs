@@ -1,0 +1,201 @@
+//! The image: a header and a heap of objects.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Range;
+
+use common_io::{Bytes, Endian};
+
+use crate::bits::BitField;
+use crate::limits::MAX_FORWARDERS;
+use crate::stored::Stored;
+use crate::{Header, Kind, Layout, Object, ObjectData, ObjectId, Value, Version};
+
+pub(crate) const BRIDGE_BYTES: usize = 16;
+const BRIDGE_GAP: BitField = BitField::new("gap", 0, 56);
+
+/// A run of objects with consecutive addresses. A V3 heap is a single one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Segment {
+    pub(crate) ids: Range<u32>,
+    /// The first word of the bridge that ends a Spur segment; 0 in V3.
+    pub(crate) bridge: u64,
+}
+
+impl Segment {
+    /// The ids of its chunks.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = ObjectId> + use<> {
+        self.ids.clone().map(ObjectId)
+    }
+
+    /// How many words of address space lie between its end and the next segment.
+    pub fn gap_words(&self) -> u64 {
+        if self.bridge > BRIDGE_GAP.max() { BRIDGE_GAP.read(self.bridge) } else { 0 }
+    }
+
+    /// The first word of a bridge without a gap.
+    pub(crate) fn usual_bridge(layout: Layout) -> u64 {
+        match (layout.is_spur(), layout.is_wide()) {
+            (false, _) => 0,
+            (true, false) => 0x0080_0000_4a00_0003,
+            (true, true) => 0x0080_0000_4900_0003,
+        }
+    }
+}
+
+/// A Squeak, Cuis or Pharo image.
+///
+/// Objects are decoded from the input on access, until they are edited. Slots refer to objects by
+/// [`ObjectId`], so an edit moves nothing: addresses are worked out when the image is written.
+#[derive(Clone)]
+pub struct Image<'a> {
+    /// The settings in the file header.
+    pub header: Header<'a>,
+    /// The 512 bytes that some files have before the header, or none.
+    pub prefix: Bytes<'a>,
+    /// What follows the heap, often the end of an older and larger image.
+    pub trailing: Bytes<'a>,
+    pub(crate) layout: Layout,
+    pub(crate) segments: Vec<Segment>,
+    pub(crate) stored: Stored<'a>,
+    /// The replacements for stored objects.
+    pub(crate) edited: BTreeMap<ObjectId, ObjectData>,
+    /// The objects that follow the stored ones.
+    pub(crate) added: Vec<ObjectData>,
+}
+
+impl<'a> Image<'a> {
+    /// An image without a single object.
+    pub(crate) fn blank(layout: Layout) -> Self {
+        let segment = Segment { ids: 0..0, bridge: Segment::usual_bridge(layout) };
+        Self::over(Header::blank(layout), Stored::new(layout, &[]), alloc::vec![segment])
+    }
+
+    pub(crate) fn over(header: Header<'a>, stored: Stored<'a>, segments: Vec<Segment>) -> Self {
+        let (prefix, trailing, edited, added) = Default::default();
+        Self { header, prefix, trailing, layout: stored.layout, segments, stored, edited, added }
+    }
+
+    /// The format version.
+    pub fn version(&self) -> Version {
+        self.layout.version()
+    }
+
+    /// The byte order in which the image is written.
+    pub fn byte_order(&self) -> Endian {
+        self.layout.byte_order()
+    }
+
+    /// The segments of the heap.
+    pub fn segments(&self) -> &[Segment] {
+        &self.segments
+    }
+
+    /// The number of [chunks](Self::chunks), which is one more than the highest id.
+    #[inline]
+    pub fn chunk_count(&self) -> usize {
+        self.stored.len() + self.added.len()
+    }
+
+    /// The object or other chunk with this id.
+    #[inline(always)]
+    pub fn object(&self, id: ObjectId) -> Option<Object<'_>> {
+        let data = match id.index().checked_sub(self.stored.len()) {
+            Some(index) => self.added.get(index)?,
+            None => match self.edited.get(&id) {
+                Some(data) => data,
+                None => return Some(Object::stored(self, id, self.stored.chunk(id)?)),
+            },
+        };
+        Some(Object::owned(self, id, data))
+    }
+
+    /// The object that `value` refers to, past any forwarders.
+    pub fn resolve(&self, value: Value) -> Option<Object<'_>> {
+        let mut id = value.as_object()?;
+        for _ in 0..MAX_FORWARDERS {
+            let object = self.object(id)?;
+            if object.kind() != Kind::Forwarder {
+                return Some(object);
+            }
+            id = object.slot(0)?.as_object()?;
+        }
+        None
+    }
+
+    /// Where the VM starts to look for `selector`, before it is cut to a dictionary's size.
+    #[inline]
+    pub(crate) fn selector_hash(&self, selector: Value) -> Option<usize> {
+        let hash = match self.stored.chunk(selector.as_object()?).filter(|_| self.edited.is_empty())
+        {
+            Some(chunk) if chunk.format() != crate::kind::FORWARDER_FORMAT => chunk.hash(),
+            _ => self.resolve(selector)?.header().hash,
+        };
+        Some(common_io::parse::to_usize(hash))
+    }
+
+    /// Everything in the heap, in order: objects, free chunks and the VM's hidden objects.
+    #[inline]
+    pub fn chunks(&self) -> impl Iterator<Item = Object<'_>> + Clone {
+        self.ids().filter_map(|id| self.object(id))
+    }
+
+    /// The objects that Smalltalk code can see, reachable or not, in order.
+    #[inline]
+    pub fn objects(&self) -> impl Iterator<Item = Object<'_>> + Clone {
+        self.chunks().filter(|object| !object.is_hidden())
+    }
+
+    #[inline]
+    pub(crate) fn ids(&self) -> impl Iterator<Item = ObjectId> + Clone + use<> {
+        (0..self.segments.last().map_or(0, |segment| segment.ids.end)).map(ObjectId)
+    }
+
+    /// Decodes every object, so that nothing of the input is kept.
+    pub fn into_owned(mut self) -> Image<'static> {
+        let added = core::mem::take(&mut self.added);
+        let mut objects = Vec::with_capacity(self.stored.len() + added.len());
+        objects.extend(self.chunks().map(|object| object.to_data()));
+        objects.extend(added);
+        Image {
+            prefix: self.prefix.into_owned(),
+            trailing: self.trailing.into_owned(),
+            added: objects,
+            ..Image::over(self.header.into_owned(), Stored::new(self.layout, &[]), self.segments)
+        }
+    }
+
+    /// Whether the objects and their addresses are all as in the input.
+    pub(crate) fn is_unedited(&self) -> bool {
+        let base = self.stored.extents.first().map(|extent| extent.address);
+        self.edited.is_empty()
+            && self.added.is_empty()
+            && !self.stored.is_damaged
+            && base == Some(self.header.base_address)
+    }
+}
+
+impl PartialEq for Image<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.layout, &self.header, &self.segments)
+            == (other.layout, &other.header, &other.segments)
+            && (&self.prefix, &self.trailing) == (&other.prefix, &other.trailing)
+            && self
+                .chunks()
+                .map(|object| object.data())
+                .eq(other.chunks().map(|object| object.data()))
+    }
+}
+
+impl Eq for Image<'_> {}
+
+impl fmt::Debug for Image<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Image")
+            .field("layout", &self.layout)
+            .field("header", &self.header)
+            .field("segments", &self.segments)
+            .finish_non_exhaustive()
+    }
+}

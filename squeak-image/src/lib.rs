@@ -1,0 +1,135 @@
+//! Read, check, edit and write Squeak, Cuis and Pharo images, byte for byte.
+//!
+//! # Reading
+//!
+//! [`parse`](fn@parse) indexes the heap and leaves the objects where they are. One [`Object`] API
+//! covers V3 and Spur, 32 and 64 bits, and [`Smalltalk`] adds classes, methods and processes:
+//!
+//! ```
+//! let bytes = std::fs::read("samples/sample.image")?;
+//! let image = squeak_image::parse(&bytes)?;
+//! assert!(image.validate().is_empty());
+//!
+//! let smalltalk = image.smalltalk();
+//! let greeter = smalltalk.find_class("Greeter").unwrap();
+//! assert!(greeter.instance_variables().eq([&b"greeting"[..], b"count"]));
+//! let instance = smalltalk.instances_of(greeter.id()).next().unwrap();
+//! assert_eq!(smalltalk.text(instance.slot(0).unwrap()).unwrap(), "Hello, world!");
+//! let code = greeter.find_method("greet").unwrap().code();
+//! assert_eq!(code.instructions().next().unwrap().opcode().name(), "push_slot");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Editing
+//!
+//! Slots refer to objects by [`ObjectId`], which no edit changes. The writer gives every object its
+//! address, so objects can grow and the heap can move:
+//!
+//! ```
+//! # let bytes = std::fs::read("samples/sample.image")?;
+//! let mut image = squeak_image::parse(&bytes)?;
+//! let greeting = image.smalltalk().find_bytes("Hello, world!").unwrap().id();
+//! image.set_bytes(greeting, "Hello from a much longer string!")?;
+//! image.header.base_address = 0x2000_0000;
+//! let written = image.to_vec()?;
+//! assert_eq!(squeak_image::parse(&written)?, image);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Image::set_slot`], [`Image::set_object`] and [`Image::set_byte_order`] change the rest.
+//! [`Image::new`], [`Image::add_class`] and [`Image::add_method`] build an image from nothing.
+//!
+//! # Broken files
+//!
+//! Parsing asks only that objects follow each other. [`Image::validate`] finds dangling pointers and
+//! the like, and [`salvage`] opens a file that was cut short or overwritten:
+//!
+//! ```
+//! # let bytes = std::fs::read("samples/sample.image")?;
+//! let cut = &bytes[..bytes.len() - 100];
+//! assert!(squeak_image::parse(cut).is_err());
+//! let salvaged = squeak_image::salvage(cut)?;
+//! assert!(salvaged.losses.has_errors());
+//! assert!(salvaged.model.smalltalk().find_class("Greeter").is_some());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Features
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `std` (default) | `write`; without it the crate needs only `alloc` |
+//! | `serde` | a lossless form that a person can edit |
+//! | `arbitrary`, `proptest` | `generate`: valid images for tests and fuzzers |
+
+#![no_std]
+#![forbid(unsafe_code)]
+#![deny(clippy::unwrap_used, clippy::expect_used, clippy::panic, unreachable_pub)]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod addresses;
+mod bits;
+mod build;
+mod chunk;
+pub mod code;
+mod data;
+mod disassemble;
+mod edit;
+mod facts;
+mod format;
+#[cfg(feature = "arbitrary")]
+pub mod generate;
+mod header;
+mod image;
+#[cfg(feature = "serde")]
+mod json;
+mod kind;
+pub mod limits;
+mod method;
+mod object;
+mod outline;
+pub mod parse;
+mod report;
+mod salvage;
+mod signature;
+mod slots;
+mod smalltalk;
+mod stored;
+mod validate;
+mod value;
+mod version;
+mod write;
+
+pub use common_io::{
+    self, Bytes, Endian, Error, ErrorKind, Finding, Findings, Float64, Format, Listing, Outline,
+    Padding, Result, Salvaged, Severity, Sink, Summary, Text,
+};
+
+pub use addresses::Addresses;
+pub use data::{Body, ClassRef, ObjectData, ObjectFlags, ObjectHeader, RawBody};
+pub use facts::Facts;
+#[cfg(feature = "std")]
+pub use format::write;
+pub use format::{Squeak, to_vec};
+pub use header::{Header, HeaderFlags};
+pub use image::{Image, Segment};
+pub use kind::{Kind, Shape};
+pub use method::{Method, MethodData, MethodHeader};
+pub use object::Object;
+pub use parse::parse;
+pub use salvage::salvage;
+pub use signature::detect;
+pub use slots::Slots;
+pub use smalltalk::{
+    CensusEntry, Class, Context, LargeInteger, Link, Process, ProcessState, Reference, Smalltalk,
+    Special,
+};
+pub use value::{ObjectId, Oop, Value};
+pub use version::{Layout, Memory, Version};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

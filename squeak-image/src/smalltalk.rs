@@ -1,0 +1,270 @@
+//! The heap as Smalltalk sees it: classes, methods by name, strings, numbers and processes.
+
+mod census;
+mod class;
+mod describe;
+mod dialect;
+mod literal;
+mod path;
+mod process;
+mod special;
+
+use core::cell::OnceCell;
+
+use common_io::{Result, error};
+use hashbrown::{HashMap, HashSet};
+
+pub use census::CensusEntry;
+pub use class::Class;
+pub(crate) use class::{
+    DICTIONARY_METHODS, DICTIONARY_SELECTORS, DICTIONARY_TALLY, InstanceFormat, METHOD_DICTIONARY,
+};
+pub(crate) use describe::Shortened;
+pub(crate) use dialect::{Dialect, Variables};
+pub use literal::LargeInteger;
+pub use path::{Link, Reference};
+pub(crate) use process::{ASSOCIATION_VALUE, CONTEXT_FIXED_SLOTS, SCHEDULER_ACTIVE_PROCESS};
+pub use process::{Context, Process, ProcessState};
+pub use special::Special;
+
+use crate::code::TrailerStyle;
+use crate::limits::MAX_BLOCK_NESTING;
+use crate::{Addresses, ClassRef, Image, Kind, Object, ObjectId, Oop, Value};
+
+pub(crate) const CLASS_TABLE_PAGES: usize = 4096;
+pub(crate) const CLASS_PAGE_SLOTS: usize = 1024;
+
+/// An image's classes, methods and processes. See [`Image::smalltalk`].
+///
+/// Where a class keeps its name and its instance variable names differs between systems, and is
+/// found from the image's own `Array` and `Point`. Indices are built on first use and kept, so make
+/// one `Smalltalk` for many questions, and one for each thread.
+#[derive(Clone, Debug)]
+pub struct Smalltalk<'i> {
+    image: &'i Image<'i>,
+    specials: Option<Object<'i>>,
+    pub(crate) dialect: Dialect,
+    /// The class and the selector of each installed method.
+    homes: OnceCell<HashMap<ObjectId, (ObjectId, Value)>>,
+    addresses: OnceCell<Addresses<'i>>,
+}
+
+impl Image<'_> {
+    /// The image at the level of classes, methods and processes.
+    pub fn smalltalk(&self) -> Smalltalk<'_> {
+        let smalltalk = self.smalltalk_without_dialect();
+        Smalltalk { dialect: Dialect::of(&smalltalk), ..smalltalk }
+    }
+
+    /// Enough to find classes, but not their names.
+    pub(crate) fn smalltalk_without_dialect(&self) -> Smalltalk<'_> {
+        let specials =
+            self.resolve(self.header.special_objects).filter(|array| array.shape().is_some());
+        let (dialect, homes, addresses) = Default::default();
+        Smalltalk { image: self, specials, dialect, homes, addresses }
+    }
+}
+
+impl<'i> Smalltalk<'i> {
+    /// The image.
+    pub fn image(&self) -> &'i Image<'i> {
+        self.image
+    }
+
+    /// The special objects array, unless it is lost.
+    pub fn special_objects(&self) -> Option<Object<'i>> {
+        self.specials
+    }
+
+    /// One of the objects that the VM knows, unless it is `nil` or missing.
+    pub fn special(&self, which: Special) -> Option<Object<'i>> {
+        match self.specials {
+            Some(specials) => specials.child(which as usize),
+            // A Spur image that has lost its special objects still has its class table.
+            None => self.class_object(ClassRef::Index(
+                which.class_index().filter(|_| self.image.layout.is_spur())?,
+            )),
+        }
+    }
+
+    pub(crate) fn special_id(&self, which: Special) -> Option<ObjectId> {
+        self.special(which).map(|object| object.id())
+    }
+
+    pub(crate) fn class_object(&self, class: ClassRef) -> Option<Object<'i>> {
+        match class {
+            ClassRef::Free => None,
+            ClassRef::Pointer { class, .. } => self.image.resolve(class),
+            ClassRef::Index(index) => {
+                let index = common_io::parse::to_usize(index);
+                if self.image.layout.is_spur() {
+                    let page = self
+                        .image
+                        .object(ObjectId::HIDDEN_ROOTS)?
+                        .child(index / CLASS_PAGE_SLOTS)?;
+                    page.child(index % CLASS_PAGE_SLOTS)
+                } else {
+                    self.special(Special::CompactClasses)?.child(index.checked_sub(1)?)
+                }
+            }
+        }
+    }
+
+    /// The class of an object or an immediate. Hidden objects have none.
+    pub fn class_of(&self, value: impl Into<Value>) -> Option<Class<'i>> {
+        const SMALL_FLOAT_CLASS: u32 = 4;
+        let class = match value.into() {
+            Value::Integer(_) => self.special(Special::SmallIntegerClass),
+            Value::Character(_) => self.special(Special::CharacterClass),
+            Value::Float(_) => self.class_object(ClassRef::Index(SMALL_FLOAT_CLASS)),
+            other => self.class_object(
+                self.image.resolve(other).filter(|object| !object.is_hidden())?.class_ref(),
+            ),
+        };
+        class.map(|object| self.view(object))
+    }
+
+    pub(crate) fn view(&self, object: Object<'i>) -> Class<'i> {
+        Class { object, dialect: self.dialect }
+    }
+
+    /// `object` as a class or metaclass, if it is one.
+    pub fn as_class(&self, object: Object<'i>) -> Option<Class<'i>> {
+        let is_class = object.shape().is_some()
+            && !object.is_hidden()
+            && self.makes_classes(object.class_ref());
+        is_class.then(|| self.view(object))
+    }
+
+    /// Whether the instances of `class` are classes or metaclasses.
+    pub(crate) fn makes_classes(&self, class: ClassRef) -> bool {
+        let describes_metaclasses = |class: Object<'i>| {
+            // In Pharo, the metaclass of a class with traits is an instance of a subclass of Metaclass.
+            let class = self.view(class);
+            core::iter::once(class)
+                .chain(class.superclasses())
+                .any(|class| Some(class.id()) == self.dialect.metaclass)
+        };
+        self.class_object(class).is_some_and(|class| {
+            describes_metaclasses(class)
+                || self.class_object(class.class_ref()).is_some_and(describes_metaclasses)
+        })
+    }
+
+    /// The objects whose class passes `test`, which is asked once for each class.
+    pub(crate) fn objects_where<'s>(
+        &'s self,
+        test: impl Fn(ClassRef) -> bool + 's,
+    ) -> impl Iterator<Item = Object<'i>> + 's {
+        let mut verdicts = HashMap::new();
+        self.image.objects().filter(move |object| {
+            *verdicts.entry(object.class_ref()).or_insert_with_key(|&class| test(class))
+        })
+    }
+
+    /// All classes and metaclasses, in the heap's order.
+    pub fn behaviors(&self) -> impl Iterator<Item = Class<'i>> {
+        self.objects_where(|class| self.makes_classes(class))
+            .filter(|object| object.shape().is_some())
+            .map(|object| self.view(object))
+    }
+
+    /// All classes, without metaclasses, in the heap's order.
+    pub fn classes(&self) -> impl Iterator<Item = Class<'i>> {
+        self.behaviors().filter(|class| class.this_class().is_none())
+    }
+
+    /// The first class with this name. `Foo class` names a metaclass.
+    pub fn find_class(&self, name: impl AsRef<[u8]>) -> Option<Class<'i>> {
+        let base = name.as_ref().strip_suffix(b" class");
+        let class =
+            self.classes().find(|class| class.name() == Some(base.unwrap_or(name.as_ref())))?;
+        if base.is_some() { self.class_of(class.id()) } else { Some(class) }
+    }
+
+    /// The direct instances of a class.
+    pub fn instances_of(&self, class: ObjectId) -> impl Iterator<Item = Object<'i>> {
+        self.objects_where(move |candidate| {
+            self.class_object(candidate).is_some_and(|object| object.id() == class)
+        })
+    }
+
+    /// The first byte object with exactly this content.
+    pub fn find_bytes(&self, content: impl AsRef<[u8]>) -> Option<Object<'i>> {
+        self.image.objects().find(|object| object.as_bytes() == Some(content.as_ref()))
+    }
+
+    /// The object that `text` names: an id such as `@12`, an oop in hexadecimal with `0x` or in
+    /// decimal, a class, or a method as `Class>>selector`.
+    pub fn find_object(&self, text: impl AsRef<[u8]>) -> Result<Object<'i>> {
+        let text = text.as_ref();
+        let number =
+            |digits: &[u8], radix| u64::from_str_radix(str::from_utf8(digits).ok()?, radix).ok();
+        let at = |oop| self.image.object(self.addresses().object_at(Oop(oop))?);
+        let found = || match text {
+            [b'@', digits @ ..] => {
+                self.image.object(ObjectId(number(digits, 10)?.try_into().ok()?))
+            }
+            [b'0', b'x' | b'X', digits @ ..] => at(number(digits, 16)?),
+            [b'0'..=b'9', ..] => at(number(text, 10)?),
+            _ => match split_method_name(text) {
+                (class, None) => Some(self.find_class(class)?.object()),
+                (class, Some(selector)) => {
+                    Some(self.find_class(class)?.find_method(selector)?.object())
+                }
+            },
+        };
+        found().ok_or_else(|| {
+            error!(NotFound, "no object, class or method is {}", common_io::Quoted(text))
+        })
+    }
+
+    pub(crate) fn addresses(&self) -> &Addresses<'i> {
+        self.addresses.get_or_init(|| self.image.addresses())
+    }
+
+    /// The class and the selector under which a method is installed.
+    pub fn home_of(&self, method: ObjectId) -> Option<(Class<'i>, Value)> {
+        let homes = self.homes.get_or_init(|| {
+            let (mut homes, mut seen) = (HashMap::new(), HashSet::new());
+            for class in
+                self.behaviors().filter(|class| seen.insert(class.object().slot(METHOD_DICTIONARY)))
+            {
+                for (selector, method) in class.methods() {
+                    homes.extend(
+                        self.image
+                            .resolve(method)
+                            .map(|method| (method.id(), (class.id(), selector))),
+                    );
+                }
+            }
+            homes
+        });
+        let &(class, selector) = homes.get(&method)?;
+        Some((self.view(self.image.object(class)?), selector))
+    }
+
+    /// The method that holds a compiled block, however deeply. For a method, that is itself.
+    pub fn outer_method(&self, code: Object<'i>) -> Object<'i> {
+        let outer = |code: &Object<'i>| {
+            self.image.resolve(code.slots().last()?).filter(|outer| outer.kind() == Kind::Method)
+        };
+        core::iter::successors(Some(code), outer).take(MAX_BLOCK_NESTING).last().unwrap_or(code)
+    }
+
+    /// How this system writes its methods' trailers. This walks the heap.
+    pub fn trailer_style(&self) -> TrailerStyle {
+        match (self.find_class("CompiledMethodTrailer"), self.dialect.variables) {
+            (Some(_), _) => TrailerStyle::Tagged,
+            (None, Variables::Layout { .. }) => TrailerStyle::FiveBytes,
+            (None, _) => TrailerStyle::Classic,
+        }
+    }
+}
+
+/// Splits `Class>>selector` or `Class>>#selector`.
+pub(crate) fn split_method_name(name: &[u8]) -> (&[u8], Option<&[u8]>) {
+    let Some(at) = name.windows(2).position(|pair| pair == b">>") else { return (name, None) };
+    let selector = name[at + 2..].trim_ascii();
+    (name[..at].trim_ascii(), Some(selector.strip_prefix(b"#").unwrap_or(selector)))
+}

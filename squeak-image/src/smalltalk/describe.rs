@@ -1,0 +1,120 @@
+//! Short descriptions of objects, safe for a terminal and of bounded length.
+
+use alloc::string::String;
+use core::fmt::{self, Display, Formatter};
+
+use common_io::Escaped;
+
+use super::literal::characters;
+use crate::limits::MAX_DESCRIBED_BYTES;
+use crate::{Kind, Object, ObjectId, Shape, Smalltalk, Special, Value};
+
+/// Prints the start of a name or string, escaped.
+pub(crate) struct Shortened<'b>(pub(crate) &'b [u8]);
+
+impl Display for Shortened<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self.0.split_at_checked(MAX_DESCRIBED_BYTES) {
+            Some((start, [_, ..])) => write!(f, "{}...", Escaped(start)),
+            _ => write!(f, "{}", Escaped(self.0)),
+        }
+    }
+}
+
+impl<'i> Smalltalk<'i> {
+    /// A value in a few words, such as `3`, `#at:`, `'text'`, `Array>>size` or `an Array(12)`.
+    pub fn describe(&self, value: impl Into<Value>) -> impl Display {
+        let value = value.into();
+        fmt::from_fn(move |f| match (value, self.image().resolve(value)) {
+            (Value::NIL | Value::FALSE | Value::TRUE, _) | (_, None) => value.fmt(f),
+            (_, Some(object)) => self.describe_object(object, f),
+        })
+    }
+
+    fn describe_object(&self, object: Object<'i>, f: &mut Formatter<'_>) -> fmt::Result {
+        if object.is_hidden() {
+            write!(f, "(hidden: {})", object.kind())
+        } else if self.is_text(object) {
+            let (before, after) = if self.is_symbol(object) { ("#", "") } else { ("'", "'") };
+            let wide: String = characters(object).take(MAX_DESCRIBED_BYTES + 1).collect();
+            write!(f, "{before}{}{after}", Shortened(object.as_bytes().unwrap_or(wide.as_bytes())))
+        } else if let Some(float) = self.float(object) {
+            write!(f, "{float:?}")
+        } else if let Some(integer) = self.large_integer(object) {
+            integer.fmt(f)
+        } else if object.kind() == Kind::Method {
+            self.method_name(object).fmt(f)
+        } else if let Some(class) = self.as_class(object) {
+            class.fmt(f)
+        } else if let Some(Value::Integer(code)) =
+            object.slot(0).filter(|_| self.is_instance(object, Special::CharacterClass))
+        {
+            Value::Character(code.try_into().unwrap_or(u32::MAX)).fmt(f)
+        } else {
+            self.describe_instance(object, f)
+        }
+    }
+
+    fn describe_instance(&self, object: Object<'i>, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(class) = self.class_of(object) else {
+            return f.write_str("an object without a class");
+        };
+        let starts_with_vowel =
+            class.name().and_then(<[u8]>::first).is_some_and(|first| b"AEIOU".contains(first));
+        write!(f, "{} {class}", if starts_with_vowel { "an" } else { "a" })?;
+        let size = match object.kind() {
+            Kind::Pointers(Shape::Empty | Shape::Fixed | Shape::Ephemeron) => {
+                return self
+                    .key_of(object)
+                    .map_or(Ok(()), |key| write!(f, "(#{})", Shortened(key)));
+            }
+            Kind::Pointers(_) => object.slots().len().saturating_sub(class.instance_size()),
+            _ => object.as_bytes().map_or(object.elements().len(), <[u8]>::len),
+        };
+        write!(f, "({size})")
+    }
+
+    /// The symbol in the first slot of an association, a variable's binding or the like.
+    pub(crate) fn key_of(&self, object: Object<'i>) -> Option<&'i [u8]> {
+        object.child(0).filter(|&key| self.is_symbol(key))?.as_bytes()
+    }
+
+    /// `Class>>selector`, or `?` for a method that is in no method dictionary. A compiled block has
+    /// `[] in ` before its method's name.
+    pub fn method_name(&self, code: Object<'i>) -> impl Display {
+        fmt::from_fn(move |f| {
+            let method = self.outer_method(code);
+            f.write_str(if method.id() == code.id() { "" } else { "[] in " })?;
+            match self.home_of(method.id()) {
+                Some((class, selector)) => write!(f, "{class}>>{}", self.selector_name(selector)),
+                None => f.write_str("?"),
+            }
+        })
+    }
+
+    pub(crate) fn selector_name(&self, selector: Value) -> impl Display {
+        fmt::from_fn(move |f| {
+            match self.image().resolve(selector).and_then(|object| object.as_bytes()) {
+                Some(name) => Shortened(name).fmt(f),
+                None => selector.fmt(f),
+            }
+        })
+    }
+
+    /// The name of an object's class, or what it is if it has none.
+    pub(crate) fn class_name_of(&self, object: Object<'i>) -> impl Display {
+        fmt::from_fn(move |f| match self.class_of(object).filter(|_| !object.is_hidden()) {
+            Some(class) => class.fmt(f),
+            None if object.is_hidden() => write!(f, "hidden: {}", object.kind()),
+            None => f.write_str("no class"),
+        })
+    }
+
+    /// An object's id and address, such as `@12 0x1000a0`.
+    pub fn place_of(&self, id: ObjectId) -> impl Display {
+        fmt::from_fn(move |f| match self.addresses().oop(id) {
+            Some(oop) => write!(f, "{id} {oop}"),
+            None => id.fmt(f),
+        })
+    }
+}

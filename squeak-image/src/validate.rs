@@ -1,0 +1,231 @@
+//! Finding what would make a VM crash or go wrong.
+
+mod classes;
+mod code;
+mod processes;
+mod roots;
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use common_io::{Findings, Severity};
+use hashbrown::{HashMap, HashSet};
+
+use crate::{ClassRef, Context, Image, Kind, Object, ObjectId, Shape, Smalltalk, Special, Value};
+
+impl Image<'_> {
+    /// Checks every object: its references, its class, its code, and the VM's own structures.
+    ///
+    /// A finding's path names the object by id and address, and then its class.
+    pub fn validate(&self) -> Findings {
+        let smalltalk = self.smalltalk();
+        let mut validator = Validator {
+            image: self,
+            smalltalk: &smalltalk,
+            findings: Findings::new(),
+            trusts_index: self.edited.is_empty(),
+            verdicts: HashMap::new(),
+            recent: [None; RECENT_CLASSES],
+            dictionaries: HashSet::new(),
+            rooted_classes: HashMap::new(),
+            counters: Vec::new(),
+            marks: code::Marks::default(),
+        };
+        validator.check_roots();
+        for id in self.ids() {
+            let Some(object) = self.object(id) else { break };
+            validator.check_object(&object);
+        }
+        validator.check_processes();
+        validator.findings
+    }
+}
+
+const RECENT_CLASSES: usize = 256;
+
+/// What a class means for the checks of its instances.
+#[derive(Clone, Copy, Default)]
+struct Verdict {
+    is_sound: bool,
+    makes_classes: bool,
+    runs_code: bool,
+    named_slots: usize,
+}
+
+struct Validator<'s, 'i> {
+    image: &'i Image<'i>,
+    smalltalk: &'s Smalltalk<'i>,
+    findings: Findings,
+    /// Whether the input's index still knows which chunks are free.
+    trusts_index: bool,
+    verdicts: HashMap<ClassRef, Verdict>,
+    /// A cache in front of `verdicts` that needs no hashing, by [`class_key`].
+    recent: [Option<(u64, Verdict)>; RECENT_CLASSES],
+    dictionaries: HashSet<ObjectId>,
+    /// Whether each class seen so far has a chain of superclasses that ends.
+    rooted_classes: HashMap<ObjectId, bool>,
+    counters: Vec<processes::Counter>,
+    marks: code::Marks,
+}
+
+#[inline(always)]
+fn class_key(class: ClassRef) -> u64 {
+    match class {
+        ClassRef::Index(index) => index.into(),
+        ClassRef::Pointer { class: Value::Object(id), .. } => 1 << 32 | u64::from(id.0),
+        _ => u64::MAX,
+    }
+}
+
+impl<'i> Validator<'_, 'i> {
+    #[cold]
+    fn report(
+        &mut self,
+        severity: Severity,
+        code: &'static str,
+        id: ObjectId,
+        message: impl fmt::Display,
+    ) {
+        let (smalltalk, object) = (self.smalltalk, self.image.object(id));
+        let path = fmt::from_fn(|f| {
+            write!(f, "{}", smalltalk.place_of(id))?;
+            let Some(object) = object else { return Ok(()) };
+            write!(f, " ({}", smalltalk.class_name_of(object))?;
+            if object.kind() == Kind::Method {
+                write!(f, " {}", smalltalk.method_name(object))?;
+            }
+            f.write_str(")")
+        });
+        self.findings.add(severity, code, path, message);
+    }
+
+    #[inline(always)]
+    fn check_object(&mut self, object: &Object<'i>) {
+        let (id, kind) = (object.id(), object.kind());
+        if object.is_hidden() {
+            return self.check_hidden(id);
+        }
+        let verdict = self.verdict(object.class_ref());
+        if !(self.trusts_index && object.slots().are_sound_in_input()) {
+            self.check_slots(id);
+        }
+        let has_wrong_size =
+            kind == Kind::Pointers(Shape::Fixed) && object.slots().len() != verdict.named_slots;
+        if !verdict.is_sound
+            || verdict.makes_classes
+            || verdict.runs_code
+            || has_wrong_size
+            || kind == Kind::Opaque
+        {
+            self.check_instance(id, verdict);
+        }
+        if let Some(method) = object.as_method() {
+            self.check_code(id, method.literals().len(), &method.code());
+        }
+    }
+
+    #[inline(always)]
+    fn verdict(&mut self, class: ClassRef) -> Verdict {
+        let key = class_key(class);
+        let place = usize::from(key.to_le_bytes()[0]);
+        match self.recent[place] {
+            Some((known, verdict)) if known == key => verdict,
+            _ => {
+                let smalltalk = self.smalltalk;
+                let verdict = *self
+                    .verdicts
+                    .entry(class)
+                    .or_insert_with(|| judge(smalltalk, class).unwrap_or_default());
+                self.recent[place] = Some((key, verdict));
+                verdict
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn check_instance(&mut self, id: ObjectId, verdict: Verdict) {
+        let Some(object) = self.image.object(id) else { return };
+        let (slots, named) = (object.slots().len(), verdict.named_slots);
+        if object.kind() == Kind::Opaque {
+            self.report(
+                Severity::Error,
+                "object-format",
+                id,
+                "its format is unknown, or contradicts its size or method header",
+            );
+        }
+        if !verdict.is_sound {
+            let message = fmt::from_fn(|f| match object.class_ref() {
+                ClassRef::Pointer { class, .. } => write!(f, "its class, {class}, is not a class"),
+                class => write!(f, "no class has the index {}", class_key(class)),
+            });
+            return self.report(Severity::Error, "class", id, message);
+        }
+        if object.kind() == Kind::Pointers(Shape::Fixed) && slots != named {
+            self.report(
+                Severity::Warning,
+                "instance-size",
+                id,
+                format_args!("it has {slots} slots, and its class names {named}"),
+            );
+        }
+        if verdict.makes_classes {
+            self.check_class(self.smalltalk.view(object));
+        }
+        if verdict.runs_code {
+            self.check_activation(object);
+        }
+    }
+
+    #[inline(never)]
+    fn check_slots(&mut self, id: ObjectId) {
+        let Some(object) = self.image.object(id) else { return };
+        let context = (object.shape() == Some(Shape::Mixed))
+            .then(|| self.smalltalk.as_context(object))
+            .flatten();
+        let name = if object.kind() == Kind::Method { "literal" } else { "slot" };
+        for (index, value) in object
+            .slots()
+            .enumerate()
+            .take(context.as_ref().map_or(usize::MAX, Context::live_slots))
+        {
+            let (code, word, fault) = match value {
+                Value::Raw(word) if !Value::has_immediate_tag(self.image.layout, word) => {
+                    ("dangling-pointer", word, "which is not the start of an object")
+                }
+                Value::Object(target) => {
+                    match self.image.object(target).map(|target| target.kind()) {
+                        Some(Kind::Free) => (
+                            "free-pointer",
+                            self.smalltalk.addresses().oop(target).map_or(0, |oop| oop.0),
+                            "which is a free chunk",
+                        ),
+                        Some(_) => continue,
+                        None => ("dangling-pointer", target.0.into(), "an id that no object has"),
+                    }
+                }
+                _ => continue,
+            };
+            self.report(
+                Severity::Error,
+                code,
+                id,
+                format_args!("{name} {index} holds {word:#x}, {fault}"),
+            );
+        }
+    }
+}
+
+#[cold]
+fn judge(smalltalk: &Smalltalk<'_>, reference: ClassRef) -> Option<Verdict> {
+    let class = smalltalk.view(smalltalk.class_object(reference)?);
+    let code_runners = [Special::ContextClass, Special::BlockContextClass, Special::ClosureClass];
+    Some(Verdict {
+        is_sound: true,
+        makes_classes: smalltalk.makes_classes(reference),
+        runs_code: code_runners
+            .into_iter()
+            .any(|special| smalltalk.special_id(special) == Some(class.id())),
+        named_slots: class.format()?.named_slots,
+    })
+}

@@ -1,0 +1,247 @@
+//! The writer.
+
+use alloc::vec::Vec;
+
+use common_io::{Context, Format, Hex, Result, Sink, error};
+
+use crate::code::Instructions;
+use crate::limits::MAX_HEAP_BYTES;
+use crate::parse::{HeapExtent, address_after, segment_address};
+use crate::signature::PREFIX_BYTES;
+use crate::{Addresses, Body, ClassRef, Image, Kind, Layout, Method, Object, Oop, Squeak, Value};
+
+impl Image<'_> {
+    /// Writes the image to a new vector.
+    pub fn to_vec(&self) -> Result<Vec<u8>> {
+        Squeak::to_vec(self)
+    }
+
+    /// Writes the image to `sink`, giving every object its address.
+    pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
+        let is_copied = sink.may_copy()
+            && self.is_unedited()
+            && self.stored.layout.byte_order() == self.byte_order();
+        let addresses = if is_copied { self.addresses() } else { Addresses::computed(self) };
+        let writer = Writer { image: self, layout: self.layout, addresses };
+        let extent = writer.extent()?;
+        if !(self.prefix.is_empty() || self.prefix.len() == PREFIX_BYTES)
+            || crate::parse::layout(&self.prefix).is_ok()
+        {
+            let error = error!(
+                InvalidModel,
+                "it must be empty, or {PREFIX_BYTES} bytes that do not start with a version"
+            );
+            return Err(error.in_field("prefix"));
+        }
+        let beside_heap = self.prefix.len() + self.header.size(self.layout) + self.trailing.len();
+        sink.reserve(common_io::parse::to_usize(extent.heap_bytes).saturating_add(beside_heap));
+        sink.bytes("prefix", &self.prefix);
+        sink.scope("header", |sink| self.header.encode(self.layout, extent, sink))?;
+        if is_copied {
+            sink.bytes("heap", self.stored.bytes);
+        } else {
+            writer.heap(sink)?;
+        }
+        sink.free("trailing", &self.trailing);
+        Ok(())
+    }
+}
+
+struct Writer<'i> {
+    image: &'i Image<'i>,
+    layout: Layout,
+    addresses: Addresses<'i>,
+}
+
+impl Writer<'_> {
+    fn extent(&self) -> Result<HeapExtent> {
+        let (sizes, heap_bytes) = (&self.addresses.segment_sizes, self.addresses.heap_bytes());
+        if heap_bytes > MAX_HEAP_BYTES {
+            return Err(error!(LimitExceeded, "a heap may have {MAX_HEAP_BYTES} bytes"));
+        }
+        let (base, alignment) = (self.image.header.base_address, self.layout.alignment());
+        let mut next = Some(base);
+        for (segment, &size) in self.image.segments().iter().zip(sizes) {
+            let address = segment_address(self.layout, next, size).ok_or_else(|| {
+                error!(DoesNotFit, "from {base:#x}, the addresses are not multiples of {alignment} or exceed a word")
+                    .in_field("base_address")
+            })?;
+            next = address_after(self.layout, segment, address, size);
+        }
+        let special_objects = self
+            .word(Kind::Opaque, self.image.header.special_objects)
+            .in_field("special_objects")?;
+        let first_segment_bytes = sizes.first().copied().unwrap_or(0);
+        Ok(HeapExtent { heap_bytes, first_segment_bytes, special_objects: Oop(special_objects) })
+    }
+
+    fn heap(&self, sink: &mut Sink<'_>) -> Result<()> {
+        for (index, segment) in self.image.segments().iter().enumerate() {
+            for id in segment.ids() {
+                let Some(object) = self.image.object(id) else { break };
+                sink.item("objects", id.index(), |sink| self.object(&object, sink))?;
+            }
+            if self.layout.is_spur() {
+                let (order, next) =
+                    (self.layout.byte_order(), self.addresses.segment_sizes.get(index + 1));
+                sink.item("segments", index, |sink| {
+                    sink.int("bridge", order, segment.bridge);
+                    sink.int("next_segment_bytes", order, next.copied().unwrap_or(0));
+                    Ok(())
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn object(&self, object: &Object<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let header = object.header();
+        let class_word = match header.class {
+            ClassRef::Pointer { class, .. } => self.word(Kind::Opaque, class).in_field("class")?,
+            _ => 0,
+        };
+        object.frame().encode(self.layout, &header, class_word, sink)?;
+        if object.kind().is_raw() {
+            return self.raw_body(object, sink);
+        } else if let Some(method) = object.as_method() {
+            self.method(&method, sink)?;
+        } else if let Some(bytes) = object.as_bytes() {
+            sink.text("bytes", bytes);
+        } else if object.shape().is_some() {
+            self.slots("slots", object, sink)?;
+        } else {
+            self.elements(object, sink);
+        }
+        sink.padding("padding", object.padding());
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn slots(&self, name: &'static str, object: &Object<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let mut slots = object.slots();
+        for index in 0..slots.len() {
+            let value = slots.next().unwrap_or(Value::NIL);
+            let word = self.word(object.kind(), value).in_item(name, index)?;
+            if sink.is_recording() {
+                sink.item(name, index, |sink| self.layout.put_word(sink, "", word, value))?;
+            } else {
+                self.layout.put_word(sink, name, word, "")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn method(&self, method: &Method<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let (header, literals) = (method.header(), method.literals().len());
+        let meaning = format_args!(
+            "{literals} literals, {} arguments, {} temporaries",
+            header.arguments, header.temporaries
+        );
+        self.layout.put_word(
+            sink,
+            "method_header",
+            header.to_word(self.layout, literals)?,
+            meaning,
+        )?;
+        self.slots("literals", &method.object(), sink)?;
+        let code = method.code();
+        let mut instructions = code.instructions();
+        if sink.is_recording() {
+            sink.items(
+                "code",
+                instructions.by_ref().map(|located| located.instruction()),
+                |instruction, sink| {
+                    sink.encoded("", &instruction.to_bytes()[..instruction.size()], instruction);
+                    Ok(())
+                },
+            )?;
+        } else {
+            encode_in_runs(&mut instructions, sink);
+        }
+        let trailer = &code.as_bytes()[instructions.offset()..];
+        sink.encoded("trailer", trailer, Hex(trailer));
+        Ok(())
+    }
+
+    fn elements(&self, object: &Object<'_>, sink: &mut Sink<'_>) {
+        let stored = object.stored_data();
+        if !stored.is_empty() && self.image.stored.layout.byte_order() == self.layout.byte_order() {
+            return sink.bytes("elements", stored);
+        }
+        let Some(width) = object.element_width() else { return };
+        let order = common_io::ByteOrder::from(self.layout.byte_order());
+        let mut bytes = Vec::with_capacity(object.frame().content);
+        for stored in object.elements().flat_map(|element| order.store(width, element)) {
+            bytes.extend_from_slice(&stored[..width.bytes()]);
+        }
+        sink.bytes("elements", &bytes);
+    }
+
+    #[cold]
+    fn raw_body(&self, object: &Object<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let Body::Raw(raw) = &object.data().body else { return Ok(()) };
+        sink.items("numbers", &raw.numbers, |&number, sink| {
+            self.layout.put_word(sink, "", number, number)
+        })?;
+        self.slots("links", object, sink)?;
+        match object.kind() {
+            Kind::Opaque => sink.bytes("bytes", &raw.bytes),
+            _ => sink.free("bytes", &raw.bytes),
+        }
+        Ok(())
+    }
+
+    /// The word for `value` in a slot of an object of `kind`.
+    #[inline(always)]
+    fn word(&self, kind: Kind, value: Value) -> Result<u64> {
+        let word = match value {
+            Value::Object(id) => {
+                self.addresses
+                    .oop(id)
+                    .ok_or_else(|| error!(InvalidModel, "there is no object {id}"))?
+                    .0
+            }
+            Value::Raw(word) if kind.has_links() => word,
+            _ => value.to_word(self.layout)?,
+        };
+        if kind.has_links() || matches!(value, Value::Raw(_)) {
+            self.check_reads_back(kind, value, word)?;
+        }
+        Ok(word)
+    }
+
+    #[cold]
+    fn check_reads_back(&self, kind: Kind, value: Value, word: u64) -> Result<()> {
+        let is_free = |id| self.image.object(id).is_some_and(|target| target.kind() == Kind::Free);
+        let target = self
+            .addresses
+            .object_at(Oop(word))
+            .filter(|&id| !kind.has_links() || kind.links_to(word, is_free(id)));
+        match target {
+            _ if target.map_or(Value::Raw(word), Value::Object) == value => Ok(()),
+            Some(id) => Err(error!(
+                InvalidModel,
+                "the dangling {word:#x} would become the address of {id}; replace it"
+            )),
+            None => Err(error!(InvalidModel, "a {kind} cannot link to {value}")),
+        }
+    }
+}
+
+/// Gathers instructions for the sink, so that the copy of each has the same size and no jump.
+#[inline(always)]
+fn encode_in_runs(instructions: &mut Instructions<'_>, sink: &mut Sink<'_>) {
+    const RUN_BYTES: usize = 124;
+    let (mut run, mut filled) = ([0; RUN_BYTES + 4], 0);
+    loop {
+        // Not a `for` loop, whose call through the reference the compiler leaves out of line.
+        let next = Instructions::next(instructions);
+        if next.is_none() || filled > RUN_BYTES {
+            sink.bytes("code", &run[..core::mem::take(&mut filled)]);
+        }
+        let Some(instruction) = next.map(|located| located.instruction()) else { return };
+        run[filled..filled + 4].copy_from_slice(&instruction.to_bytes());
+        filled += instruction.size();
+    }
+}

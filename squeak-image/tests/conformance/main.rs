@@ -1,0 +1,5 @@
+//! The crate against real images, real VMs and hostile input.
+
+mod corpus;
+mod hostile;
+mod vm;
