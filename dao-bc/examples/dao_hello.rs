@@ -6,6 +6,8 @@ use dao_bc::code::{Instruction, Opcode};
 use dao_bc::{Block, BlockId, Dialect, Eval, Program, Result, TypeKind};
 
 const MAIN: BlockId = BlockId::MAIN;
+/// The flags of the MOVE in `var a = b`.
+const DECLARES_VARIABLE: u16 = 3;
 
 fn build(dialect: Dialect) -> Result<Program<'static>> {
     let mut program = Program::new(dialect, "$(CMD_DIR)/hello.dao");
@@ -18,9 +20,11 @@ fn build(dialect: Dialect) -> Result<Program<'static>> {
     let integer = TypeKind::INTEGER.number(dialect).unwrap_or_default();
 
     program.edit_code(MAIN, |code| {
-        let (counter, one, callee, argument, result) = (0, 1, 2, 3, 4);
+        let (three, one, counter, callee, argument, result) = (0, 1, 2, 3, 4, 5);
         code.remove(code.label_at(0)?)?;
-        code.push(Instruction::new(Opcode::DATA, integer, 3, counter));
+        code.push(Instruction::new(Opcode::DATA, integer, 3, three));
+        // The loader takes a register that DATA sets for a constant.
+        code.push(Instruction::new(Opcode::MOVE, three, DECLARES_VARIABLE, counter));
         code.push(Instruction::new(Opcode::DATA, integer, 1, one));
         code.push(Instruction::new(Opcode::GETCL, 0, writeln, callee));
 
@@ -33,7 +37,7 @@ fn build(dialect: Dialect) -> Result<Program<'static>> {
         code.place(done)?;
 
         // A register has one type, so the string needs its own.
-        let (callee, argument, result) = (5, 6, 7);
+        let (callee, argument, result) = (6, 7, 8);
         code.push(Instruction::new(Opcode::GETCL, 0, writeln, callee));
         code.push(Instruction::new(Opcode::GETCL, 0, greeting, argument));
         code.push(Instruction::new(Opcode::CALL, callee, 1, result));

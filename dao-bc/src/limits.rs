@@ -12,7 +12,7 @@ pub const MAX_SPARE_CHUNKS: u8 = 16;
 
 /// How many bytes of a name count in facts, summaries and look-ups. Many blocks can share one
 /// long string, so without this their names could be far larger than the file.
-pub const MAX_NAME_BYTES: usize = 1024;
+pub const MAX_NAME_BYTES: usize = 256;
 
 /// How many characters a listing or outline shows of a block wherever it is referred to.
 pub const MAX_DESCRIPTION_CHARACTERS: usize = 100;

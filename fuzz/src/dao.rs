@@ -1,0 +1,74 @@
+//! The accessors and edits of `dao-bc`.
+
+use dao_bc::code::{Instruction, Line};
+use dao_bc::{Block, BlockId, Dao, Facts, File, Opcode, Program, Routine};
+use testkit::hostile::{listed, written_faithfully};
+
+/// Calls all that the laws do not, with edits that the end of `data` chooses.
+pub fn explore(file: &File<'_>, data: &[u8]) {
+    let _ = (file.facts(), file.header(), Facts::of_older_format(data));
+    listed(|listing| file.disassemble_only(b"__main__", listing));
+    if let Some(archive) = file.as_archive() {
+        for entry in archive.entries.iter().take(8) {
+            assert!(archive.find_entry(&entry.name).is_some());
+            let is_confined = |part: &&[u8]| *part != b".." && !part.contains(&b'/');
+            assert!(entry.safe_path().iter().flatten().all(is_confined));
+        }
+    }
+    let Some(program) = file.as_program() else { return };
+    read(program);
+    for dialect in program.header().dialects() {
+        let _ = Program::parse_as(data, dialect).map(|program| program.to_vec());
+    }
+    let mut edited = program.clone();
+    for &choice in data.as_rchunks().1.iter().rev().take(4) {
+        let before = edited.clone();
+        if edit(&mut edited, choice).is_err() {
+            assert!(edited == before, "a failed edit changes nothing");
+        }
+    }
+    written_faithfully::<Dao>(&edited.into_owned().into());
+}
+
+fn read(program: &Program<'_>) {
+    let _ = (program.classes(), program.modules(), program.trailing_bytes());
+    if let Some((_, text)) = program.strings().last() {
+        assert!(program.clone().replace_string(text, "new").is_ok());
+    }
+    for routine in program.routines().iter().take(4) {
+        assert!(program.find_routine(&routine.name).is_some());
+        assert!(program.children(routine.id).count() > 0);
+        let _ = program.constants(routine.id);
+        for instruction in program.code(routine.id).iter().flat_map(|code| code.instructions()) {
+            let _ = (instruction.register_run(program.dialect()), instruction.opcode.base());
+        }
+    }
+}
+
+fn edit(program: &mut Program<'_>, [action, first, second]: [u8; 3]) -> dao_bc::Result<()> {
+    let count = program.block_count() + 1;
+    let id = BlockId::from_index(usize::from(first) % count)?;
+    let other = BlockId::from_index(usize::from(second) % count)?;
+    let block = program.block(other).map_or(Block::Copy(id.into()), |block| block.into_owned());
+    match action % 9 {
+        0 => program.add_block(id, block).map(drop),
+        1 => program.insert_block(id, block).map(drop),
+        2 => program.set_block(id, block).map(drop),
+        3 => program.remove_block(id),
+        4 => program.set_string(id, vec![action; second.into()]),
+        5 => program.add_constant(id, block).map(drop),
+        6 => program.set_constant(id, (action / 64).into(), block).map(drop),
+        7 => program.add_routine(id, Routine::new(other, other)).map(drop),
+        _ => {
+            let opcode = Opcode::from_number(second.into(), program.dialect());
+            program.edit_code(if first < 128 { BlockId::MAIN } else { id }, |code| {
+                let start = code.label_at(0)?;
+                let jump =
+                    code.insert_after(start, Instruction::jump(Opcode::GOTO, 0, start, 0))?;
+                code.set_line(jump, Line(first.into()))?;
+                code.replace(start, Instruction::new(opcode, first.into(), second.into(), 0))
+                    .map(drop)
+            })
+        }
+    }
+}

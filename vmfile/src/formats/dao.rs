@@ -1,0 +1,52 @@
+//! Dao bytecode and archives.
+
+mod pack;
+mod unpack;
+
+use anyhow::Result;
+use common_io::Listing;
+use dao_bc::{Dao, Facts, File};
+
+use super::Adapter;
+use crate::json;
+use crate::source::Source;
+
+impl Adapter for Dao {
+    const EXTENSIONS: &[&str] = &["dac", "dar"];
+
+    fn print_facts(file: File<'_>, source: &Source) -> Result<()> {
+        json::print(&file.facts().map_err(|error| source.failure(error))?)
+    }
+
+    fn print_facts_of_refused(source: &Source) -> Result<()> {
+        Facts::of_older_format(source.bytes()).map_or(Ok(()), |facts| json::print(&facts))
+    }
+
+    fn disasm(
+        file: File<'_>,
+        source: &Source,
+        only: Option<&[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let listed = match only {
+            Some(name) => file.disassemble_only(name, listing),
+            None => file.disassemble(listing),
+        };
+        listed.map_err(|error| source.failure(error))
+    }
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    Pack(pack::Args),
+    Unpack(unpack::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Pack(args) => args.run(),
+            Self::Unpack(args) => args.run(),
+        }
+    }
+}

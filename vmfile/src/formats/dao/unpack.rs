@@ -1,0 +1,136 @@
+//! `vmfile dao unpack`
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use dao_bc::{Archive, Dao, Entry};
+
+use crate::output;
+use crate::source::SourceArgs;
+use crate::terminal::shown;
+
+/// Longer paths are refused, as most systems would do halfway through.
+const MAX_PATH_BYTES: usize = 1024;
+const MAX_PART_BYTES: usize = 255;
+
+/// Extract the files of an archive (.dar) into a folder
+///
+/// Nothing is written outside the folder. Names lose a leading $(CMD_DIR), drive letter or root.
+/// If one has `..`, collides with another, or leads through a symbolic link, nothing is written
+/// at all.
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  vmfile dao unpack app.dar -o app\n  vmfile dao unpack --force app.dar -o app"
+)]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// Where to put the files; it is made if need be
+    #[arg(short, long, value_name = "FOLDER", default_value = ".")]
+    output: PathBuf,
+    /// Replace files that are already there
+    #[arg(long)]
+    force: bool,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let source = self.source.open()?;
+        let archive =
+            source.parse::<Dao>()?.into_archive().map_err(|error| source.failure(error))?;
+        let plan = || {
+            let paths = relative_paths(&archive)?;
+            let replaces =
+                paths.iter().map(|path| self.replaces_file(path)).collect::<Result<Vec<_>>>()?;
+            anyhow::Ok((paths, replaces))
+        };
+        let (paths, replaces) =
+            plan().with_context(|| format!("{} was not unpacked", source.input.name()))?;
+
+        fs::create_dir_all(&self.output).with_context(|| shown(&self.output).to_string())?;
+        let paths: Vec<_> = paths.iter().map(|path| self.output.join(path)).collect();
+        for ((entry, path), replaces) in archive.entries.iter().zip(&paths).zip(replaces) {
+            write(path, &entry.contents, replaces)
+                .with_context(|| format!("{} was not written", shown(path)))?;
+        }
+        output::print(|listing| {
+            Ok(paths.iter().try_for_each(|path| listing.display(shown(path)).end_line())?)
+        })
+    }
+
+    /// Whether a file is already at `relative`. Fails if anything there is in the way.
+    fn replaces_file(&self, relative: &Path) -> Result<bool> {
+        let (mut path, mut parts) = (self.output.clone(), relative.iter().peekable());
+        while let Some(part) = parts.next() {
+            path.push(part);
+            let found = match fs::symlink_metadata(&path) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+                found => found.with_context(|| shown(&path).to_string())?,
+            };
+            let name = shown(&path);
+            ensure!(!found.is_symlink(), "{name} is a symbolic link");
+            if parts.peek().is_some() {
+                ensure!(found.is_dir(), "{name} is not a folder");
+            } else {
+                ensure!(found.is_file(), "{name} exists and is not a file");
+                ensure!(self.force, "{name} exists; --force replaces it");
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// A path of its own for each entry.
+fn relative_paths(archive: &Archive<'_>) -> Result<Vec<PathBuf>> {
+    let (mut paths, mut side_archives) = (Vec::new(), 0);
+    for entry in &archive.entries {
+        let mut path = relative_path(entry)?;
+        // The only name that Dao itself repeats.
+        if entry.name == Entry::SIDE_ARCHIVE {
+            side_archives += 1;
+            if side_archives > 1 {
+                path.set_extension(side_archives.to_string());
+            }
+        }
+        paths.push(path);
+    }
+    let mut sorted: Vec<_> = paths.iter().collect();
+    sorted.sort();
+    if let Some([path, _]) = sorted.array_windows().find(|[path, next]| next.starts_with(path)) {
+        bail!("two entries need the path {}", shown(path));
+    }
+    Ok(paths)
+}
+
+fn relative_path(entry: &Entry<'_>) -> Result<PathBuf> {
+    let parts = entry.safe_path()?;
+    let fits =
+        entry.name.len() <= MAX_PATH_BYTES && parts.iter().all(|part| part.len() <= MAX_PART_BYTES);
+    ensure!(fits, "the name {} is too long", entry.name);
+    #[cfg(unix)]
+    return Ok(parts
+        .into_iter()
+        .map(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes)
+        .collect());
+    #[cfg(not(unix))]
+    Ok(parts.into_iter().map(common_io::utf8_or_latin1).collect())
+}
+
+/// Renames a whole new file into place, so that no link is ever written through.
+fn write(path: &Path, contents: &[u8], replaces: bool) -> Result<()> {
+    let folder = path.parent().context("it has no folder")?;
+    fs::create_dir_all(folder)?;
+    let create = |temporary: &Path| fs::File::create_new(temporary);
+    let mut new = tempfile::Builder::new().prefix(".vmfile-").make_in(folder, create)?;
+    new.write_all(contents)?;
+    if replaces {
+        new.as_file().sync_all()?;
+        new.persist(path)?;
+    } else {
+        // Two names can still be one file, where the file system ignores case.
+        new.persist_noclobber(path)?;
+    }
+    Ok(())
+}
