@@ -62,14 +62,15 @@ fn every_full_snapshot_is_salvaged_without_its_header() {
         }
         bytes[..whole.header().sector_size.into()].fill(0);
         let salvaged = dgd_dump::salvage(&bytes).unwrap().model;
-        let guessed = salvaged.header();
+        // Neighbouring versions can differ in nothing but which bytes are stale.
+        let [salvaged, whole] = [salvaged.scrubbed().unwrap(), whole.scrubbed().unwrap()];
         for (id, _) in whole.objects() {
-            assert!(salvaged.data(id).unwrap() == whole.data(id).unwrap(), "{id} by {guessed:?}");
+            assert!(salvaged.data(id).unwrap() == whole.data(id).unwrap(), "object {id}");
             let names = |snapshot: &dgd_dump::Snapshot<'_>| {
                 let program = snapshot.program(id).unwrap()?.into_owned().into_owned();
                 Some((program.strings, program.functions))
             };
-            assert!(names(&salvaged) == names(&whole), "{id} by {guessed:?}");
+            assert!(names(&salvaged) == names(&whole), "object {id}");
         }
     });
 }
