@@ -125,7 +125,7 @@ impl<'a> Image<'a> {
     }
 
     /// Where the VM starts to look for `selector`, before it is cut to a dictionary's size.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn selector_hash(&self, selector: Value) -> Option<usize> {
         let hash = match self.stored.chunk(selector.as_object()?).filter(|_| self.edited.is_empty())
         {

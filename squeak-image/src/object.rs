@@ -141,7 +141,8 @@ impl<'i> Object<'i> {
 
     /// The object in a slot, past any forwarders. `None` also for `nil`.
     pub fn child(&self, index: usize) -> Option<Self> {
-        self.image.resolve(self.slot(index)?).filter(|child| child.id != ObjectId::NIL)
+        let value = self.slot(index).filter(|&value| value != Value::NIL)?;
+        self.image.resolve(value).filter(|child| child.id != ObjectId::NIL)
     }
 
     /// The content of a string, symbol, byte array or large integer.

@@ -106,7 +106,7 @@ impl<'s, 'i> Namer<'s, 'i> {
             None => object.elements().for_each(|element| digest.add(element)),
         }
         object.slots().for_each(|value| {
-            digest.add(value.as_object().map_or(value, |id| id.min(ObjectId(3)).into()))
+            digest.add(value.as_object().map_or(value, |id| id.min(ObjectId(3)).into()));
         });
         if let Some(method) = object.as_method() {
             digest.add((method.header(), method.code().as_bytes()));
@@ -156,7 +156,7 @@ impl<'s, 'i> Namer<'s, 'i> {
             let mut digest = self.data(object);
             digest.add((header.hash, flags, self.kind_name(object)));
             object.slots().enumerate().for_each(|(slot, value)| {
-                digest.add(self.reference(value, Some((object.id(), slot))))
+                digest.add(self.reference(value, Some((object.id(), slot))));
             });
             outline.add(part, name, digest);
         }

@@ -120,7 +120,7 @@ impl<'i> Smalltalk<'i> {
             self.value_line(holder.into(), listing)?;
             match reference {
                 Reference::Slot(index) => {
-                    slot_label(holder, &self.slot_names_of(holder), index, listing)
+                    slot_label(holder, &self.slot_names_of(holder), index, listing);
                 }
                 Reference::Class => _ = listing.text("  class"),
             }

@@ -76,6 +76,7 @@ impl Image<'static> {
     ///
     /// Grow it with [`add_class`](Self::add_class), [`add_method`](Self::add_method) and
     /// [`add_startup_context`](Self::add_startup_context). `Object>>quit` is there to end with.
+    /// Nothing else has methods, and in V3 there is no table of characters.
     pub fn new(version: Version, byte_order: Endian) -> Result<Self> {
         let layout = Layout::new(version, byte_order);
         let mut image = Self::blank(layout);

@@ -220,7 +220,7 @@ impl<'c> Instructions<'c> {
             Role::Jump if is_last && self.stops_at_loop => self.end = Some(End::EndlessLoop),
             Role::Prefix => {
                 self.prefixes =
-                    located.prefixes.with(located.opcode(), located.bytes.to_be_bytes()[1])
+                    located.prefixes.with(located.opcode(), located.bytes.to_be_bytes()[1]);
             }
             _ => {}
         }

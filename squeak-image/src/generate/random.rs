@@ -114,7 +114,7 @@ impl Generator<'_, '_> {
         let (opcode, mut operands) = (instruction.opcode(), instruction.operands().to_vec());
         match opcode.role() {
             Role::Literal if operands[0] >= accepted(common_io::fit("literals", LITERALS))? => {
-                operands[0] = 0
+                operands[0] = 0;
             }
             // Skips the `pop` that follows every instruction.
             Role::Jump | Role::Branch => operands[0] = 1,

@@ -62,6 +62,7 @@ impl<'i> Validator<'_, 'i> {
         };
         let (smalltalk, mut selectors) = (self.smalltalk, dictionary.slots());
         selectors.nth(DICTIONARY_SELECTORS - 1);
+        let methods = methods.slots();
         // The run of used places before the current one, which wraps around the end.
         let is_used =
             |place: &usize| dictionary.slot(DICTIONARY_SELECTORS + place) != Some(Value::NIL);
@@ -73,7 +74,7 @@ impl<'i> Validator<'_, 'i> {
                 continue;
             }
             let name = || smalltalk.selector_name(selector);
-            if methods.slot(place) == Some(Value::NIL) {
+            if methods.clone().nth(place) == Some(Value::NIL) {
                 self.report(
                     Severity::Error,
                     "method-dictionary",

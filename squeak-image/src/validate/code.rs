@@ -74,7 +74,7 @@ impl Validator<'_, '_> {
         }
         match end {
             Some(End::Undefined) => {
-                self.report_code("opcode", id, end_offset, "there is no such instruction")
+                self.report_code("opcode", id, end_offset, "there is no such instruction");
             }
             Some(End::OutOfBytes) => self.report_code(
                 "code-end",

@@ -1,10 +1,10 @@
 //! Contexts, closures and the active process.
 
 use common_io::Severity;
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 use super::Validator;
-use crate::{Object, ObjectId, Value};
+use crate::{Object, ObjectId, ProcessState, Value};
 
 /// A program counter, put by so that each method is walked once however many contexts run it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,16 +44,22 @@ impl<'i> Validator<'_, 'i> {
             else {
                 continue;
             };
+            let code = method.code();
             let (walked, first) =
-                (self.marks.walk(&method.code()), (method.initial_pc() as u64).cast_signed());
+                (self.marks.walk(&code), (method.initial_pc() as u64).cast_signed());
             for &Counter { holder, pc, .. } in group {
                 if self.marks.is_start(pc - first)
                     || usize::try_from(pc - first) == Ok(walked.end_offset)
                 {
                     continue;
                 }
-                let is_live =
-                    on_stacks.get_or_insert_with(|| self.contexts_on_stacks()).contains(&holder);
+                // Terminating a process can leave its pc in code that never runs.
+                let is_past_end = usize::try_from(pc - first).is_ok_and(|offset| {
+                    (walked.end_offset..=code.as_bytes().len()).contains(&offset)
+                });
+                let is_active =
+                    on_stacks.get_or_insert_with(|| self.contexts_on_stacks()).get(&holder);
+                let is_live = is_active.is_some_and(|&is_active| is_active || !is_past_end);
                 let name = self.smalltalk.method_name(method.object());
                 let message =
                     format_args!("its pc, {pc}, is not the start of an instruction of {name}");
@@ -67,10 +73,16 @@ impl<'i> Validator<'_, 'i> {
         }
     }
 
-    fn contexts_on_stacks(&self) -> HashSet<ObjectId> {
-        let mut contexts = HashSet::new();
+    /// The contexts of all processes, each with whether it is the active one's.
+    fn contexts_on_stacks(&self) -> HashMap<ObjectId, bool> {
+        let mut contexts = HashMap::new();
         for process in self.smalltalk.processes() {
-            process.stack().all(|context| contexts.insert(context.object().id()));
+            for id in process.stack().map(|context| context.object().id()) {
+                if contexts.contains_key(&id) {
+                    break;
+                }
+                contexts.insert(id, process.state() == ProcessState::Active);
+            }
         }
         contexts
     }

@@ -107,7 +107,7 @@ fn an_image_built_from_nothing_runs() {
     let Some(vm) = testkit::required_path(VM_VARIABLE) else { return };
     for order in [Endian::Little, Endian::Big] {
         let mut image = Image::new(Version::V3_CLOSURES, order).unwrap();
-        let literals = vec![
+        let mut literals = vec![
             image.add_string("judge.out").unwrap().into(),
             file_primitive(&mut image, "primitiveFileOpen", "open:writable:"),
             image.add_string("from nothing").unwrap().into(),
@@ -117,30 +117,15 @@ fn an_image_built_from_nothing_runs() {
         #[rustfmt::skip]
         let lines = [
             "push_self", "push_self", "push_literal 0", "push_true", "send 1 2",
-            "push_literal 2", "push_integer 1", "push_literal 3", "send 4 4", "return_top",
+            "push_literal 2", "push_integer 1", "push_literal 3", "send 4 4",
+            "send 5 0", "return_top",
         ];
         let object = image.smalltalk().find_class("Object").unwrap().id();
-        let (class, selector) =
-            (image.add_class("Writer", object, &[]).unwrap(), image.add_symbol("run").unwrap());
-        let method = image
-            .add_method(
-                class,
-                selector,
-                MethodData::assemble(BytecodeSet::V3, literals, &lines).unwrap(),
-            )
-            .unwrap();
-        let quitting = MethodData::assemble(
-            BytecodeSet::V3,
-            vec![selector.into(), image.find_symbol("quit").unwrap().into()],
-            &["push_self", "send 0 0", "send 1 0", "return_top"],
-        );
-        assert_eq!(image.smalltalk().describe(method).to_string(), "Writer>>run");
-        let main = image.add_symbol("main").unwrap();
-        let main = image.add_method(class, main, quitting.unwrap()).unwrap();
-        let writer = image
-            .add_instance(class, squeak_image::Body::Pointers(squeak_image::Shape::Empty, vec![]))
-            .unwrap();
-        image.add_startup_context(main, writer.into()).unwrap();
+        let (run, quit) = (image.add_symbol("run").unwrap(), image.find_symbol("quit").unwrap());
+        literals.push(quit.into());
+        let method = MethodData::assemble(BytecodeSet::V3, literals, &lines).unwrap();
+        let main = image.add_method(object, run, method).unwrap();
+        image.add_startup_context(main, Value::NIL).unwrap();
         assert_eq!(boot(&vm, &image), "from nothing");
     }
 }

@@ -31,7 +31,7 @@ fn a_string_stands_once_and_can_outgrow_its_header() {
 fn ids_are_labels_so_objects_can_be_inserted() {
     let slots = json!([null, true, -3, "1152921504606846975", {"character": 65}, {"float": "1.5"}, "@9000"]);
     let image = edited(&sample(), |objects| {
-        objects.insert(9, json!({"id": 9000, "class_index": 51, "body": {"indexable": slots}}))
+        objects.insert(9, json!({"id": 9000, "class_index": 51, "body": {"indexable": slots}}));
     })
     .unwrap();
     let array = image.smalltalk().find_object("@9").unwrap();

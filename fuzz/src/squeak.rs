@@ -1,0 +1,125 @@
+//! The accessors, record parsers and edits of `squeak-image`.
+
+use std::hint::black_box;
+
+use arbitrary::{Result, Unstructured};
+use squeak_image::code::{BytecodeSet, Code, Instruction, Trailer, TrailerStyle};
+use squeak_image::{
+    Body, Image, Layout, MethodData, ObjectFlags, ObjectId, Squeak, Value, Version, parse,
+};
+use testkit::hostile;
+
+const MOST_EDITS: usize = 4;
+const INSPECTED_OBJECTS: usize = 4;
+
+/// Reads `image` in every way, then edits it as the end of `data` says and checks the second law.
+pub fn explore(image: &Image<'_>, data: &[u8]) {
+    let choices: Vec<_> = data.iter().rev().take(256).copied().collect();
+    let mut source = Unstructured::new(&choices);
+    parse_records(Layout::new(image.version(), image.byte_order()), &choices);
+    let _ = read(image, &mut source);
+    let mut edited = image.clone();
+    for _ in 0..MOST_EDITS {
+        let _ = edit(&mut edited, &mut source);
+    }
+    hostile::assert_printable(&edited.validate().to_string());
+    let written = edited.to_vec().ok();
+    let owned = edited.into_owned();
+    assert!(owned.to_vec().ok() == written, "a model writes the same, borrowed or owned");
+    hostile::written_faithfully::<Squeak>(&owned);
+}
+
+fn parse_records(layout: Layout, bytes: &[u8]) {
+    let _ = black_box((parse::header(layout)(bytes), parse::bridge(layout)(bytes)));
+    if let Ok((_, chunk)) = parse::chunk(layout)(bytes) {
+        black_box((chunk.header(), chunk.kind(), chunk.content()));
+    }
+    for set in [BytecodeSet::V3, BytecodeSet::SistaV1] {
+        let _ = black_box((
+            parse::instruction(set)(bytes),
+            Instruction::from_text(set, &String::from_utf8_lossy(bytes)),
+        ));
+        for located in Code::new(set, bytes).instructions() {
+            black_box((located.operands().count(), located.literal(), located.target()));
+            let instruction = located.instruction();
+            assert_eq!(Instruction::from_text(set, &instruction.to_string()).unwrap(), instruction);
+        }
+    }
+    black_box(
+        [TrailerStyle::Classic, TrailerStyle::Tagged, TrailerStyle::FiveBytes]
+            .map(|style| Trailer::decode(style, bytes)),
+    );
+}
+
+fn any_id(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<ObjectId> {
+    Ok(ObjectId(source.int_in_range(0..=image.chunk_count().try_into().unwrap())?))
+}
+
+fn read(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
+    let (smalltalk, addresses) = (image.smalltalk(), image.addresses());
+    black_box(image.facts());
+    hostile::listed(|listing| smalltalk.list_classes(listing));
+    hostile::listed(|listing| smalltalk.list_census(listing));
+    hostile::listed(|listing| smalltalk.list_processes(listing));
+    for _ in 0..INSPECTED_OBJECTS {
+        let Some(object) = image.object(any_id(image, source)?) else { continue };
+        let name = smalltalk.describe(object).to_string();
+        hostile::listed(|listing| smalltalk.list_object(object, listing));
+        hostile::listed(|listing| smalltalk.list_path(object, listing));
+        hostile::listed(|listing| image.disassemble_only(name.as_bytes(), listing));
+        black_box((
+            smalltalk.find_object(&name).is_ok(),
+            smalltalk.text(object),
+            smalltalk.find_bytes(&name),
+        ));
+        black_box(smalltalk.large_integer(object).map(|integer| integer.to_i128()));
+        black_box(smalltalk.as_context(object).map(|context| context.values().count()));
+        black_box(addresses.oop(object.id()).map(|oop| addresses.object_at(oop)));
+    }
+    Ok(())
+}
+
+fn any_value(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<Value> {
+    Ok(match source.int_in_range(0..=5)? {
+        0 => Value::Integer(source.arbitrary::<i64>()? >> source.int_in_range(0..=63)?),
+        1 => Value::Character(source.arbitrary()?),
+        2 => Value::Float(source.arbitrary()?),
+        3 => Value::Raw(image.header.base_address.wrapping_add(source.arbitrary::<u16>()?.into())),
+        _ => any_id(image, source)?.into(),
+    })
+}
+
+fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
+    let (id, other, value) =
+        (any_id(image, source)?, any_id(image, source)?, any_value(image, source)?);
+    let (before, size) = (image.clone(), source.int_in_range(0..=300)?);
+    let outcome = match source.int_in_range(0..=11)? {
+        0 => image.set_slot(id, size % 8, value),
+        1 => image.set_bytes(id, vec![b'x'; size]),
+        2 => image.set_slot_count(id, size),
+        3 => image.set_byte_order(source.arbitrary()?),
+        4 => image.set_version(*source.choose(Version::ALL)?),
+        5 => image.add_class("Added", id, &["slot"]).map(drop),
+        6 => MethodData::for_primitive(image.version(), source.arbitrary()?, 1)
+            .and_then(|method| image.add_method(id, other, method))
+            .map(drop),
+        7 => image.add_startup_context(id, value).map(drop),
+        8 => image.add_float(source.arbitrary()?).map(drop),
+        9 => {
+            image.header.base_address = source.arbitrary::<u32>()?.into();
+            Ok(())
+        }
+        _ => {
+            let Some(mut data) = image.object(other).map(|object| object.to_data()) else {
+                return Ok(());
+            };
+            data.header.flags = ObjectFlags::from_bits_retain(source.arbitrary()?);
+            if let Body::Method(method) = &mut data.body {
+                method.literals.push(value);
+            }
+            image.set_object(if source.arbitrary()? { id } else { other }, data)
+        }
+    };
+    assert!(outcome.is_ok() || *image == before, "a refused edit changes nothing");
+    Ok(())
+}
