@@ -290,6 +290,18 @@ impl<'a> DataBlock<'a> {
 }
 
 /// Parses a data block from the joined bytes of its sectors. What remains is slack.
+///
+/// ```
+/// use dgd_dump::{Content, Endian, Header, Layout, Machine, Width};
+///
+/// let layout = Layout::new(&Header::new(17, Machine::new(Endian::Big, Width::Four)))?;
+/// let mut sector = [0; 512];
+/// sector[..6].copy_from_slice(&[0, 1, 0, 0, 0, 1]); // one sector, no flags, one variable
+/// sector[30..38].copy_from_slice(&[1, 0, 0, 0, 0, 0, 0, 7]);
+/// let (_slack, data) = dgd_dump::parse::data_block(&layout)(&sector)?;
+/// assert_eq!(data.variables.get(0).unwrap().content(), Content::Int(7));
+/// # Ok::<(), dgd_dump::Error>(())
+/// ```
 pub fn data_block<'a>(layout: &Layout) -> impl Fn(&'a [u8]) -> IResult<'a, DataBlock<'a>> {
     move |input| {
         let (input, header) = parse::record::<DataHeader>(layout)(input).in_field("header")?;

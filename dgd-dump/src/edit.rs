@@ -6,6 +6,7 @@ pub(crate) mod new_value;
 mod objects;
 mod placement;
 mod program_builder;
+mod records;
 
 pub use new_value::NewValue;
 pub use program_builder::ProgramBuilder;

@@ -203,6 +203,7 @@ impl Precompiled<'_> {
     }
 
     /// The section as it would be read back.
+    #[cfg(feature = "serde")]
     pub(crate) fn normalized(&self, layout: &Layout) -> Result<Precompiled<'static>> {
         let mut sink = Sink::in_memory();
         self.encode(layout, &mut sink)?;

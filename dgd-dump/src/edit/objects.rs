@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use common_io::{Context, Quoted, Result, error};
+use common_io::{Context, Result, error};
 
 use crate::block::{Block, BlockId};
 use crate::code::BaseType;
@@ -33,11 +33,7 @@ impl Snapshot<'_> {
         flags: ObjectFlags,
         mut program: Program<'_>,
     ) -> Result<ObjectId> {
-        let name = name.as_ref();
-        let taken = self.find_object(name).and_then(|id| self.object(id));
-        if taken.is_some_and(|object| object.count != 0) {
-            return Err(error!(InvalidModel, "an object is called {} already", Quoted(name)));
-        }
+        let name = self.unused_name(name.as_ref())?;
         let id = self.next_slot()?;
         let Some((own, inherited)) = program.inherits.to_mut().split_last_mut() else {
             return Err(
@@ -50,7 +46,7 @@ impl Snapshot<'_> {
         let blocks = [Block::Control(program.into()), data];
         self.check_room_for(&blocks)?;
 
-        self.push_master(name.strip_prefix(b"/").unwrap_or(name), flags)?;
+        self.push_master(name, flags)?;
         for parent in inherited {
             self.tables
                 .objects

@@ -29,7 +29,8 @@ impl Snapshot<'_> {
         self.set_block(BlockId::control(id), &Block::Control(control.into()))
     }
 
-    fn check_placeable(&self, id: BlockId) -> Result<Option<Sector>> {
+    /// Refuses a block that cannot be edited. Gives its first sector, if it exists.
+    pub(super) fn check_placeable(&self, id: BlockId) -> Result<Option<Sector>> {
         let object = self.existing_object(id.object)?;
         if !object.may_have(id.kind) {
             return Err(id.place(error!(
@@ -61,6 +62,7 @@ impl Snapshot<'_> {
     }
 
     /// Puts a block in the sectors that it names, and in new ones if those are too few.
+    #[cfg(feature = "serde")]
     pub(crate) fn place_at_least(&mut self, id: BlockId, placed: PlacedBlock<'_>) -> Result<()> {
         self.check_placeable(id)?;
         let (block, size) = self.normalized(&placed.block).map_err(|error| id.place(error))?;

@@ -103,13 +103,8 @@ fn add_issue(source: &mut Unstructured<'_>, world: &mut Snapshot<'static>) -> Re
         .objects
         .update(master, |master| (master.update, master.previous) = (1, Some(issue)));
     if source.arbitrary()? {
-        let data = world.swap.decoded.remove(&BlockId::data(master));
-        data.into_iter()
-            .flat_map(|data| data.sectors)
-            .for_each(|sector| world.swap.release(sector));
-        world.tables.objects.update(master, |master| {
-            (master.count, master.references, master.first_data_sector) = (0, 1, None);
-        });
+        world.remove_data(master)?;
+        world.tables.objects.update(master, |master| (master.count, master.references) = (0, 1));
     }
     Ok(())
 }

@@ -223,3 +223,52 @@ fn the_earliest_callout_heads_the_heap() {
     }
     assert_eq!(reread(&world).callouts().heap.get(0).unwrap().handle, 4);
 }
+
+#[test]
+fn a_record_can_change_but_for_its_blocks_and_name() {
+    let mut world = small_world(header(18));
+    let mut record = world.object(DRIVER).unwrap();
+    record.count = 77;
+    world.set_object(DRIVER, record).unwrap();
+    let clone = world.add_clone(DRIVER).unwrap();
+    assert_eq!(reread(&world).object(clone).unwrap().count, 78);
+    let (mut nameless, mut empty) = (record, record);
+    (nameless.name_pointer, empty.first_data_sector) = (0, None);
+    assert!(
+        world.set_object(DRIVER, nameless).is_err() && world.set_object(DRIVER, empty).is_err()
+    );
+}
+
+#[test]
+fn renaming_a_master_renames_its_clones() {
+    let mut world = small_world(header(18));
+    let clone = world.add_clone(DRIVER).unwrap();
+    world.set_name(DRIVER, "/kernel/sys/driver").unwrap();
+    assert_eq!(reread(&world).object_name(clone).to_string(), "/kernel/sys/driver#1");
+    assert_eq!(world.set_name(clone, "other").unwrap_err().kind(), ErrorKind::NotFound);
+}
+
+#[test]
+fn a_data_block_can_be_removed_even_if_it_is_damaged() {
+    let mut world = small_world(header(18));
+    let file = patched(&world.to_vec().unwrap(), "objects[0].data.header.arrays", 1 << 30);
+    let mut damaged = dgd_dump::parse(&file).unwrap();
+    damaged.remove_data(DRIVER).unwrap();
+    assert_eq!(damaged.swap().free_count(), 0);
+    assert_eq!(reread(&damaged.merged().unwrap()).data(DRIVER).unwrap(), None);
+
+    let busy = world.add_clone(DRIVER).unwrap();
+    world.add_callout(busy, "f", 500, &[]).unwrap();
+    assert_eq!(world.remove_data(busy).unwrap_err().kind(), ErrorKind::InvalidModel);
+    world.remove_data(DRIVER).unwrap();
+    assert_eq!(reread(&world).swap().free_count(), 1);
+}
+
+#[test]
+fn an_edited_schedule_is_written() {
+    let mut world = small_world(header(18));
+    world.callouts_mut().time_difference = 5;
+    assert_eq!(reread(&world).callouts().time_difference, 5);
+    world.callouts_mut().wheel.to_mut().pop();
+    assert_eq!(world.to_vec().unwrap_err().path().to_string(), "callouts.wheel");
+}
