@@ -24,6 +24,18 @@ pub enum ClassRef {
     Free,
 }
 
+impl ClassRef {
+    /// A number that is equal only for references that lead to the same class, or to none.
+    #[inline(always)]
+    pub(crate) fn key(self) -> u64 {
+        match self {
+            Self::Index(index) => index.into(),
+            Self::Pointer { class: Value::Object(id), .. } => 1 << 32 | u64::from(id.0),
+            _ => u64::MAX,
+        }
+    }
+}
+
 bitflags::bitflags! {
     /// The flags of an object's header. V3 has only the last three.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

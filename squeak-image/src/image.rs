@@ -138,18 +138,13 @@ impl<'a> Image<'a> {
     /// Everything in the heap, in order: objects, free chunks and the VM's hidden objects.
     #[inline]
     pub fn chunks(&self) -> impl Iterator<Item = Object<'_>> + Clone {
-        self.ids().filter_map(|id| self.object(id))
+        Chunks { image: self, next: 0, skips_hidden: false }
     }
 
     /// The objects that Smalltalk code can see, reachable or not, in order.
     #[inline]
     pub fn objects(&self) -> impl Iterator<Item = Object<'_>> + Clone {
-        self.chunks().filter(|object| !object.is_hidden())
-    }
-
-    #[inline]
-    pub(crate) fn ids(&self) -> impl Iterator<Item = ObjectId> + Clone + use<> {
-        (0..self.segments.last().map_or(0, |segment| segment.ids.end)).map(ObjectId)
+        Chunks { image: self, next: 0, skips_hidden: true }
     }
 
     /// Decodes every object, so that nothing of the input is kept.
@@ -173,6 +168,29 @@ impl<'a> Image<'a> {
             && self.added.is_empty()
             && !self.stored.is_damaged
             && base == Some(self.header.base_address)
+    }
+}
+
+/// Written out, because through adapters the compiler builds and copies every field of each object.
+#[derive(Clone)]
+struct Chunks<'i> {
+    image: &'i Image<'i>,
+    next: u32,
+    skips_hidden: bool,
+}
+
+impl<'i> Iterator for Chunks<'i> {
+    type Item = Object<'i>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Object<'i>> {
+        loop {
+            let object = self.image.object(ObjectId(self.next))?;
+            self.next += 1;
+            if !(self.skips_hidden && object.is_hidden()) {
+                return Some(object);
+            }
+        }
     }
 }
 

@@ -156,9 +156,15 @@ impl<'i> Smalltalk<'i> {
         &'s self,
         test: impl Fn(ClassRef) -> bool + 's,
     ) -> impl Iterator<Item = Object<'i>> + 's {
-        let mut verdicts = HashMap::new();
-        self.image.objects().filter(move |object| {
-            *verdicts.entry(object.class_ref()).or_insert_with_key(|&class| test(class))
+        let (mut verdicts, mut objects) = (HashMap::new(), self.image.objects());
+        core::iter::from_fn(move || {
+            loop {
+                let object = objects.next()?;
+                let class = object.class_ref();
+                if *verdicts.entry(class.key()).or_insert_with(|| test(class)) {
+                    return Some(object);
+                }
+            }
         })
     }
 

@@ -32,8 +32,7 @@ impl Image<'_> {
             marks: code::Marks::default(),
         };
         validator.check_roots();
-        for id in self.ids() {
-            let Some(object) = self.object(id) else { break };
+        for object in self.chunks() {
             validator.check_object(&object);
         }
         validator.check_processes();
@@ -59,22 +58,13 @@ struct Validator<'s, 'i> {
     /// Whether the input's index still knows which chunks are free.
     trusts_index: bool,
     verdicts: HashMap<ClassRef, Verdict>,
-    /// A cache in front of `verdicts` that needs no hashing, by [`class_key`].
+    /// A cache in front of `verdicts` that needs no hashing, by [`ClassRef::key`].
     recent: [Option<(u64, Verdict)>; RECENT_CLASSES],
     dictionaries: HashSet<ObjectId>,
     /// Whether each class seen so far has a chain of superclasses that ends.
     rooted_classes: HashMap<ObjectId, bool>,
     counters: Vec<processes::Counter>,
     marks: code::Marks,
-}
-
-#[inline(always)]
-fn class_key(class: ClassRef) -> u64 {
-    match class {
-        ClassRef::Index(index) => index.into(),
-        ClassRef::Pointer { class: Value::Object(id), .. } => 1 << 32 | u64::from(id.0),
-        _ => u64::MAX,
-    }
 }
 
 impl<'i> Validator<'_, 'i> {
@@ -126,7 +116,7 @@ impl<'i> Validator<'_, 'i> {
 
     #[inline(always)]
     fn verdict(&mut self, class: ClassRef) -> Verdict {
-        let key = class_key(class);
+        let key = class.key();
         let place = usize::from(key.to_le_bytes()[0]);
         match self.recent[place] {
             Some((known, verdict)) if known == key => verdict,
@@ -157,7 +147,7 @@ impl<'i> Validator<'_, 'i> {
         if !verdict.is_sound {
             let message = fmt::from_fn(|f| match object.class_ref() {
                 ClassRef::Pointer { class, .. } => write!(f, "its class, {class}, is not a class"),
-                class => write!(f, "no class has the index {}", class_key(class)),
+                class => write!(f, "no class has the index {}", class.key()),
             });
             return self.report(Severity::Error, "class", id, message);
         }

@@ -34,10 +34,8 @@ pub fn sized(bytes: usize) -> Result<Vec<u8>> {
     let (mut classes, mut batches) = (Vec::new(), Vec::new());
     let (mut size, mut counted) = (0, 0);
     for round in 0.. {
-        size += image
-            .ids()
-            .skip(counted)
-            .filter_map(|id| image.object(id))
+        size += (counted..image.chunk_count())
+            .filter_map(|index| image.object(ObjectId::from_index(index).ok()?))
             .map(|object| object.size())
             .sum::<usize>();
         counted = image.chunk_count();
