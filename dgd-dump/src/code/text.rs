@@ -54,11 +54,11 @@ impl StoredText<'_> {
     /// what an operation names that the program does not have.
     pub(crate) fn check(
         &self,
-        missing: impl Fn(&Operation) -> Option<&'static str>,
+        missing: impl Fn(&Operation) -> Option<&'static str> + Copy,
         mut report: impl FnMut(usize, &'static str, Error),
     ) {
         for (index, function) in self.functions().enumerate() {
-            function.check(&missing, |code, error| report(index, code, error));
+            function.check(missing, |code, error| report(index, code, error));
         }
     }
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt;
 
-use common_io::Table;
+use common_io::{Record, Table};
 
 use super::objects::Census;
 use super::{Item, Report};
@@ -66,11 +66,11 @@ impl DataChecker {
         census: &Census,
         report: &mut Report<'_>,
     ) {
-        for (position, cell) in cells.iter().enumerate() {
-            if let Err((code, message)) = self.count(cell.content(), census) {
+        for_each_content(cells, 1, |position, content| {
+            if let Err((code, message)) = self.count(content, census) {
                 report.error(code, format_args!("{path}[{position}]"), message);
             }
-        }
+        });
     }
 
     fn count_callout(
@@ -137,6 +137,24 @@ impl DataChecker {
     }
 }
 
+/// Numbers and visits every `step`th cell. Unlike the table's iterator, this is inlined far enough
+/// for the stale bytes never to be read.
+#[inline(always)]
+fn for_each_content(cells: &Table<'_, Cell>, step: usize, mut visit: impl FnMut(usize, Content)) {
+    let Some((mut bytes, layout)) = cells.as_stored() else {
+        return cells
+            .iter()
+            .step_by(step)
+            .enumerate()
+            .for_each(|(at, cell)| visit(at, cell.content()));
+    };
+    let (stride, mut position) = (step * Cell::size(layout), 0);
+    while let Some(stored) = bytes.split_off(..stride) {
+        visit(position, Cell::decode(stored, layout).content());
+        position += 1;
+    }
+}
+
 #[inline]
 fn expect_references(stated: u32, counted: u32, path: Item, report: &mut Report<'_>) {
     if stated != counted {
@@ -191,23 +209,17 @@ impl Block<'_> {
         if !array.elements.len().is_multiple_of(2) {
             return report.error("mapping-order", path, "a key has no value");
         }
-        let mut previous = None;
-        for (pair, key) in array.elements.iter().step_by(2).enumerate() {
-            let key = match key.content() {
-                Content::Object(key)
-                    if report.snapshot.referent(report.id.object, key).is_none() =>
-                {
-                    continue;
-                }
-                key => key,
-            };
-            if previous.replace(key).is_some_and(|previous| !self.may_precede(previous, key)) {
-                return report.error(
-                    "mapping-order",
-                    path,
-                    format_args!("key {pair} is out of order"),
-                );
+        let (mut previous, mut misplaced) = (None, None);
+        for_each_content(&array.elements, 2, |pair, key| {
+            let is_destructed = |key| report.snapshot.referent(report.id.object, key).is_none();
+            if !matches!(key, Content::Object(key) if is_destructed(key))
+                && previous.replace(key).is_some_and(|previous| !self.may_precede(previous, key))
+            {
+                misplaced.get_or_insert(pair);
             }
+        });
+        if let Some(pair) = misplaced {
+            report.error("mapping-order", path, format_args!("key {pair} is out of order"));
         }
     }
 
