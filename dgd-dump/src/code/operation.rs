@@ -34,7 +34,10 @@ macro_rules! operations {
     ($(
         $(#[$doc:meta])*
         $variant:ident $name:literal [$old:expr, $new:expr]
-        $({$($field:ident: $type:ty = $coding:ident($($earlier:ident)?) $meaning:literal,)+})?
+        $({$(
+            $field:ident: $type:ty = $coding:ident($($earlier:ident)?) $meaning:literal
+            $(omit if $is_absent:literal)?,
+        )+})?
     )+) => {
         /// What an instruction does, with its operands.
         ///
@@ -49,7 +52,11 @@ macro_rules! operations {
         pub enum Operation {$(
             $(#[$doc])*
             #[cfg_attr(feature = "serde", serde(rename = $name))]
-            $variant $({$(#[doc = $meaning] $field: $type,)+})?,
+            $variant $({$(
+                #[doc = $meaning]
+                $(#[cfg_attr(feature = "serde", serde(skip_serializing_if = $is_absent))])?
+                $field: $type,
+            )+})?,
         )+}
 
         /// An [`Operation`] without its operands.
@@ -170,18 +177,21 @@ operations! {
     /// Pushes a parameter or local variable as an lvalue.
     PushLocalLvalue "push_local_lvalue" [11, NO] {
         local: i8 = local() "The parameter or local variable.",
-        required: Option<Type> = lvalue_type() "The type that a stored value must have.",
+        required: Option<Type> = lvalue_type() "The type that a stored value must have."
+            omit if "Option::is_none",
     }
     /// Pushes one of the program's own variables as an lvalue.
     PushGlobalLvalue "push_global_lvalue" [12, NO] {
         variable: u8 = plain() "The variable, among those that its program defines.",
-        required: Option<Type> = lvalue_type() "The type that a stored value must have.",
+        required: Option<Type> = lvalue_type() "The type that a stored value must have."
+            omit if "Option::is_none",
     }
     /// Pushes an inherited variable as an lvalue.
     PushFarGlobalLvalue "push_far_global_lvalue" [13, NO] {
         inherit: u8 = plain() "The entry of the inherit table.",
         variable: u8 = plain() "The variable, among those that its program defines.",
-        required: Option<Type> = lvalue_type() "The type that a stored value must have.",
+        required: Option<Type> = lvalue_type() "The type that a stored value must have."
+            omit if "Option::is_none",
     }
     /// Replaces a value and an index by the element.
     Index "index" [14, 7]
@@ -189,7 +199,8 @@ operations! {
     Index2 "index2" [NO, 8]
     /// Replaces a value and an index by the element as an lvalue.
     IndexLvalue "index_lvalue" [15, NO] {
-        required: Option<Type> = lvalue_type() "The type that a stored value must have.",
+        required: Option<Type> = lvalue_type() "The type that a stored value must have."
+            omit if "Option::is_none",
     }
     /// Makes an array or mapping.
     Aggregate "aggregate" [16, 9] {
@@ -199,7 +210,8 @@ operations! {
     /// Turns an array into arguments.
     Spread "spread" [17, 40] {
         values: i8 = plain() "How many are values and not lvalues; -1 for all.",
-        required: Option<Type> = spread_type(values) "The type that stored values must have.",
+        required: Option<Type> = spread_type(values) "The type that stored values must have."
+            omit if "Option::is_none",
     }
     /// Checks a value's type.
     Cast "cast" [18, 10] {
@@ -251,11 +263,11 @@ operations! {
     Jump "jump" [21, 25] {
         target: Target = target() "Where to go.",
     }
-    /// Jumps if the value is false.
+    /// Jumps if the value is false. From VM 2.0 it always pops, without saying so.
     JumpZero "jump_zero" [22, 24] {
         target: Target = target() "Where to go.",
     }
-    /// Jumps if the value is true.
+    /// Jumps if the value is true. From VM 2.0 it always pops, without saying so.
     JumpNonzero "jump_nonzero" [23, 56] {
         target: Target = target() "Where to go.",
     }
@@ -266,12 +278,14 @@ operations! {
     /// Calls one of the first 256 kfuns.
     CallKfunc "call_kfunc" [25, 26] {
         kfun: KfunId = near_kfun() "The kfun.",
-        arguments: Option<u8> = count(kfun) "Their number, if some are optional.",
+        arguments: Option<u8> = count(kfun) "Their number, if some are optional."
+            omit if "Option::is_none",
     }
     /// Calls any kfun.
     CallEfunc "call_efunc" [NO, 14] {
         kfun: KfunId = far_kfun() "The kfun.",
-        arguments: Option<u8> = count(kfun) "Their number, if some are optional.",
+        arguments: Option<u8> = count(kfun) "Their number, if some are optional."
+            omit if "Option::is_none",
     }
     /// Calls one of the first 256 kfuns, checking the number of arguments.
     CallCkfunc "call_ckfunc" [NO, 16] {

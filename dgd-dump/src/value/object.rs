@@ -11,7 +11,7 @@ use super::{ArrayValue, LightweightValue, MappingValue, Value, Values};
 use crate::code::{Class, Type};
 use crate::record::narrow;
 use crate::{
-    ArrayId, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot, VariableSource,
+    ArrayId, Callout, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot, VariableSource,
     version,
 };
 
@@ -86,8 +86,8 @@ fn lightweight_heads<'d>(
     data: &'d DataBlock<'_>,
 ) -> impl Iterator<Item = (ArrayId, [Cell; LIGHTWEIGHT_HEAD], usize)> + 'd {
     let elements = data.arrays.iter().flat_map(|array| array.elements.iter());
-    let arguments = data.callouts.iter().filter(|callout| callout.is_live());
-    let cells = data.variables.iter().chain(elements).chain(arguments.flat_map(|live| live.cells));
+    let used = |callout: Callout| callout.cells.into_iter().take(callout.used_cell_count());
+    let cells = data.variables.iter().chain(elements).chain(data.callouts.iter().flat_map(used));
     cells.filter_map(|cell| {
         let Content::Lightweight(array) = cell.content() else { return None };
         let elements = &data.array(array)?.elements;
