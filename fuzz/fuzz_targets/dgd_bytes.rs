@@ -1,0 +1,5 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    testkit::hostile::bytes::<dgd_dump::Dgd>(data, |model| vmfile_fuzz::dgd::explore(model, data));
+});
