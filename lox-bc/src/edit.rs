@@ -24,13 +24,9 @@ impl<'a> Program<'a> {
 
     /// Changes the first string that equals `old`, like [`set_string`](Self::set_string). Fails
     /// if there is none.
-    pub fn replace_string(
-        &mut self,
-        old: impl AsRef<[u8]>,
-        new: impl Into<Text<'a>>,
-    ) -> Result<()> {
+    pub fn replace_string(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
         let missing = || error!(NotFound, "there is no string {}", Quoted(old.as_ref()));
-        self.set_string(self.find_string(&old).ok_or_else(missing)?, new)
+        self.set_string(self.find_string(&old).ok_or_else(missing)?, new.as_ref().to_vec())
     }
 
     /// Adds a string, also if there is an equal one.

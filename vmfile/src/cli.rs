@@ -82,3 +82,27 @@ impl Command {
         Ok(ExitCode::SUCCESS)
     }
 }
+
+#[cfg(all(test, feature = "dao", feature = "dgd", feature = "lox", feature = "squeak"))]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    fn assert_examples_parse(command: &clap::Command) {
+        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        let examples = help.lines().flat_map(|line| line.split(" | ")).map(str::trim);
+        let examples: Vec<_> = examples.filter(|line| line.starts_with("vmfile ")).collect();
+        assert!(command.has_subcommands() || !examples.is_empty(), "{command} has no example");
+        for example in examples {
+            let words = example.split_whitespace().take_while(|word| *word != ">");
+            Cli::try_parse_from(words).unwrap_or_else(|error| panic!("{example}: {error}"));
+        }
+        command.get_subcommands().for_each(assert_examples_parse);
+    }
+
+    #[test]
+    fn every_command_has_examples_that_parse() {
+        assert_examples_parse(&Cli::command());
+    }
+}

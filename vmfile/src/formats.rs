@@ -11,7 +11,13 @@ mod pol;
 #[cfg(feature = "squeak")]
 pub mod squeak;
 
-#[cfg(not(any(feature = "dao", feature = "dgd", feature = "lox", feature = "pol", feature = "squeak")))]
+#[cfg(not(any(
+    feature = "dao",
+    feature = "dgd",
+    feature = "lox",
+    feature = "pol",
+    feature = "squeak"
+)))]
 compile_error!("vmfile needs at least one format: enable dao, dgd, lox, pol or squeak");
 
 use anyhow::Result;
@@ -48,7 +54,12 @@ pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
     }
 
     /// `disasm`, of everything or `only` of what has that name.
-    fn disasm(model: Self::Model<'_>, source: &Source, only: Option<&[u8]>, listing: &mut Listing<'_>) -> Result<()>;
+    fn disasm(
+        model: Self::Model<'_>,
+        source: &Source,
+        only: Option<&[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()>;
 
     /// One side of `diff`.
     fn diff_side(model: Self::Model<'_>, _source: &Source) -> Result<Outline> {
@@ -111,12 +122,17 @@ impl Kind {
 
     /// The format of `bytes`. If several claim them, it is the first that can parse them.
     pub fn detect(bytes: &[u8]) -> Option<Self> {
-        let claims: Vec<_> =
-            Self::ALL.iter().copied().filter(|kind| with_format!(kind, F => F::detect(bytes))).collect();
+        let claims: Vec<_> = Self::ALL
+            .iter()
+            .copied()
+            .filter(|kind| with_format!(kind, F => F::detect(bytes)))
+            .collect();
         match claims[..] {
             [] => None,
             [only] => Some(only),
-            [first, ..] => Some(claims.into_iter().find(|kind| kind.parses(bytes)).unwrap_or(first)),
+            [first, ..] => {
+                Some(claims.into_iter().find(|kind| kind.parses(bytes)).unwrap_or(first))
+            }
         }
     }
 

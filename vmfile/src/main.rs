@@ -3,7 +3,13 @@
 #![deny(unsafe_code)]
 // Some shared helpers serve only certain formats' own commands.
 #![cfg_attr(
-    not(all(feature = "dao", feature = "dgd", feature = "lox", feature = "pol", feature = "squeak")),
+    not(all(
+        feature = "dao",
+        feature = "dgd",
+        feature = "lox",
+        feature = "pol",
+        feature = "squeak"
+    )),
     allow(dead_code)
 )]
 

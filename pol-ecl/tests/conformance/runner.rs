@@ -1,4 +1,4 @@
-//! POL's own runner of version 12, named by `POL_RUNECL`, as the judge of edits.
+//! POL's own runner of version 12, named by `VMFILE_POL_RUNNER`, as the judge of edits.
 
 use std::fs;
 use std::path::Path;
@@ -9,7 +9,7 @@ use testkit::corpus::CorpusFile;
 
 use crate::{for_each, pad};
 
-const VARIABLE: &str = "POL_RUNECL";
+const VARIABLE: &str = "VMFILE_POL_RUNNER";
 
 fn run(runner: &Path, script: &[u8]) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();

@@ -12,3 +12,6 @@ mod lox;
 mod pol;
 #[cfg(feature = "squeak")]
 mod squeak;
+
+#[cfg(all(feature = "dao", feature = "dgd", feature = "lox", feature = "pol", feature = "squeak"))]
+mod common;

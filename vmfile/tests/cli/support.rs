@@ -1,5 +1,7 @@
 //! A scratch folder in which to run `vmfile`.
 
+#![allow(dead_code, reason = "no one test program or set of features uses all of it")]
+
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -62,6 +64,15 @@ impl Sandbox {
 
     pub fn run(&self, arguments: &[impl AsRef<OsStr>]) -> Run {
         Run::of(&mut self.command(arguments))
+    }
+
+    /// Runs `script` in bash, with `vmfile` on the path.
+    pub fn shell(&self, script: &str) -> Run {
+        let ours = Path::new(env!("CARGO_BIN_EXE_vmfile")).parent().unwrap();
+        let path = format!("{}:{}", ours.display(), std::env::var("PATH").unwrap());
+        let mut command = Command::new("bash");
+        command.args(["-c", script]).env("PATH", path);
+        Run::of(command.current_dir(self.0.path()).stdin(Stdio::null()))
     }
 }
 

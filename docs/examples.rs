@@ -1,0 +1,21 @@
+//! Makes doctests of the Rust examples in the manual.
+
+#![cfg(doctest)]
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)+) => {$(
+        #[doc = include_str!($path)]
+        mod $name {}
+    )+};
+}
+
+pages! {
+    readme: "../README.md",
+    architecture: "architecture.md",
+    dao_bc: "dao-bc.md",
+    dgd_dump: "dgd-dump.md",
+    dgd_dump_code: "dgd-dump-code.md",
+    lox_bc: "lox-bc.md",
+    pol_ecl: "pol-ecl.md",
+    squeak_image: "squeak-image.md",
+}

@@ -1,0 +1,13 @@
+//! The commands that all formats share.
+
+mod bad_input;
+mod commands;
+mod json;
+#[cfg(target_os = "linux")]
+mod nothing_lost;
+#[cfg(target_os = "linux")]
+mod terminal;
+
+/// One file of each format.
+const SAMPLES: [&str; 5] =
+    ["sample.dump", "sample.ecl", "sample.image", "sample.loxc", "sample.dac"];
