@@ -257,8 +257,12 @@ impl Frame {
 
     /// The size of the body with its padding.
     #[inline(always)]
-    pub(crate) fn padded(&self, layout: Layout) -> usize {
-        if layout.is_spur() { spur::padded(self.counted) } else { self.counted }
+    pub(crate) fn padded(&self, layout: Layout, header: &ObjectHeader) -> usize {
+        if layout.is_spur() {
+            spur::padded(self.counted, self.has_size_word(layout, header))
+        } else {
+            self.counted
+        }
     }
 
     #[inline(always)]

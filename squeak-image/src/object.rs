@@ -93,7 +93,9 @@ impl<'i> Object<'i> {
             Source::Stored(chunk, _) => chunk.size(),
             Source::Owned(data) => {
                 let (layout, frame) = (self.image.layout, data.frame(self.image.layout));
-                frame.oop_offset(layout, &data.header) + layout.alignment() + frame.padded(layout)
+                frame.oop_offset(layout, &data.header)
+                    + layout.alignment()
+                    + frame.padded(layout, &data.header)
             }
         }
     }

@@ -29,10 +29,10 @@ pub(super) const RARE_BITS: u64 =
 pub(super) const OVERFLOW: usize = 255;
 const HEADER_BYTES: usize = 8;
 
-/// Even an empty object has room to become a forwarder.
+/// Even an empty object has room to become a forwarder, unless an overflow word gives its size.
 #[inline(always)]
-pub(super) fn padded(counted: usize) -> usize {
-    (counted.max(1) + 7) & !7
+pub(super) fn padded(counted: usize, has_size_word: bool) -> usize {
+    (counted.max((!has_size_word).into()) + 7) & !7
 }
 
 #[inline(always)]
@@ -52,7 +52,7 @@ pub(super) fn read(layout: Layout, input: &[u8]) -> Result<Chunk<'_>, Fault> {
     }
     let size = slot_count << layout.word_shift();
     let counted = to_usize(size).min(rest.len() + 1);
-    let body = rest.get(..padded(counted)).ok_or(Fault::BodyCut(size))?;
+    let body = rest.get(..padded(counted, has_size_word)).ok_or(Fault::BodyCut(size))?;
     let is_free = !FIELDS.class_index.is_set(base_header);
     Ok(Chunk {
         layout,

@@ -30,7 +30,7 @@ impl ObjectData {
 
     pub(crate) fn padding_size(&self, layout: Layout) -> usize {
         let frame = self.frame(layout);
-        frame.padded(layout).saturating_sub(frame.content).min(self.padding.0.len())
+        frame.padded(layout, &self.header).saturating_sub(frame.content).min(self.padding.0.len())
     }
 
     /// How a reader would divide the body.
@@ -41,7 +41,7 @@ impl ObjectData {
             class_index: if let ClassRef::Index(index) = self.header.class { index } else { 0 },
             format: frame.format.unwrap_or(0),
             counted: frame.counted,
-            padded: frame.padded(layout),
+            padded: frame.padded(layout, &self.header),
         };
         evidence.parts(layout, || match &self.body {
             Body::Method(method) => method.header.to_word(layout, method.literals.len()).ok(),

@@ -144,3 +144,18 @@ fn the_writer_refuses_what_would_read_back_otherwise() {
         assert!(error.to_string().contains(message), "{error}");
     }
 }
+
+#[test]
+fn an_empty_object_with_an_overflow_word_has_no_body() {
+    for version in [6521, 68021] {
+        let mut image = kernel(version);
+        let mut data =
+            ObjectData::new(ClassRef::Index(51), Body::Pointers(Shape::Indexable, vec![]));
+        data.header.flags = ObjectFlags::LONG_HEADER;
+        let empty = image.add_object(data).unwrap();
+        let next = image.add_string("next").unwrap();
+        let [empty, next] = [empty, next].map(|id| image.addresses().oop(id).unwrap().0);
+        assert_eq!(next - empty, 8);
+        assert_reads_back(&image);
+    }
+}
