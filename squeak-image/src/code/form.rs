@@ -80,7 +80,7 @@ impl Form {
     }
 
     pub(super) const fn extended_by_b(self) -> Self {
-        Self { prefix_scales: [0, 256], ..self }
+        Self { prefix_scales: [self.prefix_scales[0], 256], ..self }
     }
 
     #[inline(always)]

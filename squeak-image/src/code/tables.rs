@@ -124,7 +124,8 @@ const SISTA_FORMS: &[Form] = &[
     two(231, PushArray, &[LOW_SEVEN]),
     two(231, PopIntoArray, &[LOW_SEVEN]).variant(0x80),
     two(232, PushInteger, &[SECOND]).extended_by_b(),
-    two(233, PushCharacter, &[SECOND]).extended_by_a(256),
+    // OpenSmalltalk takes the high bits from prefix A, and Pharo from B.
+    two(233, PushCharacter, &[SECOND]).extended_by_a(256).extended_by_b(),
     two(234, Send, &[bits(1, 3, 5), bits(1, 0, 3)]).extended_by_a(32),
     two(235, SendSuper, &[bits(1, 3, 5), bits(1, 0, 3)]).extended_by_a(32),
     two(236, CallMapped, &[SECOND]),

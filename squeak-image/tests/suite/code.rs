@@ -92,3 +92,10 @@ fn trailers_follow_their_style() {
         Trailer::SourcePointer(0x0102_03fd)
     );
 }
+
+#[test]
+fn a_character_takes_its_high_bits_from_either_prefix() {
+    for prefix in [224, 225] {
+        assert_eq!(listed(SistaV1, &[prefix, 1, 233, 2, 92])[1], "push_character 258");
+    }
+}
