@@ -191,3 +191,19 @@ fn bad_code_is_an_error_only_if_it_can_run() {
         );
     }
 }
+
+#[test]
+fn bad_code_that_control_never_reaches_is_a_warning() {
+    let severities = |lines: &[&str]| {
+        let mut method = MethodData::assemble(BytecodeSet::V3, vec![], lines).unwrap();
+        method.trailer = vec![40, 126, 0, 252].into();
+        let mut image = sample();
+        image.set_body(named(&image, "Greeter>>greet"), Body::Method(method.into())).unwrap();
+        Vec::from_iter(image.validate().iter().map(|finding| finding.severity))
+    };
+    let branches = |then| ["push_true", "jump_if_false 2", then, "jump 1", "return_false"];
+    assert_eq!(severities(&branches("return_true")), [Severity::Warning; 2]);
+    assert_eq!(severities(&branches("push_true")), [Severity::Error; 2]);
+    let block = ["send_special 24", "jump 2 /160", "push_literal 0", "return_top", "return_self"];
+    assert_eq!(severities(&block), [Severity::Error]);
+}
