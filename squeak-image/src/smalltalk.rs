@@ -138,17 +138,18 @@ impl<'i> Smalltalk<'i> {
 
     /// Whether the instances of `class` are classes or metaclasses.
     pub(crate) fn makes_classes(&self, class: ClassRef) -> bool {
-        let describes_metaclasses = |class: Object<'i>| {
-            // In Pharo, the metaclass of a class with traits is an instance of a subclass of Metaclass.
-            let class = self.view(class);
-            core::iter::once(class)
-                .chain(class.superclasses())
-                .any(|class| Some(class.id()) == self.dialect.metaclass)
+        let is_metaclass = |class: Object<'i>| Some(class.id()) == self.dialect.metaclass;
+        // In Pharo, the metaclass of a class with traits is an instance of a subclass of Metaclass.
+        let inherits_metaclass = |class: Object<'i>| {
+            is_metaclass(class) || self.view(class).superclasses().any(|up| is_metaclass(up.object))
         };
-        self.class_object(class).is_some_and(|class| {
-            describes_metaclasses(class)
-                || self.class_object(class.class_ref()).is_some_and(describes_metaclasses)
-        })
+        let Some(class) = self.class_object(class) else { return false };
+        let class_of = |object: Object<'i>| self.class_object(object.class_ref());
+        // No metaclass inherits from Metaclass, which saves walking up its long chain.
+        let is_meta = class_of(class).is_some_and(|meta| {
+            !class_of(meta).is_some_and(is_metaclass) && inherits_metaclass(meta)
+        });
+        is_meta || inherits_metaclass(class)
     }
 
     /// The objects whose class passes `test`, which is asked once for each class.
