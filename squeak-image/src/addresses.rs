@@ -2,8 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::image::BRIDGE_BYTES;
-use crate::parse::address_after;
+use crate::segment::{BRIDGE_BYTES, address_after};
 use crate::{Image, ObjectId, Oop};
 
 /// The address of every object. See [`Image::addresses`].

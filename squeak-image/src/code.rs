@@ -13,7 +13,7 @@
 //! ```
 
 mod form;
-mod instruction;
+pub(crate) mod instruction;
 mod opcode;
 mod scan;
 mod tables;
@@ -22,7 +22,7 @@ mod trailer;
 use alloc::borrow::Cow;
 use core::fmt;
 
-pub use instruction::{Instruction, instruction};
+pub use instruction::Instruction;
 pub use opcode::Opcode;
 pub(crate) use opcode::Role;
 pub(crate) use scan::End;

@@ -49,14 +49,3 @@ impl Format for Squeak {
         image.outline()
     }
 }
-
-/// Writes `image` to a new vector.
-pub fn to_vec(image: &Image<'_>) -> Result<alloc::vec::Vec<u8>> {
-    Squeak::to_vec(image)
-}
-
-/// Streams `image` to `writer`. After an error, `writer` may hold a part of the file.
-#[cfg(feature = "std")]
-pub fn write(image: &Image<'_>, writer: impl std::io::Write) -> Result<()> {
-    Squeak::write(image, writer)
-}

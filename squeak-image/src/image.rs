@@ -3,46 +3,12 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::fmt;
-use core::ops::Range;
 
 use common_io::{Bytes, Endian};
 
-use crate::bits::BitField;
 use crate::limits::MAX_FORWARDERS;
 use crate::stored::Stored;
-use crate::{Header, Kind, Layout, Object, ObjectData, ObjectId, Value, Version};
-
-pub(crate) const BRIDGE_BYTES: usize = 16;
-const BRIDGE_GAP: BitField = BitField::new("gap", 0, 56);
-
-/// A run of objects with consecutive addresses. A V3 heap is a single one.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Segment {
-    pub(crate) ids: Range<u32>,
-    /// The first word of the bridge that ends a Spur segment; 0 in V3.
-    pub(crate) bridge: u64,
-}
-
-impl Segment {
-    /// The ids of its chunks.
-    pub fn ids(&self) -> impl ExactSizeIterator<Item = ObjectId> + use<> {
-        self.ids.clone().map(ObjectId)
-    }
-
-    /// How many words of address space lie between its end and the next segment.
-    pub fn gap_words(&self) -> u64 {
-        if self.bridge > BRIDGE_GAP.max() { BRIDGE_GAP.read(self.bridge) } else { 0 }
-    }
-
-    /// The first word of a bridge without a gap.
-    pub(crate) fn usual_bridge(layout: Layout) -> u64 {
-        match (layout.is_spur(), layout.is_wide()) {
-            (false, _) => 0,
-            (true, false) => 0x0080_0000_4a00_0003,
-            (true, true) => 0x0080_0000_4900_0003,
-        }
-    }
-}
+use crate::{Header, Kind, Layout, Object, ObjectData, ObjectId, Segment, Value, Version};
 
 /// A Squeak, Cuis or Pharo image.
 ///

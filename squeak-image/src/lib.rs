@@ -1,57 +1,73 @@
 //! Read, check, edit and write Squeak, Cuis and Pharo images, byte for byte.
 //!
-//! # Reading
-//!
-//! [`parse`](fn@parse) indexes the heap and leaves the objects where they are. One [`Object`] API
-//! covers V3 and Spur, 32 and 64 bits, and [`Smalltalk`] adds classes, methods and processes:
+//! [`parse()`] reads any [version](Version) into an [`Image`] that borrows the input. Writing it
+//! gives the same bytes back; after an edit, the writer works out every size and address.
 //!
 //! ```
-//! let bytes = std::fs::read("samples/sample.image")?;
-//! let image = squeak_image::parse(&bytes)?;
-//! assert!(image.validate().is_empty());
+//! # let bytes = include_bytes!("../samples/sample.image");
+//! let mut image = squeak_image::parse(bytes)?;
+//! assert_eq!(image.to_vec()?, bytes);
 //!
+//! let greeting = image.smalltalk().find_bytes("Hello, world!").expect("the sample has it").id();
+//! image.set_bytes(greeting, "Hello, much wider world!")?;
+//! assert!(image.validate().is_empty());
+//! assert_eq!(image.to_vec()?.len(), bytes.len() + 8);
+//! # Ok::<(), squeak_image::Error>(())
+//! ```
+//!
+//! # Reading
+//!
+//! One [`Object`] API covers V3 and Spur, 32 and 64 bits, and decodes on demand. [`Smalltalk`] adds
+//! classes, methods and processes:
+//!
+//! ```
+//! use squeak_image::Opcode;
+//!
+//! # let bytes = include_bytes!("../samples/sample.image");
+//! let image = squeak_image::parse(bytes)?;
 //! let smalltalk = image.smalltalk();
 //! let greeter = smalltalk.find_class("Greeter").unwrap();
 //! assert!(greeter.instance_variables().eq([&b"greeting"[..], b"count"]));
 //! let instance = smalltalk.instances_of(greeter.id()).next().unwrap();
 //! assert_eq!(smalltalk.text(instance.slot(0).unwrap()).unwrap(), "Hello, world!");
 //! let code = greeter.find_method("greet").unwrap().code();
-//! assert_eq!(code.instructions().next().unwrap().opcode().name(), "push_slot");
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! assert_eq!(code.instructions().next().unwrap().opcode(), Opcode::PushSlot);
+//! # Ok::<(), squeak_image::Error>(())
 //! ```
 //!
 //! # Editing
 //!
-//! Slots refer to objects by [`ObjectId`], which no edit changes. The writer gives every object its
-//! address, so objects can grow and the heap can move:
+//! Slots refer to objects by [`ObjectId`], which no edit changes. So objects can grow or be added,
+//! and the heap can move:
 //!
 //! ```
-//! # let bytes = std::fs::read("samples/sample.image")?;
-//! let mut image = squeak_image::parse(&bytes)?;
-//! let greeting = image.smalltalk().find_bytes("Hello, world!").unwrap().id();
-//! image.set_bytes(greeting, "Hello from a much longer string!")?;
+//! # let bytes = include_bytes!("../samples/sample.image");
+//! let mut image = squeak_image::parse(bytes)?;
+//! let greeter = image.smalltalk().find_object("Greeter")?.id();
+//! let instance = image.smalltalk().instances_of(greeter).next().unwrap().id();
+//! let greeting = image.add_string("Good morning!")?;
+//! image.set_slot(instance, 0, greeting)?;
 //! image.header.base_address = 0x2000_0000;
-//! let written = image.to_vec()?;
-//! assert_eq!(squeak_image::parse(&written)?, image);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! assert_eq!(squeak_image::parse(&image.to_vec()?)?, image);
+//! # Ok::<(), squeak_image::Error>(())
 //! ```
 //!
-//! [`Image::set_slot`], [`Image::set_object`] and [`Image::set_byte_order`] change the rest.
-//! [`Image::new`], [`Image::add_class`] and [`Image::add_method`] build an image from nothing.
+//! [`Image::set_object`] and [`Image::set_byte_order`] change the rest. [`Image::new`],
+//! [`Image::add_class`] and [`Image::add_method`] build an image from nothing.
 //!
 //! # Broken files
 //!
-//! Parsing asks only that objects follow each other. [`Image::validate`] finds dangling pointers and
-//! the like, and [`salvage`] opens a file that was cut short or overwritten:
+//! [`parse()`] asks only that objects follow each other. [`Image::validate`] finds dangling
+//! pointers and the like, and [`salvage()`] opens a file that was cut short or overwritten:
 //!
 //! ```
-//! # let bytes = std::fs::read("samples/sample.image")?;
+//! # let bytes = include_bytes!("../samples/sample.image");
 //! let cut = &bytes[..bytes.len() - 100];
 //! assert!(squeak_image::parse(cut).is_err());
 //! let salvaged = squeak_image::salvage(cut)?;
 //! assert!(salvaged.losses.has_errors());
 //! assert!(salvaged.model.smalltalk().find_class("Greeter").is_some());
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), squeak_image::Error>(())
 //! ```
 //!
 //! # Features
@@ -59,7 +75,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `std` (default) | `write`; without it the crate needs only `alloc` |
-//! | `serde` | a lossless form that a person can edit |
+//! | `serde` | a lossless form of [`Image`] that a person can edit |
 //! | `arbitrary`, `proptest` | `generate`: valid images for tests and fuzzers |
 
 #![no_std]
@@ -94,6 +110,7 @@ mod outline;
 pub mod parse;
 mod report;
 mod salvage;
+mod segment;
 mod signature;
 mod slots;
 mod smalltalk;
@@ -109,18 +126,18 @@ pub use common_io::{
 };
 
 pub use addresses::Addresses;
+pub use code::{Instruction, Opcode};
 pub use data::{Body, ClassRef, ObjectData, ObjectFlags, ObjectHeader, RawBody};
 pub use facts::Facts;
-#[cfg(feature = "std")]
-pub use format::write;
-pub use format::{Squeak, to_vec};
+pub use format::Squeak;
 pub use header::{Header, HeaderFlags};
-pub use image::{Image, Segment};
+pub use image::Image;
 pub use kind::{Kind, Shape};
 pub use method::{Method, MethodData, MethodHeader};
 pub use object::Object;
-pub use parse::parse;
+pub use parse::file::parse;
 pub use salvage::salvage;
+pub use segment::Segment;
 pub use signature::detect;
 pub use slots::Slots;
 pub use smalltalk::{
@@ -129,6 +146,9 @@ pub use smalltalk::{
 };
 pub use value::{ObjectId, Oop, Value};
 pub use version::{Layout, Memory, Version};
+pub use write::to_vec;
+#[cfg(feature = "std")]
+pub use write::write;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,207 +1,24 @@
-//! The nom parsers for the records of an image, and the walk that indexes its heap.
+//! [`nom`] parsers for single records, to compose with your own.
+//!
+//! They give records as stored, with addresses in place of ids. To read a whole file, use
+//! [`parse()`](crate::parse()).
+//!
+//! ```
+//! use squeak_image::common_io::nom::{Parser, multi::count};
+//! use squeak_image::{Kind, Shape, parse};
+//!
+//! # let bytes = include_bytes!("../samples/sample.image");
+//! let (input, layout) = parse::layout(bytes)?;
+//! let (heap, _) = parse::header(layout)(input)?;
+//! let (_, nil_false_true) = count(parse::chunk(layout), 3).parse(heap)?;
+//! assert!(nil_false_true.iter().all(|chunk| chunk.kind() == Kind::Pointers(Shape::Empty)));
+//! # Ok::<(), squeak_image::Error>(())
+//! ```
 
-use alloc::vec::Vec;
-
-use common_io::parse::{field, take, to_usize, uint};
-use common_io::{Context, Error, Result, Width, error};
-use nom::Parser;
+pub(crate) mod file;
 
 pub use crate::chunk::{Chunk, chunk};
-pub use crate::code::instruction;
+pub use crate::code::instruction::instruction;
 pub use crate::header::{HeapExtent, header};
+pub use crate::segment::bridge;
 pub use crate::signature::layout;
-pub use common_io::parse::IResult;
-
-use crate::image::BRIDGE_BYTES;
-use crate::limits::MAX_HEAP_BYTES;
-use crate::stored::{Extent, Stored};
-use crate::{Header, Image, Kind, Layout, Segment};
-
-/// Reads the bridge that ends a Spur segment: its first word, and the size of the next segment.
-pub fn bridge<'a>(layout: Layout) -> impl Fn(&'a [u8]) -> IResult<'a, (u64, u64)> {
-    let word = move |name| field(name, uint(layout.byte_order().into(), Width::Eight));
-    move |input| (word("bridge"), word("next_segment_bytes")).parse(input)
-}
-
-/// Reads an image. The objects stay in `bytes`, and are decoded on access.
-///
-/// It asks only that the objects follow each other to the end of the heap. Whether their content
-/// makes sense is for [`Image::validate`].
-pub fn parse(bytes: &[u8]) -> Result<Image<'_>> {
-    let read = || {
-        let front = Front::read(bytes)?;
-        let (trailing, heap) =
-            field("heap", take(to_usize(front.extent.heap_bytes))).parse(front.rest)?;
-        let mut walk = Walk::new(&front, heap)?;
-        while let Some(size) = walk.next_size {
-            let extent = walk.start_segment(size).in_item("segments", walk.segments.len())?;
-            walk.read_chunks(extent)?;
-            walk.end_segment(extent).in_item("segments", walk.segments.len())?;
-        }
-        walk.check_end()?;
-        Ok(walk.into_image(front, trailing))
-    };
-    read().map_err(|error: Error| error.locate(bytes, 0))
-}
-
-/// All that comes before the heap.
-pub(crate) struct Front<'a> {
-    prefix: &'a [u8],
-    at_header: &'a [u8],
-    pub(crate) layout: Layout,
-    header: Header<'a>,
-    pub(crate) extent: HeapExtent,
-    pub(crate) rest: &'a [u8],
-}
-
-impl<'a> Front<'a> {
-    pub(crate) fn read(file: &'a [u8]) -> Result<Self> {
-        let (at_header, layout) = layout(file)?;
-        let (rest, (header, extent)) = field("header", header(layout)).parse(at_header)?;
-        Ok(Self {
-            prefix: &file[..file.len() - at_header.len()],
-            at_header,
-            layout,
-            header,
-            extent,
-            rest,
-        })
-    }
-}
-
-/// Passes `address` if a segment of `size` bytes can start there.
-pub(crate) fn segment_address(layout: Layout, address: Option<u64>, size: u64) -> Option<u64> {
-    let fits = |address: &u64| {
-        address.checked_add(size).is_some_and(|end| end <= layout.word_width().max_value())
-    };
-    address.filter(fits).filter(|address| address.is_multiple_of(layout.alignment() as u64))
-}
-
-/// The address of the segment after `segment`, which has `size` bytes from `address`.
-pub(crate) fn address_after(
-    layout: Layout,
-    segment: &Segment,
-    address: u64,
-    size: u64,
-) -> Option<u64> {
-    address.checked_add(size)?.checked_add(segment.gap_words() << layout.word_shift())
-}
-
-/// The state of a walk through the segments of a heap.
-pub(crate) struct Walk<'a> {
-    pub(crate) stored: Stored<'a>,
-    pub(crate) segments: Vec<Segment>,
-    pub(crate) next_size: Option<u64>,
-    pub(crate) next_offset: usize,
-    next_address: Option<u64>,
-}
-
-impl<'a> Walk<'a> {
-    pub(crate) fn new(front: &Front<'a>, heap: &'a [u8]) -> Result<Self> {
-        let (layout, base) = (front.layout, front.header.base_address);
-        if heap.len() as u64 > MAX_HEAP_BYTES {
-            return Err(error!(LimitExceeded, "a heap may have {MAX_HEAP_BYTES} bytes")
-                .in_field("heap")
-                .at_input(heap));
-        }
-        if segment_address(layout, Some(base), 0).is_none() {
-            let error = error!(Malformed, "{base:#x} is not a multiple of {}", layout.alignment());
-            return Err(error
-                .in_field("base_address")
-                .in_field("header")
-                .at_input(front.at_header));
-        }
-        let (stored, next_size) =
-            (Stored::new(layout, heap), Some(front.extent.first_segment_bytes));
-        Ok(Self {
-            stored,
-            segments: Vec::new(),
-            next_size,
-            next_offset: 0,
-            next_address: Some(base),
-        })
-    }
-
-    pub(crate) fn bridge_size(&self) -> usize {
-        if self.stored.layout.is_spur() { BRIDGE_BYTES } else { 0 }
-    }
-
-    /// Places the next segment, which has `size` bytes with its bridge.
-    pub(crate) fn start_segment(&mut self, size: u64) -> Result<Extent> {
-        let (offset, rest) = (self.next_offset, &self.stored.bytes[self.next_offset..]);
-        if !(self.bridge_size()..=rest.len()).contains(&to_usize(size)) {
-            let error = error!(
-                Malformed,
-                "a segment of {size} bytes does not fit the {} left in the heap",
-                rest.len()
-            );
-            return Err(error.at_input(rest));
-        }
-        self.place(offset, to_usize(size) - self.bridge_size())
-    }
-
-    pub(crate) fn place(&mut self, offset: usize, size: usize) -> Result<Extent> {
-        let address = segment_address(
-            self.stored.layout,
-            self.next_address,
-            (size + self.bridge_size()) as u64,
-        );
-        let unplaced = || {
-            error!(Malformed, "its addresses are misaligned or exceed a word")
-                .at_input(&self.stored.bytes[offset..])
-        };
-        let extent = Extent { address: address.ok_or_else(unplaced)?, offset, size };
-        self.stored.extents.push(extent);
-        Ok(extent)
-    }
-
-    fn read_chunks(&mut self, extent: Extent) -> Result<()> {
-        let (layout, bytes) =
-            (self.stored.layout, &self.stored.bytes[..extent.offset + extent.size]);
-        let mut offset = extent.offset;
-        while let Some(rest @ [_, ..]) = bytes.get(offset..) {
-            let chunk = Chunk::read(layout, rest).map_err(|fault| {
-                Error::from(fault).in_item("objects", self.stored.len()).at_input(rest)
-            })?;
-            self.stored.add(offset, chunk.oop_offset(), chunk.is_free());
-            offset += chunk.size();
-        }
-        Ok(())
-    }
-
-    pub(crate) fn end_segment(&mut self, extent: Extent) -> Result<()> {
-        let (layout, end) = (self.stored.layout, extent.offset + extent.size);
-        let (word, next_size) =
-            if layout.is_spur() { bridge(layout)(&self.stored.bytes[end..])?.1 } else { (0, 0) };
-        let size = (extent.size + self.bridge_size()) as u64;
-        self.next_address = address_after(layout, self.push_segment(word)?, extent.address, size);
-        (self.next_offset, self.next_size) =
-            (end + self.bridge_size(), Some(next_size).filter(|&size| size != 0));
-        Ok(())
-    }
-
-    pub(crate) fn push_segment(&mut self, bridge: u64) -> Result<&Segment> {
-        let first = self.segments.last().map_or(0, |segment| segment.ids.end);
-        Ok(self.segments.push_mut(Segment {
-            ids: first..common_io::fit("objects", self.stored.len())?,
-            bridge,
-        }))
-    }
-
-    pub(crate) fn check_end(&self) -> Result<()> {
-        match &self.stored.bytes[self.next_offset..] {
-            [] => Ok(()),
-            rest => Err(error!(Malformed, "{} bytes of it follow its last segment", rest.len())
-                .in_field("heap")
-                .at_input(rest)),
-        }
-    }
-
-    pub(crate) fn into_image(mut self, front: Front<'a>, trailing: &'a [u8]) -> Image<'a> {
-        self.stored.finish();
-        let special_objects = self.stored.value(Kind::Opaque, front.extent.special_objects.0);
-        let image =
-            Image::over(Header { special_objects, ..front.header }, self.stored, self.segments);
-        Image { prefix: front.prefix.into(), trailing: trailing.into(), ..image }
-    }
-}

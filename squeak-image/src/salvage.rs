@@ -9,7 +9,7 @@ use common_io::{Findings, Result, Salvaged};
 
 use crate::chunk::Chunk;
 use crate::kind::{HIDDEN_ARRAY_CLASS, HIDDEN_LONGS_CLASS};
-use crate::parse::{Front, Walk};
+use crate::parse::file::{Front, Walk};
 use crate::smalltalk::CLASS_PAGE_SLOTS;
 use crate::stored::Extent;
 use crate::{

@@ -108,7 +108,7 @@ impl Generator<'_, '_> {
 
     fn instruction(&mut self, set: BytecodeSet) -> Result<Option<Instruction>> {
         let bytes: [u8; 4] = self.source.arbitrary()?;
-        let Ok((_, mut instruction)) = crate::code::instruction(set)(&bytes) else {
+        let Ok((_, mut instruction)) = crate::parse::instruction(set)(&bytes) else {
             return Ok(None);
         };
         let (opcode, mut operands) = (instruction.opcode(), instruction.operands().to_vec());
