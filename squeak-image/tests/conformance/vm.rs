@@ -1,51 +1,85 @@
-//! Debian's `squeak-vm` boots images that were edited or built here.
+//! Real VMs boot images that were edited or built here: Debian's `squeak-vm` those of V3, and
+//! SqueakJS those of Spur.
 //!
 //! A `judge-` image collects its garbage, writes one of its strings to `judge.out`, adds a line if
 //! a boxed float still has its value, and quits.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use squeak_image::code::BytecodeSet;
-use squeak_image::{Endian, Image, MethodData, Value, Version};
+use squeak_image::{Body, Endian, Image, MethodData, ObjectId, Shape, Value, Version};
 
-const VM_VARIABLE: &str = "VMFILE_SQUEAK_VM";
 const OLD_TEXT: &str = "This text came out of the image.\n";
-const JUDGES: [&str; 6] = ["6502-le", "6502-be", "6502-closures", "6504-le", "6504-be", "6505-le"];
 
-/// What the image writes to `judge.out`. The VM's exit status says nothing.
-fn boot(vm: &Path, image: &Image<'_>) -> String {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("edited.image"), image.to_vec().unwrap()).unwrap();
-    let can_isolate =
-        Command::new("unshare").args(["-n", "true"]).output().is_ok_and(|run| run.status.success());
-    let isolation: &[&str] = if can_isolate { &["unshare", "-n"] } else { &[] };
-    let run = Command::new("timeout")
-        .arg("30")
-        .args(isolation)
-        .arg(vm)
-        .args(["-vm-display-null", "-vm-sound-null", "edited.image"])
-        .current_dir(folder.path())
-        .stdin(Stdio::null())
-        .output()
-        .unwrap();
-    std::fs::read_to_string(folder.path().join("judge.out"))
-        .unwrap_or_else(|_| panic!("no judge.out: {run:?}"))
+struct Vm {
+    /// The environment variable that names its file.
+    variable: &'static str,
+    /// The command line before and after that file.
+    command: [&'static [&'static str]; 2],
+    judges: &'static [&'static str],
 }
 
-fn each_judge(edit: impl Fn(Image<'_>, &str) -> Image<'static>) {
-    let Some(vm) = testkit::required_path(VM_VARIABLE) else { return };
-    let text =
-        "A text that outgrows a short header and moves all later objects. ".repeat(40) + "\n";
-    for name in JUDGES {
-        let Some(file) =
-            testkit::corpus::file("squeak-image", &format!("public/resaved/judge-{name}.image"))
-        else {
+const DEBIAN: Vm = Vm {
+    variable: "VMFILE_SQUEAK_VM",
+    command: [&[], &["-vm-display-null", "-vm-sound-null"]],
+    judges: &["6502-le", "6502-be", "6502-closures", "6504-le", "6504-be", "6505-le"],
+};
+
+const SQUEAK_JS: Vm = Vm {
+    variable: "VMFILE_SQUEAKJS",
+    command: [&["node"], &[]],
+    judges: &["6521", "7033", "68021", "68533"],
+};
+
+impl Vm {
+    fn path(&self) -> Option<PathBuf> {
+        testkit::required_path(self.variable)
+    }
+
+    /// Checks what the image writes to `judge.out`. The VM's exit status says nothing.
+    fn assert_writes(&self, image: &Image<'_>, expected: &str) {
+        let Some(path) = self.path() else { return };
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("edited.image"), image.to_vec().unwrap()).unwrap();
+        let can_isolate = Command::new("unshare")
+            .args(["-n", "true"])
+            .output()
+            .is_ok_and(|run| run.status.success());
+        let isolation: &[&str] = if can_isolate { &["unshare", "-n"] } else { &[] };
+        let run = Command::new("timeout")
+            .arg("30")
+            .args(isolation)
+            .args(self.command[0])
+            .arg(path)
+            .args(self.command[1])
+            .arg("edited.image")
+            .current_dir(folder.path())
+            .stdin(Stdio::null())
+            .output()
+            .unwrap();
+        let written = std::fs::read_to_string(folder.path().join("judge.out"));
+        assert_eq!(written.ok().as_deref(), Some(expected), "{image:?}\n{run:?}");
+    }
+
+    fn each_judge(&self, check: impl Fn(Image<'_>)) {
+        if self.path().is_none() {
             return;
-        };
-        let bytes = file.bytes();
-        let edited = edit(squeak_image::parse(&bytes).unwrap(), &text);
-        assert_eq!(boot(&vm, &edited), format!("{text}float ok\n"), "{name}");
+        }
+        for name in self.judges {
+            let name = format!("public/resaved/judge-{name}.image");
+            let Some(file) = testkit::corpus::file("squeak-image", &name) else { return };
+            check(squeak_image::parse(&file.bytes()).unwrap());
+        }
+    }
+
+    /// `edit` must put the text that it is given in place of the old one.
+    fn assert_new_text(&self, edit: impl Fn(Image<'_>, &str) -> Image<'static>) {
+        let text =
+            "A text that outgrows a short header and moves all later objects. ".repeat(40) + "\n";
+        self.each_judge(|image| {
+            self.assert_writes(&edit(image, &text), &format!("{text}float ok\n"));
+        });
     }
 }
 
@@ -57,75 +91,111 @@ fn lengthened(mut image: Image<'_>, text: &str) -> Image<'static> {
 
 #[test]
 fn lengthened_and_rebased_images_boot() {
-    each_judge(|mut image, text| {
-        image.header.base_address = 0x0123_4560;
-        lengthened(image, text)
-    });
+    for vm in [DEBIAN, SQUEAK_JS] {
+        vm.assert_new_text(|mut image, text| {
+            image.header.base_address = 0x0123_4560;
+            lengthened(image, text)
+        });
+    }
 }
 
 #[test]
 fn lengthened_rebased_and_swapped_images_boot() {
-    each_judge(|mut image, text| {
+    DEBIAN.assert_new_text(|mut image, text| {
+        let other = if image.byte_order() == Endian::Big { Endian::Little } else { Endian::Big };
         image.header.base_address = 0;
-        image
-            .set_byte_order(if image.byte_order() == Endian::Big {
-                Endian::Little
-            } else {
-                Endian::Big
-            })
-            .unwrap();
+        image.set_byte_order(other).unwrap();
         lengthened(image, text)
     });
 }
 
 #[test]
 fn images_edited_as_json_boot() {
-    each_judge(|image, text| {
-        let [old, new] = [OLD_TEXT, text].map(|text| serde_json::to_string(text).unwrap());
-        serde_json::from_str(&serde_json::to_string(&image).unwrap().replacen(&old, &new, 1))
-            .unwrap()
-    });
+    for vm in [DEBIAN, SQUEAK_JS] {
+        vm.assert_new_text(|image, text| {
+            let [old, new] = [OLD_TEXT, text].map(|text| serde_json::to_string(text).unwrap());
+            serde_json::from_str(&serde_json::to_string(&image).unwrap().replacen(&old, &new, 1))
+                .unwrap()
+        });
+    }
 }
 
-/// Installs a method that calls a named primitive of the file plugin, and gives its selector.
-fn file_primitive(image: &mut Image<'_>, name: &str, selector: &str) -> Value {
-    const NAMED_PRIMITIVE: u16 = 117;
+/// Installs a method that calls a primitive, and gives its selector.
+fn add_primitive(
+    image: &mut Image<'_>,
+    class: ObjectId,
+    selector: &str,
+    number: u16,
+    literal: Value,
+) -> Value {
     let arguments = selector.matches(':').count().try_into().unwrap();
-    let [plugin, name, selector] =
-        ["FilePlugin", name, selector].map(|text| image.add_symbol(text).unwrap());
-    let mut method =
-        MethodData::for_primitive(image.version(), NAMED_PRIMITIVE, arguments).unwrap();
-    method.literals[0] =
-        image.add_array(vec![plugin.into(), name.into(), 0.into(), 0.into()]).unwrap().into();
-    let object = image.smalltalk().find_class("Object").unwrap().id();
-    image.add_method(object, selector, method).unwrap();
+    let mut method = MethodData::for_primitive(image.version(), number, arguments).unwrap();
+    method.literals[0] = literal;
+    let selector = image.add_symbol(selector).unwrap();
+    image.add_method(class, selector, method).unwrap();
     selector.into()
+}
+
+fn add_file_primitive(image: &mut Image<'_>, class: ObjectId, selector: &str, name: &str) -> Value {
+    const NAMED_PRIMITIVE: u16 = 117;
+    let [plugin, name] = ["FilePlugin", name].map(|text| image.add_symbol(text).unwrap());
+    let literal = image.add_array(vec![plugin.into(), name.into(), 0.into(), 0.into()]).unwrap();
+    add_primitive(image, class, selector, NAMED_PRIMITIVE, literal.into())
+}
+
+/// Adds a class and an instance that, as the image starts, writes `text` from its slot and quits.
+fn add_writer(image: &mut Image<'_>, text: &str) {
+    const QUIT_PRIMITIVE: u16 = 113;
+    let smalltalk = image.smalltalk();
+    let root = smalltalk.class_of(Value::NIL).unwrap().superclasses().last().unwrap().id();
+    let class = image.add_class("Writer", root, &["text"]).unwrap();
+    let literals = vec![
+        image.add_string("judge.out").unwrap().into(),
+        add_file_primitive(image, class, "open:writable:", "primitiveFileOpen"),
+        Value::Integer(text.len().try_into().unwrap()),
+        add_file_primitive(image, class, "write:from:at:count:", "primitiveFileWrite"),
+        add_file_primitive(image, class, "close:", "primitiveFileClose"),
+        add_primitive(image, class, "quit", QUIT_PRIMITIVE, Value::NIL),
+        Value::NIL,
+        Value::NIL,
+    ];
+    #[rustfmt::skip]
+    let lines = [
+        "push_self", "push_literal 0", "push_true", "send 1 2", "pop_into_temp 0",
+        "push_self", "push_temp 0", "push_slot 0", "push_integer 1", "push_literal 2", "send 3 4",
+        "push_self", "push_temp 0", "send 4 1",
+        "push_self", "send 5 0", "jump -2",
+    ];
+    let mut method = MethodData::assemble(BytecodeSet::V3, literals, &lines).unwrap();
+    method.header.temporaries = 1;
+    let (run, text) = (image.add_symbol("run").unwrap(), image.add_string(text).unwrap());
+    let main = image.add_method(class, run, method).unwrap();
+    let writer =
+        image.add_instance(class, Body::Pointers(Shape::Fixed, vec![text.into()])).unwrap();
+    image.add_startup_context(main, writer.into()).unwrap();
+    assert!(!image.validate().has_errors(), "{}", image.validate());
+}
+
+#[test]
+fn added_classes_methods_and_instances_run() {
+    for vm in [DEBIAN, SQUEAK_JS] {
+        vm.each_judge(|mut image| {
+            add_writer(&mut image, "from a new class");
+            vm.assert_writes(&image, "from a new class");
+        });
+    }
 }
 
 #[test]
 fn an_image_built_from_nothing_runs() {
-    let Some(vm) = testkit::required_path(VM_VARIABLE) else { return };
-    for order in [Endian::Little, Endian::Big] {
-        let mut image = Image::new(Version::V3_CLOSURES, order).unwrap();
-        let mut literals = vec![
-            image.add_string("judge.out").unwrap().into(),
-            file_primitive(&mut image, "primitiveFileOpen", "open:writable:"),
-            image.add_string("from nothing").unwrap().into(),
-            Value::Integer(12),
-            file_primitive(&mut image, "primitiveFileWrite", "write:from:at:count:"),
-        ];
-        #[rustfmt::skip]
-        let lines = [
-            "push_self", "push_self", "push_literal 0", "push_true", "send 1 2",
-            "push_literal 2", "push_integer 1", "push_literal 3", "send 4 4",
-            "send 5 0", "return_top",
-        ];
-        let object = image.smalltalk().find_class("Object").unwrap().id();
-        let (run, quit) = (image.add_symbol("run").unwrap(), image.find_symbol("quit").unwrap());
-        literals.push(quit.into());
-        let method = MethodData::assemble(BytecodeSet::V3, literals, &lines).unwrap();
-        let main = image.add_method(object, run, method).unwrap();
-        image.add_startup_context(main, Value::NIL).unwrap();
-        assert_eq!(boot(&vm, &image), "from nothing");
+    for (vm, version, order) in [
+        (DEBIAN, Version::V3_CLOSURES, Endian::Little),
+        (DEBIAN, Version::V3_CLOSURES, Endian::Big),
+        (SQUEAK_JS, Version::SPUR_32, Endian::Little),
+        (SQUEAK_JS, Version::SPUR_64, Endian::Little),
+    ] {
+        let mut image = Image::new(version, order).unwrap();
+        add_writer(&mut image, "from nothing");
+        vm.assert_writes(&image, "from nothing");
     }
 }
