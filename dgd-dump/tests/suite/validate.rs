@@ -133,7 +133,7 @@ fn programs() {
         ("objects[7].control.calls[0].function", 200, "program-index"),
         ("objects[7].control.symbols[0].function", 200, "program-index"),
         ("objects[0].control.inherit_map", 1, "program-index"),
-        ("objects[17].control.variables[0].declared_type", 7, "program-index"),
+        ("objects[4].control.variables[0].declared_type", 7, "program-index"),
         ("objects[7].control.inherits[1].variable_offset", 50, "variable-count"),
         ("objects[7].control.symbols[1].next", NONE, "symbol-chain"),
         ("objects[7].control.symbols[3].next", 1, "symbol-chain"),
