@@ -3,8 +3,8 @@
 use arbitrary::{Result, Unstructured};
 use dgd_dump::code::{BaseType, Function};
 use dgd_dump::{
-    BlockKind, Content, Dgd, Machine, NewValue, ObjectFlags, ObjectId, ObjectValues,
-    ProgramBuilder, Snapshot, Value, Values, Width, compression,
+    ArrayId, BlockKind, Content, Dgd, Machine, NewValue, ObjectFlags, ObjectId, ObjectRef,
+    ObjectValues, ProgramBuilder, Snapshot, StringId, Value, Values, Width, compression,
 };
 use testkit::hostile::{assert_printable, listed, written_faithfully};
 
@@ -107,7 +107,14 @@ fn new_value(source: &mut Unstructured<'_>, depth: usize) -> Result<NewValue> {
         6 => NewValue::Array(nested(source)?),
         7 => NewValue::Mapping(nested(source)?.into_iter().zip(nested(source)?).collect()),
         8 => NewValue::Lightweight { master: object, variables: nested(source)? },
-        9 => NewValue::Existing(Content::Array(dgd_dump::ArrayId(object.0))),
+        9 => NewValue::Existing(*source.choose(&[
+            Content::Array(ArrayId(object.0)),
+            Content::Mapping(ArrayId(object.0)),
+            Content::Lightweight(ArrayId(object.0)),
+            Content::String(StringId(object.0)),
+            Content::Object(ObjectRef { object, count: 3 }),
+            Content::Nil,
+        ])?),
         _ => NewValue::Enclosing(object.index() % 3),
     })
 }

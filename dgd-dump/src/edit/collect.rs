@@ -123,6 +123,25 @@ impl<'a> DataBlock<'a> {
         Ok(census)
     }
 
+    /// What each array is. Before version 8 only the cells that refer to it tell.
+    pub(super) fn array_kinds(&self) -> Vec<ArrayKind> {
+        let mut kinds: Vec<_> = self.arrays.iter().map(|array| array.kind).collect();
+        let elements = self.arrays.iter().flat_map(|array| &array.elements);
+        let arguments = self
+            .callouts
+            .iter()
+            .flat_map(|callout| callout.cells.into_iter().take(callout.used_cell_count()));
+        for cell in self.variables.iter().chain(elements).chain(arguments) {
+            let content = cell.content();
+            if let Some(kind @ ArrayKind::Unstated) =
+                content.array().and_then(|id| kinds.get_mut(id.index()))
+            {
+                *kind = ArrayKind::of(content);
+            }
+        }
+        kinds
+    }
+
     /// Replaces each variable, element, and name or argument of a pending callout.
     pub(crate) fn change_used_cells(&mut self, change: impl Fn(Cell) -> Cell) {
         let elements = self.arrays.iter_mut().flat_map(|array| array.elements.to_mut());

@@ -84,6 +84,11 @@ pub(crate) struct Storer<'s> {
     data: &'s mut DataBlock<'static>,
     next_tag: u32,
     enclosing: Vec<Content>,
+    /// How many strings and arrays the block had at first.
+    old_strings: usize,
+    old_arrays: usize,
+    /// What the arrays are, once a value has shared one.
+    old_kinds: Option<Vec<ArrayKind>>,
     /// The masters of the light-weight objects that were stored.
     pub(super) lightweight_masters: Vec<ObjectId>,
 }
@@ -91,7 +96,16 @@ pub(crate) struct Storer<'s> {
 impl<'s> Storer<'s> {
     pub(crate) fn new(snapshot: &'s Snapshot<'s>, data: &'s mut DataBlock<'static>) -> Self {
         let next_tag = data.arrays.iter().map(|array| array.tag.wrapping_add(1)).max().unwrap_or(0);
-        Self { snapshot, data, next_tag, enclosing: Vec::new(), lightweight_masters: Vec::new() }
+        Self {
+            old_strings: data.strings.len(),
+            old_arrays: data.arrays.len(),
+            old_kinds: None,
+            snapshot,
+            data,
+            next_tag,
+            enclosing: Vec::new(),
+            lightweight_masters: Vec::new(),
+        }
     }
 
     pub(crate) fn store_all(&mut self, values: &[NewValue]) -> Result<Vec<Cell>> {
@@ -118,13 +132,30 @@ impl<'s> Storer<'s> {
                 let cells = |storer: &mut Self| storer.lightweight(*master, variables);
                 self.container(ArrayKind::Lightweight, variables.len(), cells)
             }
-            NewValue::Existing(content) => Ok(*content),
+            NewValue::Existing(content) => self.existing(*content),
             NewValue::Enclosing(levels) => {
                 let position = self.enclosing.len().checked_sub(*levels);
                 let found = position.and_then(|position| self.enclosing.get(position));
                 found.copied().ok_or_else(|| error!(InvalidModel, "nothing is {levels} levels up"))
             }
         }
+    }
+
+    /// Refuses content that the driver would take for something else than it is.
+    fn existing(&mut self, content: Content) -> Result<Content> {
+        let is_sound = match content {
+            Content::Nil => return Ok(self.snapshot.nil()),
+            Content::Array(id) | Content::Mapping(id) | Content::Lightweight(id) => {
+                let kinds = self.old_kinds.get_or_insert_with(|| self.data.array_kinds());
+                id.index() < self.old_arrays && kinds[id.index()] == ArrayKind::of(content)
+            }
+            Content::String(id) => id.index() < self.old_strings,
+            Content::Object(reference) => self.snapshot.object(reference.object).is_some(),
+            Content::Summand | Content::Unknown { .. } => false,
+            Content::Int(_) | Content::Float(_) | Content::LargeFloat(_) => true,
+        };
+        let refusal = || error!(InvalidModel, "the block has no {content:?} to share");
+        is_sound.then_some(content).ok_or_else(refusal)
     }
 
     fn container(

@@ -3,7 +3,7 @@
 use common_io::{Escaped, Result, error};
 
 use crate::code::{BaseType, Type};
-use crate::{NewValue, ObjectId, Snapshot, VariableSource};
+use crate::{Content, NewValue, ObjectId, Snapshot, VariableSource};
 
 impl Snapshot<'_> {
     /// Sets the variable `name` of an object; see
@@ -59,15 +59,26 @@ fn accepts(declared: Type, value: &NewValue, has_nil: bool) -> bool {
         base => base,
     };
     let given = match value {
-        NewValue::Int(0) if !has_nil && wanted != BaseType::FLOAT => return true,
-        NewValue::Nil => return wanted != BaseType::FLOAT && (wanted != BaseType::INT || !has_nil),
-        NewValue::Int(_) => BaseType::INT,
-        NewValue::Float(_) | NewValue::LargeFloat(_) => BaseType::FLOAT,
-        NewValue::String(_) => BaseType::STRING,
-        NewValue::Object(_) | NewValue::Lightweight { .. } => BaseType::OBJECT,
-        NewValue::Array(_) => BaseType::ARRAY,
-        NewValue::Mapping(_) => BaseType::MAPPING,
-        _ => return true,
+        NewValue::Int(0) | NewValue::Existing(Content::Int(0))
+            if !has_nil && wanted != BaseType::FLOAT =>
+        {
+            return true;
+        }
+        NewValue::Nil | NewValue::Existing(Content::Nil) => {
+            return wanted != BaseType::FLOAT && (wanted != BaseType::INT || !has_nil);
+        }
+        NewValue::Int(_) | NewValue::Existing(Content::Int(_)) => BaseType::INT,
+        NewValue::Float(_)
+        | NewValue::LargeFloat(_)
+        | NewValue::Existing(Content::Float(_) | Content::LargeFloat(_)) => BaseType::FLOAT,
+        NewValue::String(_) | NewValue::Existing(Content::String(_)) => BaseType::STRING,
+        NewValue::Object(_)
+        | NewValue::Lightweight { .. }
+        | NewValue::Existing(Content::Object(_) | Content::Lightweight(_)) => BaseType::OBJECT,
+        NewValue::Array(_) | NewValue::Existing(Content::Array(_)) => BaseType::ARRAY,
+        NewValue::Mapping(_) | NewValue::Existing(Content::Mapping(_)) => BaseType::MAPPING,
+        // No variable can hold these, which storing them will say.
+        NewValue::Existing(_) | NewValue::Enclosing(_) => return true,
     };
     wanted == BaseType::MIXED || wanted == given
 }

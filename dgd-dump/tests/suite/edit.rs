@@ -72,6 +72,40 @@ fn mapping_keys_are_sorted_and_nil_values_dropped() {
 }
 
 #[test]
+fn only_what_the_block_has_is_shared_and_as_what_it_is() {
+    let missing = dgd_dump::ObjectRef { object: ObjectId(9), count: 3 };
+    // Version 2 does not store the kinds of arrays.
+    for version in [2, 18] {
+        let mut world = small_world(header(version));
+        world.set_variable_at(DRIVER, 0, &NewValue::Mapping(Vec::new())).unwrap();
+        for content in [
+            Content::Array(ArrayId(0)),
+            Content::Array(ArrayId(1)),
+            Content::String(StringId(0)),
+            Content::Object(missing),
+            Content::Summand,
+            Content::Unknown { kind: 77, high: 0, low: 0 },
+        ] {
+            let value = vec!["new".into(), NewValue::Existing(content)].into();
+            let refusal = world.set_variable_at(DRIVER, 1, &value).unwrap_err();
+            assert_eq!(refusal.kind(), ErrorKind::InvalidModel, "{content:?}");
+        }
+        let mapping = Content::Mapping(ArrayId(0));
+        world.set_variable_at(DRIVER, 1, &NewValue::Existing(mapping)).unwrap();
+        assert_eq!(contents(&data_of(&reread(&world), DRIVER).variables)[..2], [mapping; 2]);
+    }
+}
+
+#[test]
+fn a_shared_value_must_suit_the_declared_type() {
+    let mut world = dgd_dump::parse(WORLD).unwrap();
+    let id = world.find_object("/obj/values").unwrap();
+    let text = NewValue::Existing(Content::String(StringId(0)));
+    assert_eq!(world.set_variable(id, "one", &text).unwrap_err().kind(), ErrorKind::InvalidModel);
+    world.set_variable(id, "unset", &text).unwrap();
+}
+
+#[test]
 fn shared_and_cyclic_arrays_are_counted_and_collected() {
     let mut world = small_world(header(2));
     world.set_variable_at(DRIVER, 0, &vec!["kept".into(), NewValue::Enclosing(1)].into()).unwrap();
