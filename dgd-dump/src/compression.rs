@@ -96,16 +96,8 @@ pub fn compress(plain: &[u8]) -> Result<Vec<u8>> {
     Ok(stored)
 }
 
-/// Packs `plain` if the driver would: if it reaches the [`THRESHOLD`] and shrinks.
-pub fn compress_if_worthwhile(plain: &[u8]) -> Option<Vec<u8>> {
-    if plain.len() < THRESHOLD {
-        return None;
-    }
-    compress(plain).ok().filter(|stored| stored.len() < plain.len())
-}
-
 /// The length that `stored` unpacks to. It is never above eight times the stored length.
-pub fn plain_length(stored: &[u8]) -> Result<usize> {
+fn plain_length(stored: &[u8]) -> Result<usize> {
     let Some((length, stream)) = stored.split_first_chunk() else {
         return Err(error!(Truncated, "compressed text of {} bytes has no length", stored.len()));
     };

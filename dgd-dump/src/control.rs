@@ -1,5 +1,6 @@
 //! Control blocks: a compiled program, or the variable map that is left of an older one.
 
+pub(crate) mod constant;
 pub(crate) mod definitions;
 pub(crate) mod program;
 
@@ -98,6 +99,7 @@ pub struct VariableMap<'a> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
+#[non_exhaustive]
 pub enum ControlBlock<'a> {
     /// That of a master, destructed or not.
     Program(Box<Program<'a>>),
@@ -111,23 +113,7 @@ impl<'a> From<Program<'a>> for ControlBlock<'a> {
     }
 }
 
-impl<'a> ControlBlock<'a> {
-    /// The program, if that is what this holds.
-    pub fn as_program(&self) -> Option<&Program<'a>> {
-        match self {
-            Self::Program(program) => Some(program),
-            Self::VariableMap(_) => None,
-        }
-    }
-
-    /// The variable map, if that is what this holds.
-    pub fn as_variable_map(&self) -> Option<&VariableMap<'a>> {
-        match self {
-            Self::Program(_) => None,
-            Self::VariableMap(map) => Some(map),
-        }
-    }
-
+impl ControlBlock<'_> {
     /// Decodes everything, instructions included, so that nothing of the input is kept.
     pub fn into_owned(self) -> ControlBlock<'static> {
         match self {

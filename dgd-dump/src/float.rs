@@ -145,11 +145,6 @@ impl Float96 {
         if self.high.cast_signed() < 0 { -magnitude } else { magnitude }
     }
 
-    /// The same number in 48 bits, if they can hold it exactly.
-    pub fn to_float48(self) -> Option<Float48> {
-        Some(Float48::from_f64(self.to_f64())).filter(|&narrow| Self::from(narrow) == self)
-    }
-
     /// Orders by value, as [`f64::total_cmp`] does.
     pub fn total_cmp(&self, other: &Self) -> Ordering {
         let key = |float: &Self| match (float.bits() << 32).cast_signed() {

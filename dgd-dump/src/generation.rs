@@ -6,8 +6,8 @@ use common_io::parse::{self, IResult, to_usize};
 use common_io::{Bytes, Context, Record, Result, Sink, error};
 
 use crate::header::{COMPLETE, header};
-use crate::record::{encode_zeros, trim_zeros};
 use crate::swap::SwapHeader;
+use crate::zeros::{encode_zeros, trim_zeros};
 use crate::{Header, Layout};
 
 /// A header sector: the header, unused bytes, and at the very end the swap header.

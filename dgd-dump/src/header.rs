@@ -9,7 +9,7 @@ use common_io::{
     ByteOrder, Context, Endian, Fields, Padding, Permutation, Result, Sink, Text, Width, error,
 };
 
-use crate::record::trim_zeros;
+use crate::zeros::trim_zeros;
 use crate::{Machine, version};
 
 /// The smallest sector that a driver can be configured with.

@@ -14,10 +14,10 @@ use crate::block::{Block, BlockId};
 use crate::generation::Generation;
 use crate::object::partial::Partial;
 use crate::precompiled::Precompiled;
-use crate::record::trim_zeros;
 use crate::swap::MapEntry;
 use crate::swap::claims::{Claim, Claims};
 use crate::swap::reader::BlockReader;
+use crate::zeros::trim_zeros;
 use crate::{
     BlockKind, CalloutTable, Connections, Header, Kfuns, Object, ObjectId, Sector, Snapshot,
     StructPadding, is_default,

@@ -11,6 +11,7 @@ use common_io::{Context, Result, Width, error};
 use crate::callout_table::{CalloutHeader, HeapEntry, ListEntry, WheelSlot};
 use crate::connection::{ConnectionState, ConnectionsHeader};
 use crate::control::ControlHeader;
+use crate::control::constant::ConstantRecord;
 use crate::control::definitions::{FunctionRecord, Inherit, Symbol, VariableDefinition};
 use crate::data::callout::Callout;
 use crate::data::{ArrayRecord, DataHeader, StringRecord};
@@ -18,7 +19,7 @@ use crate::object::partial::PartialHeader;
 use crate::object::table::ObjectHeader;
 use crate::precompiled::{PrecompiledHeader, PrecompiledTotals};
 use crate::swap::SwapHeader;
-use crate::text_pool::ConstantRecord;
+
 use crate::{Cell, Header, Machine, Object, record};
 
 /// The offsets and sizes of all fields of all records, for one format version on one machine.

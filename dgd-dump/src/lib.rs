@@ -80,6 +80,7 @@ mod connection;
 mod control;
 mod convert;
 mod data;
+mod date;
 mod disassemble;
 mod edit;
 mod facts;
@@ -112,6 +113,7 @@ mod validate;
 mod value;
 mod version;
 mod write;
+mod zeros;
 
 pub use common_io::c_struct::Alignments;
 #[cfg(feature = "serde")]
@@ -125,6 +127,7 @@ pub use block::BlockKind;
 pub use callout_table::{CalloutTable, HeapEntry, ListEntry, WheelSlot};
 pub use cell::{ArrayId, Cell, Content, ObjectRef, StringId};
 pub use connection::{Connection, ConnectionState, Connections, UserFlags};
+pub use control::constant::ConstantString;
 pub use control::definitions::{
     Call, FunctionDefinition, Inherit, InheritFlags, Symbol, VariableDefinition, VariableSource,
 };
@@ -132,6 +135,7 @@ pub use control::program::Program;
 pub use control::{ControlBlock, ControlHeader, ProgramFlags, VariableMap};
 pub use data::callout::Callout;
 pub use data::{Array, ArrayKind, DataBlock, DataFlags, DataString};
+pub use date::Date;
 pub use edit::{NewValue, ProgramBuilder};
 pub use facts::Facts;
 pub use float::{Float48, Float96};
@@ -141,16 +145,16 @@ pub use header::{Header, HeaderFlags, ImpliedSizes};
 pub use kfuns::{KfunId, Kfuns};
 pub use layout::Layout;
 pub use machine::Machine;
+pub use object::name::ObjectName;
 pub use object::table::ObjectTable;
-pub use object::{Object, ObjectFlags, ObjectId, ObjectKind, ObjectName};
+pub use object::{Object, ObjectFlags, ObjectId, ObjectKind};
 pub use parse::{detect, parse, parse_generation};
 pub use precompiled::PrecompiledObject;
 pub use record::StructPadding;
 pub use salvage::salvage;
 pub use snapshot::Snapshot;
-pub use summary::Date;
 pub use swap::{Sector, Swap};
-pub use text_pool::{ConstantString, PoolOrder};
+pub use text_pool::PoolOrder;
 pub use value::{
     ArrayValue, LightweightValue, MappingValue, ObjectValues, PendingCall, Value, Values, Variable,
 };

@@ -1,14 +1,12 @@
 //! The records of the object table.
 
+pub(crate) mod name;
 pub(crate) mod partial;
 pub(crate) mod table;
 
-use alloc::string::ToString;
-use alloc::vec::Vec;
 use core::fmt;
 
 use bitflags::bitflags;
-use common_io::Escaped;
 
 use crate::record::{c_record, wrapped_scalar};
 use crate::{BlockKind, Layout, Sector, version};
@@ -49,6 +47,7 @@ wrapped_scalar!(ObjectFlags, ObjectFlags::from_bits_retain, |flags| flags.bits()
 /// What a slot of the object table holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
 pub enum ObjectKind {
     /// A named object with a program.
     Master,
@@ -165,39 +164,4 @@ impl Object {
 pub(crate) fn lightweight_mark(layout: &Layout) -> u32 {
     let bits = 8 * layout.machine().uindex.bytes();
     if layout.version() < version::LIGHTWEIGHT_FLAG { 1 << (bits - 1) } else { 0 }
-}
-
-/// What an object is called: `/obj/sword`, or for a clone `/obj/sword#7`.
-///
-/// Slots without a name print as `<issue 5>` and the like. Control characters print escaped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ObjectName<'s> {
-    pub(crate) id: ObjectId,
-    pub(crate) kind: Option<ObjectKind>,
-    pub(crate) path: Option<&'s [u8]>,
-}
-
-impl ObjectName<'_> {
-    /// The name, not escaped.
-    pub fn to_bytes(&self) -> Vec<u8> {
-        match (self.path, self.kind) {
-            (Some(path), Some(ObjectKind::Clone)) => {
-                [b"/", path, b"#", self.id.to_string().as_bytes()].concat()
-            }
-            (Some(path), _) => [b"/", path].concat(),
-            (None, _) => self.to_string().into(),
-        }
-    }
-}
-
-impl fmt::Display for ObjectName<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let id = self.id;
-        match (self.path, self.kind) {
-            (Some(path), Some(ObjectKind::Clone)) => write!(f, "/{}#{id}", Escaped(path)),
-            (Some(path), _) => write!(f, "/{}", Escaped(path)),
-            (None, Some(kind)) => write!(f, "<{kind} {id}>"),
-            (None, None) => write!(f, "<missing {id}>"),
-        }
-    }
 }

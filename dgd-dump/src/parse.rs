@@ -27,8 +27,8 @@ pub use crate::header::header;
 use crate::header::{COMPLETE, MIN_SECTOR_SIZE};
 pub use crate::kfuns::kfuns;
 pub use crate::object::table::object_table;
-use crate::record::trim_zeros;
 use crate::tables::Tables;
+use crate::zeros::trim_zeros;
 use crate::{Kfuns, Layout, Snapshot, Swap, version};
 
 /// Takes the `count` records of the table `name`.

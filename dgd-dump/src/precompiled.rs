@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use common_io::parse::{self, IResult, to_usize};
 use common_io::{Bytes, Context, Record, Result, Sink, Table, error, fit};
 
+use crate::control::constant::ConstantRecord;
 use crate::control::definitions::FunctionRecord;
 use crate::limits::MAX_PRECOMPILED;
 use crate::parse::table;
 use crate::record::c_record;
-use crate::text_pool::ConstantRecord;
+
 use crate::{
     Call, ConstantString, FunctionDefinition, Inherit, Layout, ObjectId, PoolOrder, StructPadding,
     VariableDefinition,

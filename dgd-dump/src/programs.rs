@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 
 use common_io::parse::to_usize;
-use common_io::{Listing, Result, error};
+use common_io::{Result, error};
 use hashbrown::HashMap;
 
 use crate::code::{BaseType, Class, StringRef, Type};
@@ -176,22 +176,5 @@ impl<'s> Programs<'s> {
             return Err(error!(Malformed, "inherit {} has no string {index}", string.inherit));
         }
         Ok(Constant { program, index })
-    }
-}
-
-impl Snapshot<'_> {
-    /// Adds an object's name to a listing, cut short if it is very long. An issue or a free slot
-    /// is `#` and its slot.
-    pub fn list_name<'l, 'w>(
-        &self,
-        id: ObjectId,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        let master = self.object(id).and_then(|object| object.master());
-        match (self.stored_name(master.unwrap_or(id)), master) {
-            (Some(name), None) => listing.text("/").name(name),
-            (Some(name), Some(_)) => listing.text("/").name(name).text("#").number(id.0),
-            (None, _) => listing.text("#").number(id.0),
-        }
     }
 }

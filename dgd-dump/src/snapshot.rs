@@ -2,18 +2,20 @@
 
 pub(crate) mod blocks;
 mod owned;
+mod secondary;
 
 use alloc::vec::Vec;
 
-use common_io::{Bytes, Result, Text, error};
+use common_io::{Bytes, Result, error};
 
 use crate::code::{Dialect, KfunTable, Vm};
 use crate::generation::Generation;
 use crate::tables::Tables;
 use crate::{
-    CalloutTable, Connections, Header, Kfuns, Layout, Object, ObjectId, ObjectKind, ObjectName,
-    ObjectTable, PrecompiledObject, Swap,
+    CalloutTable, Connections, Header, Kfuns, Layout, Object, ObjectId, ObjectTable,
+    PrecompiledObject, Swap,
 };
+use secondary::Secondary;
 
 /// The whole state of a world, borrowing from the bytes of its file.
 ///
@@ -35,16 +37,6 @@ pub struct Snapshot<'a> {
     pub(crate) kfun_table: KfunTable,
     /// The highest count of any object, once an edit has needed it.
     pub(crate) last_count: Option<u32>,
-}
-
-/// The bytes of the file that a partial snapshot needs.
-#[derive(Clone)]
-pub(crate) struct Secondary<'a>(pub(crate) Bytes<'a>);
-
-impl core::fmt::Debug for Secondary<'_> {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(f, "Secondary({} bytes)", self.0.len())
-    }
 }
 
 impl<'a> Snapshot<'a> {
@@ -160,37 +152,5 @@ impl<'a> Snapshot<'a> {
 
     pub(crate) fn existing_object(&self, id: ObjectId) -> Result<Object> {
         self.object(id).ok_or_else(|| error!(NotFound, "the object table has no slot {id}"))
-    }
-
-    /// The name that the file has for a master, destructed or not: without a leading slash.
-    pub fn stored_name(&self, id: ObjectId) -> Option<&Text<'a>> {
-        self.tables.objects.name(id)
-    }
-
-    /// What an object is called.
-    pub fn object_name(&self, id: ObjectId) -> ObjectName<'_> {
-        let object = self.object(id);
-        let kind = object.as_ref().map(Object::kind);
-        let named = object.and_then(|object| object.master()).unwrap_or(id);
-        let path = self.stored_name(named).filter(|_| kind != Some(ObjectKind::Free));
-        ObjectName { id, kind, path: path.map(Text::as_bytes) }
-    }
-
-    /// The object with a name such as `/obj/sword` or `/obj/sword#7`; the first slash may be left
-    /// out. A destructed master is found only if no live one has its name.
-    pub fn find_object(&self, name: impl AsRef<[u8]>) -> Option<ObjectId> {
-        let name = name.as_ref();
-        let name = name.strip_prefix(b"/").unwrap_or(name);
-        let named =
-            self.tables.objects.names.iter().filter(|(_, stored)| stored.as_bytes() == name);
-        let kinds = named.filter_map(|&(id, _)| Some((self.object(id)?.kind(), id)));
-        let master = kinds.filter(|&(kind, _)| kind != ObjectKind::Free).min();
-        master.map(|(_, id)| id).or_else(|| self.find_clone(name))
-    }
-
-    fn find_clone(&self, name: &[u8]) -> Option<ObjectId> {
-        let digits = &name[memchr::memrchr(b'#', name)? + 1..];
-        let id = ObjectId(str::from_utf8(digits).ok()?.parse().ok()?);
-        (self.object_name(id).to_bytes().strip_prefix(b"/")? == name).then_some(id)
     }
 }

@@ -12,9 +12,9 @@ use common_io::{ErrorKind, Escaped, Findings};
 
 use crate::block::{Block, BlockId};
 use crate::programs::Programs;
-use crate::record::trim_zeros;
 use crate::snapshot::blocks::overlap_error;
 use crate::swap::reader::BlockReader;
+use crate::zeros::trim_zeros;
 use crate::{BlockKind, ControlBlock, Snapshot};
 use callouts::Schedule;
 use data::DataChecker;

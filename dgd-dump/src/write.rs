@@ -6,8 +6,8 @@ use common_io::parse::to_usize;
 use common_io::{Context, Discard, Format, Result, Sink, error, fit};
 
 use crate::generation::Generation;
-use crate::record::encode_zeros;
 use crate::swap::writer::SectorWriter;
+use crate::zeros::encode_zeros;
 use crate::{Dgd, Snapshot};
 
 /// Streams `snapshot` to `writer`. After an error, `writer` may hold a part of the file.

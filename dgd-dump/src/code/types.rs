@@ -20,12 +20,12 @@ pub struct StringRef {
 
 impl StringRef {
     /// Decodes the three-byte form.
-    pub fn from_bytes([inherit, index @ ..]: [u8; 3]) -> Self {
+    pub(crate) fn from_bytes([inherit, index @ ..]: [u8; 3]) -> Self {
         Self { inherit, index: u16::from_be_bytes(index) }
     }
 
     /// The three-byte form.
-    pub fn to_bytes(self) -> [u8; 3] {
+    pub(crate) fn to_bytes(self) -> [u8; 3] {
         let [high, low] = self.index.to_be_bytes();
         [self.inherit, high, low]
     }

@@ -8,9 +8,10 @@ use common_io::{Bytes, Context, Record, Result, Sink, Table, error, fit};
 use super::definitions::FunctionRecord;
 use crate::block::encode_sector_list;
 use crate::code::{Dialect, KfunTable, ProgramText, StringRef, Vm};
+use crate::control::constant::ConstantRecord;
 use crate::data::callout::{join_time, split_time};
 use crate::parse::table;
-use crate::text_pool::{self, ConstantRecord};
+use crate::text_pool::{self};
 use crate::{
     Call, ConstantString, ControlHeader, FunctionDefinition, Inherit, Layout, PoolOrder,
     ProgramFlags, Sector, StructPadding, Symbol, VariableDefinition, version,

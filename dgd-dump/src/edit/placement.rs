@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use common_io::{Bytes, Result, Sink, error};
 
 use crate::block::{Block, BlockId, PlacedBlock, encode_sector_list, sectors_needed};
-use crate::record::trim_zeros;
 use crate::swap::reader::BlockReader;
+use crate::zeros::trim_zeros;
 use crate::{ControlBlock, DataBlock, ObjectId, Sector, Snapshot};
 
 impl Snapshot<'_> {

@@ -8,9 +8,9 @@ use common_io::{Bytes, Context, Result, error, fit};
 use super::{BlockJson, ObjectJson, RawSector, SnapshotJson, SwapJson};
 use crate::block::{Block, BlockId, PlacedBlock};
 use crate::generation::Generation;
-use crate::record::trim_zeros;
 use crate::swap::claims::Claims;
 use crate::tables::Tables;
+use crate::zeros::trim_zeros;
 use crate::{ControlBlock, DataBlock, Layout, ObjectTable, Snapshot, Swap, limits};
 
 type LoadedObject<'a> =

@@ -8,9 +8,9 @@ use common_io::Bytes;
 use super::Secondary;
 use crate::block::PlacedBlock;
 use crate::generation::Generation;
-use crate::record::trim_zeros;
 use crate::swap::claims::Claims;
 use crate::swap::reader::BlockReader;
+use crate::zeros::trim_zeros;
 use crate::{Snapshot, Swap};
 
 impl Snapshot<'_> {

@@ -10,7 +10,7 @@ use common_io::{Result, error};
 
 use super::reader::BlockReader;
 use crate::block::BlockId;
-use crate::record::trim_zeros;
+use crate::zeros::trim_zeros;
 use crate::{Sector, Snapshot};
 
 /// A block of the file itself, not of its secondary.

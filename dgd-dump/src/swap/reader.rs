@@ -8,7 +8,8 @@ use common_io::{Error, Result, error};
 
 use super::Sectors;
 use crate::block::{Block, BlockId, PlacedBlock};
-use crate::record::{narrow, trim_zeros};
+use crate::record::narrow;
+use crate::zeros::trim_zeros;
 use crate::{Sector, Snapshot};
 
 /// The sectors of one block, as far as they could be found.

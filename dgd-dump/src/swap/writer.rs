@@ -13,7 +13,7 @@ use super::claims::{Claim, Claims};
 use super::reader::{BlockReader, BlockView};
 use crate::Snapshot;
 use crate::block::BlockId;
-use crate::record::encode_zeros;
+use crate::zeros::encode_zeros;
 
 /// A recorded field of a block.
 struct Label {

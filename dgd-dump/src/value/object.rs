@@ -11,8 +11,8 @@ use super::{ArrayValue, LightweightValue, MappingValue, Value, Values};
 use crate::code::{Class, Type};
 use crate::record::narrow;
 use crate::{
-    ArrayId, Callout, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot, VariableSource,
-    version,
+    ArrayId, Callout, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot,
+    VariableSource, version,
 };
 
 /// A light-weight object's master and update come before its variables.

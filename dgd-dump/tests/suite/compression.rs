@@ -1,8 +1,6 @@
 //! The predictor, and the hash that it shares with symbol tables.
 
-use dgd_dump::compression::{
-    THRESHOLD, compress, compress_if_worthwhile, decompress, decompress_into, plain_length,
-};
+use dgd_dump::compression::{compress, decompress, decompress_into};
 use dgd_dump::{ErrorKind, symbol_hash};
 
 const ABC_SIX_TIMES: [u8; 15] =
@@ -34,13 +32,6 @@ fn unpacks_what_it_packs_at_every_length() {
 }
 
 #[test]
-fn packs_only_what_is_long_and_shrinks() {
-    assert_eq!(compress_if_worthwhile(&[0; THRESHOLD - 1]), None);
-    assert_eq!(compress_if_worthwhile(&[0; THRESHOLD]).unwrap().len(), 4 + THRESHOLD / 8);
-    assert_eq!(compress_if_worthwhile(&noise(THRESHOLD, 255)), None);
-}
-
-#[test]
 fn tells_streams_that_it_would_not_write() {
     let zero_fill = [0, 0, 0, 1, 0];
     let spare_byte = [0, 0, 0, 1, 0xfe, 0xff];
@@ -54,9 +45,9 @@ fn tells_streams_that_it_would_not_write() {
 
 #[test]
 fn refuses_lengths_that_the_stream_cannot_hold() {
-    assert_eq!(plain_length(&[0, 0, 0]).unwrap_err().kind(), ErrorKind::Truncated);
-    assert_eq!(plain_length(&[0, 0, 0, 8, 0]).unwrap(), 8);
-    assert_eq!(plain_length(&[0, 0, 0, 9, 0]).unwrap_err().kind(), ErrorKind::Malformed);
+    assert_eq!(decompress(&[0, 0, 0]).unwrap_err().kind(), ErrorKind::Truncated);
+    assert_eq!(decompress(&[0, 0, 0, 8, 0]).unwrap(), [0; 8]);
+    assert_eq!(decompress(&[0, 0, 0, 9, 0]).unwrap_err().kind(), ErrorKind::Malformed);
     assert_eq!(decompress(&ABC_SIX_TIMES[..12]).unwrap_err().kind(), ErrorKind::Malformed);
 }
 

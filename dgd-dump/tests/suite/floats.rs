@@ -46,10 +46,9 @@ fn every_double_widens_exactly() {
 }
 
 #[test]
-fn narrowing_rounds_or_refuses() {
+fn narrowing_rounds() {
     let tenth = Float96::from_parts(0x3ffb_9999, 0x9999_9999_9999_999a);
-    assert_eq!((tenth.to_f64(), tenth.to_float48()), (0.1, None));
-    assert_eq!(Float96::from_f64(-2.5).to_float48(), Some(Float48::from_f64(-2.5)));
+    assert_eq!(tenth.to_f64(), 0.1);
     assert_eq!(Float96::from_parts(0x7000_0000, 0).to_f64(), f64::INFINITY);
     assert_eq!(Float96::from_parts(0x1000_0000, 0).to_f64(), 0.0);
     let ties = [0x3ff0_0000_0000_8000, 0x3ff0_0000_0001_8000].map(f64::from_bits);
