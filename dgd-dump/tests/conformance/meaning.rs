@@ -58,6 +58,14 @@ fn facts() {
 }
 
 #[test]
+fn no_real_snapshot_has_an_error() {
+    check_each("facts.json", |_, snapshot| {
+        let findings = snapshot.validate();
+        assert!(!findings.has_errors(), "{findings}");
+    });
+}
+
+#[test]
 fn variables() {
     check_objects("values.json", |_, values, object| {
         Some(serde_json::from_str(&values.variables_json(object, 0).unwrap()).unwrap())
