@@ -10,6 +10,7 @@ mod json;
 mod listings;
 mod salvage;
 mod validation;
+mod writing;
 
 use pol_ecl::{
     Constant, Findings, Instruction, Label, Listing, Opcode, Script, Section, Table, Version,

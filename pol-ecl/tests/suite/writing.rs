@@ -1,0 +1,36 @@
+//! What the writer names, and what it refuses.
+
+use pol_ecl::section::ModuleFunction;
+use pol_ecl::{ErrorKind, Format, Pol, Section};
+
+use crate::{OVERLAP, parsed};
+
+#[test]
+fn the_map_gives_each_constant_its_own_bytes() {
+    let mut constants = Vec::new();
+    Pol::map(&pol_ecl::parse(OVERLAP).unwrap(), |span| {
+        if let Some(place) = span.path.to_string().strip_prefix("sections[3].data.") {
+            constants.push(format!("{place}: {}", span.bytes.len()));
+        }
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(constants, ["at[0]: 1", "at[1]: 4", "at[5]: 4"]);
+}
+
+#[test]
+fn a_name_with_stale_bytes_fits_only_a_field_of_its_own_width() {
+    let mut bytes = OVERLAP.to_vec();
+    let name = bytes.windows(6).position(|window| window == b"basic\0").unwrap();
+    bytes[name + 7] = b'x';
+    let mut script = parsed(&bytes);
+    assert_eq!(script.to_vec().unwrap(), bytes);
+
+    let Section::Module(module) = &mut script.sections_mut()[0] else {
+        panic!("a module is first")
+    };
+    module.functions.to_mut().push(ModuleFunction::new(module.name, 0));
+    let error = script.to_vec().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::DoesNotFit);
+    assert!(error.to_string().ends_with("14 bytes are given for a field of 33"), "{error}");
+}
