@@ -81,8 +81,18 @@ impl<'a> DocumentText<'a> {
     fn read<T: DeserializeOwned>(&self) -> Result<T> {
         let mut deserializer = serde_json::Deserializer::from_str(&self.0);
         let value = serde_path_to_error::deserialize(&mut deserializer)
-            .map_err(|error| anyhow!("{error}"))?;
-        deserializer.end()?;
+            .map_err(|error| anyhow!("{error}{}", self.syntax_note(error.inner())))?;
+        deserializer.end().map_err(|error| anyhow!("{error}{}", self.syntax_note(&error)))?;
         Ok(value)
+    }
+
+    /// Quotes the text at which the JSON's syntax breaks, as the parser says only what it expected.
+    fn syntax_note(&self, error: &serde_json::Error) -> String {
+        const SHOWN: usize = 20;
+        let line = self.0.lines().nth(error.line().saturating_sub(1)).filter(|_| error.is_syntax());
+        let rest = line.and_then(|line| line.as_bytes().get(error.column().saturating_sub(1)..));
+        rest.map_or_else(String::new, |rest| {
+            format!(": the text is not valid JSON at {}", Quoted(rest.get(..SHOWN).unwrap_or(rest)))
+        })
     }
 }
