@@ -89,6 +89,12 @@ impl CorpusFile {
             .map(|found| read(Path::new(&found)))
     }
 
+    /// The content of the snapshot that this one builds on, if it is a partial DGD snapshot.
+    pub fn secondary(&self) -> Option<Vec<u8>> {
+        let name = String::from_utf8(self.companion("secondary.txt")?).expect("the name is UTF-8");
+        Some(read(&self.path.with_file_name(name.trim())))
+    }
+
     /// The JSON of the file beside this one with `suffix`, such as `facts.json`.
     pub fn json(&self, suffix: &str) -> Option<Value> {
         Some(serde_json::from_slice(&self.companion(suffix)?).expect("the corpus's JSON is valid"))

@@ -28,16 +28,11 @@ fn written_state(snapshot: &Snapshot<'_>) -> Vec<String> {
     state(&read)
 }
 
-fn secondary_of(file: &CorpusFile) -> Option<Vec<u8>> {
-    let name = String::from_utf8(file.companion("secondary.txt")?).unwrap();
-    Some(std::fs::read(file.path.with_file_name(name.trim())).unwrap())
-}
-
 #[test]
 fn every_snapshot_keeps_its_state() {
     let Some(files) = crate::small_snapshots() else { return };
     check_each(&files, |file| {
-        let (bytes, secondary) = (file.bytes(), secondary_of(file));
+        let (bytes, secondary) = (file.bytes(), file.secondary());
         let mut snapshot = dgd_dump::parse(&bytes).unwrap();
         secondary.iter().for_each(|secondary| snapshot.attach_secondary(secondary).unwrap());
         let own = snapshot.header().machine;

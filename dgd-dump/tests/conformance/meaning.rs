@@ -12,10 +12,7 @@ fn check_each(suffix: &str, check: impl Fn(&CorpusFile, &Snapshot<'_>)) {
     let Some(mut files) = crate::snapshots() else { return };
     files.retain(|file| file.companion(suffix).is_some());
     corpus::check_each(&files, |file| {
-        let secondary = file.companion("secondary.txt").map(|name| {
-            let name = String::from_utf8(name).unwrap();
-            std::fs::read(file.path.with_file_name(name.trim())).unwrap()
-        });
+        let secondary = file.secondary();
         let bytes = file.bytes();
         let mut snapshot = dgd_dump::parse(&bytes).unwrap();
         secondary.iter().for_each(|secondary| snapshot.attach_secondary(secondary).unwrap());

@@ -30,6 +30,6 @@ fn real_files() -> Option<Vec<CorpusFile>> {
 fn sandbox_of(file: &CorpusFile) -> support::Sandbox {
     let sandbox = support::Sandbox::new();
     sandbox.write("input", file.bytes());
-    file.companion("old").inspect(|secondary| sandbox.write("input.old", secondary));
+    file.secondary().inspect(|secondary| sandbox.write("input.old", secondary));
     sandbox
 }
