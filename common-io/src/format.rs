@@ -43,20 +43,14 @@ pub trait Format {
 
     /// Writes the file to a new vector.
     fn to_vec(model: &Self::Model<'_>) -> Result<Vec<u8>> {
-        let mut sink = Sink::in_memory();
-        Self::encode(model, &mut sink)?;
-        Ok(sink.into_vec())
+        Sink::collect(|sink| Self::encode(model, sink))
     }
 
     /// Streams the file to `writer`, and flushes it. After an error, `writer` may hold a part of
     /// the file.
     #[cfg(feature = "std")]
     fn write(model: &Self::Model<'_>, writer: impl std::io::Write) -> Result<()> {
-        let mut output = crate::IoOutput(writer);
-        let mut sink = Sink::new(&mut output);
-        Self::encode(model, &mut sink)?;
-        sink.finish()?;
-        Ok(output.0.flush()?)
+        Sink::stream(writer, |sink| Self::encode(model, sink))
     }
 
     /// Shows `visit` every byte of the file, in order, with the field that it belongs to.
@@ -66,4 +60,95 @@ pub trait Format {
         Self::encode(model, &mut sink)?;
         sink.finish()
     }
+}
+
+/// Declares a format crate's marker type with its [`Format`], and the functions `write` and
+/// `to_vec`, so that they are alike in every crate.
+///
+/// It calls `detect`, `parse` and `salvage` of the crate's root, and the model's methods for the
+/// rest. The crate needs a `std` feature, and `alloc` in scope.
+#[macro_export]
+#[expect(clippy::crate_in_macro_def, reason = "the calling crate is meant")]
+macro_rules! declare_format {
+    ($(#[$attribute:meta])* pub struct $marker:ident { name: $name:literal, model: $model:ident $(,)? }) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        pub struct $marker;
+
+        impl $crate::Format for $marker {
+            const NAME: &'static str = $name;
+
+            type Model<'a> = $model<'a>;
+
+            fn detect(bytes: &[u8]) -> bool {
+                crate::detect(bytes)
+            }
+
+            fn parse(bytes: &[u8]) -> $crate::Result<$model<'_>> {
+                crate::parse(bytes)
+            }
+
+            fn salvage(bytes: &[u8]) -> $crate::Result<$crate::Salvaged<$model<'_>>> {
+                crate::salvage(bytes)
+            }
+
+            fn into_owned(model: Self::Model<'_>) -> Self::Model<'static> {
+                model.into_owned()
+            }
+
+            fn encode(model: &$model<'_>, sink: &mut $crate::Sink<'_>) -> $crate::Result<()> {
+                model.encode(sink)
+            }
+
+            fn validate(model: &$model<'_>) -> $crate::Findings {
+                model.validate()
+            }
+
+            fn summary(model: &$model<'_>) -> $crate::Summary {
+                model.summary()
+            }
+
+            fn disassemble(
+                model: &$model<'_>,
+                listing: &mut $crate::Listing<'_>,
+            ) -> $crate::Result<()> {
+                model.disassemble(listing)
+            }
+
+            fn outline(model: &$model<'_>) -> $crate::Outline {
+                model.outline()
+            }
+        }
+
+        /// Streams the file to `writer`, and flushes it. After an error, `writer` may hold a part
+        /// of it.
+        #[cfg(feature = "std")]
+        pub fn write(file: &$model<'_>, writer: impl std::io::Write) -> $crate::Result<()> {
+            file.write(writer)
+        }
+
+        /// Writes the file to a new vector.
+        pub fn to_vec(file: &$model<'_>) -> $crate::Result<alloc::vec::Vec<u8>> {
+            file.to_vec()
+        }
+    };
+}
+
+/// In the `impl` of a model that has `encode`, adds the methods `write` and `to_vec`. The calling
+/// crate needs a `std` feature, and `alloc` in scope.
+#[macro_export]
+macro_rules! write_methods {
+    () => {
+        /// Streams the file to `writer`, and flushes it. After an error, `writer` may hold a part
+        /// of it.
+        #[cfg(feature = "std")]
+        pub fn write(&self, writer: impl std::io::Write) -> $crate::Result<()> {
+            $crate::Sink::stream(writer, |sink| self.encode(sink))
+        }
+
+        /// Writes the file to a new vector.
+        pub fn to_vec(&self) -> $crate::Result<alloc::vec::Vec<u8>> {
+            $crate::Sink::collect(|sink| self.encode(sink))
+        }
+    };
 }

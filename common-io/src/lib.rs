@@ -31,7 +31,7 @@
 //! | say what is wrong, and where | [`Error`], [`Findings`], [`Salvaged`] |
 //! | edit code by label | [`Assembly`] |
 //! | show a file | [`Summary`], [`Listing`], [`Outline`] |
-//! | get byte maps and round-trip checks | implement [`Format`], then call [`laws`] |
+//! | get byte maps and round-trip checks | implement [`Format`] ([`declare_format!`]), then call [`laws`] |
 //!
 //! `examples/sixth_format.rs` is a whole format built from these.
 //!

@@ -67,6 +67,27 @@ impl<'w> Sink<'w> {
         Self::over(Buffer::in_memory(bytes))
     }
 
+    /// The bytes that `encode` writes.
+    pub fn collect(encode: impl FnOnce(&mut Sink<'_>) -> Result<()>) -> Result<Vec<u8>> {
+        let mut sink = Sink::in_memory();
+        encode(&mut sink)?;
+        Ok(sink.into_vec())
+    }
+
+    /// Streams what `encode` writes to `writer`, and flushes it. After an error, `writer` may hold
+    /// a part of it.
+    #[cfg(feature = "std")]
+    pub fn stream(
+        writer: impl std::io::Write,
+        encode: impl FnOnce(&mut Sink<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let mut output = crate::IoOutput(writer);
+        let mut sink = Sink::new(&mut output);
+        encode(&mut sink)?;
+        sink.finish()?;
+        Ok(output.0.flush()?)
+    }
+
     fn over(buffer: Buffer<'w>) -> Self {
         Self { buffer, may_copy: true, recorder: None, path: Vec::new() }
     }

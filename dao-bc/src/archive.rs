@@ -85,10 +85,7 @@ impl<'a> Archive<'a> {
         Ok(())
     }
 
-    /// Writes the file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        crate::file::collect(|sink| self.encode(sink))
-    }
+    common_io::write_methods!();
 }
 
 impl<'a> Entry<'a> {

@@ -32,7 +32,12 @@ impl File<'_> {
     }
 
     /// Lists only the routines, classes and interfaces called `name`.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         let archive = match self {
             Self::Program(program) => return program.disassemble_only(name, listing),
             Self::Archive(archive) => archive,
@@ -86,7 +91,12 @@ impl Program<'_> {
     }
 
     /// Lists only the routines, classes and interfaces called `name`.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         self.list(Some(name), listing)?.then_some(()).ok_or_else(|| not_found(name))
     }
 

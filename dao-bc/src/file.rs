@@ -1,7 +1,5 @@
 //! Any file of Dao's, and telling which it is.
 
-use alloc::vec::Vec;
-
 use common_io::parse::{IResult, field, table, whole};
 use common_io::{Findings, Result, Sink, error};
 
@@ -59,12 +57,6 @@ pub fn file(input: &[u8]) -> IResult<'_, File<'_>> {
             Ok((rest, Unrecognised::new(header, chunks).into()))
         }
     }
-}
-
-pub(crate) fn collect(encode: impl FnOnce(&mut Sink<'_>) -> Result<()>) -> Result<Vec<u8>> {
-    let mut sink = Sink::in_memory();
-    encode(&mut sink)?;
-    Ok(sink.into_vec())
 }
 
 /// Evaluates an expression on whichever kind of file this is.
@@ -133,10 +125,7 @@ impl<'a> File<'a> {
         each_kind!(self, member => member.encode(sink))
     }
 
-    /// Writes the file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        collect(|sink| self.encode(sink))
-    }
+    common_io::write_methods!();
 
     /// Finds everything that is wrong with the content.
     pub fn validate(&self) -> Findings {

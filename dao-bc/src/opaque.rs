@@ -1,7 +1,5 @@
 //! Programs whose blocks cannot be read, but which can still be written back.
 
-use alloc::vec::Vec;
-
 use common_io::{Bytes, Findings, Result, Sink, Table, error};
 
 use crate::{Chunk, FormatClass, Header};
@@ -49,10 +47,7 @@ impl<'a> Encrypted<'a> {
         Ok(())
     }
 
-    /// Writes the file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        crate::file::collect(|sink| self.encode(sink))
-    }
+    common_io::write_methods!();
 
     /// Warns that nothing can be checked.
     pub fn validate(&self) -> Findings {
@@ -83,10 +78,7 @@ impl<'a> Unrecognised<'a> {
         self.chunks.encode("chunks", &(), sink)
     }
 
-    /// Writes the file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        crate::file::collect(|sink| self.encode(sink))
-    }
+    common_io::write_methods!();
 
     /// Warns that nothing can be checked.
     pub fn validate(&self) -> Findings {

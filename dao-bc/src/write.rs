@@ -8,7 +8,6 @@ use crate::chunk::{PAYLOAD_SIZE, StoredChunk};
 use crate::decode::Decoder;
 use crate::dialect::{Shape, rivals};
 use crate::encode::{Caption, Encoder};
-use crate::file::collect;
 use crate::program::Storage;
 use crate::program::view::body_length;
 use crate::{Block, BlockId, Dialect, FormatClass, Node, Program, Tag};
@@ -19,7 +18,7 @@ impl Program<'_> {
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
         let is_edited = matches!(self.storage, Storage::Tree(_));
         if is_edited && rivals(&self.header).nth(1).is_some() {
-            let bytes = collect(|trial| self.encode_unchecked(trial))?;
+            let bytes = Sink::collect(|trial| self.encode_unchecked(trial))?;
             self.check_reading(&bytes)?;
             if !sink.is_recording() {
                 sink.bytes("program", &bytes);
@@ -29,10 +28,7 @@ impl Program<'_> {
         self.encode_unchecked(sink)
     }
 
-    /// Writes the file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        collect(|sink| self.encode(sink))
-    }
+    common_io::write_methods!();
 
     /// A file does not say which of the dialects with its hash it is in, so it could be misread.
     fn check_reading(&self, bytes: &[u8]) -> Result<()> {

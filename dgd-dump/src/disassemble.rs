@@ -35,7 +35,12 @@ impl Snapshot<'_> {
 
     /// Lists the program of one object, such as `/obj/user`, or one of its functions, such as
     /// `/obj/user::create`.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         let split = memchr::memmem::rfind(name, b"::").filter(|_| self.find_object(name).is_none());
         let (object, function) = match split {
             Some(at) => (&name[..at], Some(&name[at + "::".len()..])),

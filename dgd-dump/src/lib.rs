@@ -139,7 +139,9 @@ pub use date::Date;
 pub use edit::{NewValue, ProgramBuilder};
 pub use facts::Facts;
 pub use float::{Float48, Float96};
-pub use format::Dgd;
+#[cfg(feature = "std")]
+pub use format::write;
+pub use format::{Dgd, to_vec};
 pub use hash::symbol_hash;
 pub use header::{Header, HeaderFlags, ImpliedSizes};
 pub use kfuns::{KfunId, Kfuns};
@@ -158,9 +160,6 @@ pub use text_pool::PoolOrder;
 pub use value::{
     ArrayValue, LightweightValue, MappingValue, ObjectValues, PendingCall, Value, Values, Variable,
 };
-pub use write::to_vec;
-#[cfg(feature = "std")]
-pub use write::write;
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

@@ -54,7 +54,7 @@ pub fn detect(bytes: &[u8]) -> bool {
     let has_byte_order = matches!(*bytes, [_, _, _, _, _, _, a, b, c, d, e, f, ..]
         if Permutation::new([a, b]).is_ok() && Permutation::new([c, d, e, f]).is_ok());
     let is_plausible = match *bytes {
-        [COMPLETE, version, 0, ..=2, ref rest @ ..] => {
+        [COMPLETE, version, 0, 0..=2, ref rest @ ..] => {
             let sector_size = rest.first_chunk().map(|&size| u16::from_be_bytes(size));
             version::KNOWN.contains(&version)
                 && sector_size.is_none_or(|size| size >= MIN_SECTOR_SIZE)

@@ -1,31 +1,15 @@
 //! Writes a snapshot.
 
-use alloc::vec::Vec;
-
 use common_io::parse::to_usize;
-use common_io::{Context, Discard, Format, Result, Sink, error, fit};
+use common_io::{Context, Discard, Result, Sink, error, fit};
 
+use crate::Snapshot;
 use crate::generation::Generation;
 use crate::swap::writer::SectorWriter;
 use crate::zeros::encode_zeros;
-use crate::{Dgd, Snapshot};
-
-/// Streams `snapshot` to `writer`. After an error, `writer` may hold a part of the file.
-#[cfg(feature = "std")]
-pub fn write(snapshot: &Snapshot<'_>, writer: impl std::io::Write) -> Result<()> {
-    Dgd::write(snapshot, writer)
-}
-
-/// Writes `snapshot` to a new vector.
-pub fn to_vec(snapshot: &Snapshot<'_>) -> Result<Vec<u8>> {
-    Dgd::to_vec(snapshot)
-}
 
 impl Snapshot<'_> {
-    /// Writes the snapshot to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        to_vec(self)
-    }
+    common_io::write_methods!();
 
     /// Writes the snapshot to `sink`.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {

@@ -22,7 +22,7 @@ const KINDS: [ConstantKind; 6] = [
 pub fn explore(file: &File<'_>, data: &[u8]) {
     let choices: Vec<_> = data.iter().rev().take(256).copied().collect();
     let source = &mut Unstructured::new(&choices);
-    file.facts();
+    let _ = file.facts();
     listed(|listing| file.disassemble_only(b"main", listing));
     let _ = (parse::export(data), parse::line(data));
     if let Some(script) = file.as_script() {

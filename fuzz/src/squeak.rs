@@ -57,7 +57,7 @@ fn any_id(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<ObjectId> 
 
 fn read(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
     let (smalltalk, addresses) = (image.smalltalk(), image.addresses());
-    black_box(image.facts());
+    let _ = black_box(image.facts());
     hostile::listed(|listing| smalltalk.list_classes(listing));
     hostile::listed(|listing| smalltalk.list_census(listing));
     hostile::listed(|listing| smalltalk.list_processes(listing));

@@ -27,7 +27,12 @@ impl Program<'_> {
 
     /// Lists the functions and methods called `name`, or the script for
     /// [`<script>`](Chunk::SCRIPT_NAME). Fails if there are none.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         let has_name = self.name_test(name);
         let script = self.script().filter(|_| name == Chunk::SCRIPT_NAME.as_bytes()).map(Chunk::id);
         let is_wanted =

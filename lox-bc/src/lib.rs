@@ -111,7 +111,9 @@ pub use chunk::{Chunk, ChunkId};
 pub use code::{Instruction, Opcode};
 pub use constant::{Constant, ConstantId};
 pub use facts::Facts;
-pub use format::Lox;
+#[cfg(feature = "std")]
+pub use format::write;
+pub use format::{Lox, to_vec};
 pub use globals::{Global, GlobalId};
 pub use header::{detect, repair_checksum};
 pub use lines::{Line, LineEntry};
@@ -120,9 +122,6 @@ pub use program::Program;
 pub use revision::Revision;
 pub use salvage::salvage;
 pub use strings::StringId;
-pub use write::to_vec;
-#[cfg(feature = "std")]
-pub use write::write;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -1,30 +1,14 @@
 //! Writing a whole file.
 
-use alloc::vec::Vec;
-
-use common_io::{Format, Output, Result, Sink, error, fit};
+use common_io::{Output, Result, Sink, error, fit};
 
 use crate::chunk::ChunkList;
 use crate::header::Header;
 use crate::strings::Relocation;
-use crate::{Lox, Program, Revision};
-
-/// Streams `program` to `writer`. If the program cannot be expressed, nothing is written.
-#[cfg(feature = "std")]
-pub fn write(program: &Program<'_>, writer: impl std::io::Write) -> Result<()> {
-    Lox::write(program, writer)
-}
-
-/// Writes `program` to a new vector.
-pub fn to_vec(program: &Program<'_>) -> Result<Vec<u8>> {
-    Lox::to_vec(program)
-}
+use crate::{Program, Revision};
 
 impl Program<'_> {
-    /// Writes the program to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        to_vec(self)
-    }
+    common_io::write_methods!();
 
     /// Writes the program to `sink`.
     ///

@@ -204,12 +204,7 @@ impl<'a> DebugInfo<'a> {
         }
     }
 
-    /// Writes the debug file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        let mut sink = Sink::in_memory();
-        self.encode(&mut sink)?;
-        Ok(sink.into_vec())
-    }
+    common_io::write_methods!();
 
     /// Writes the debug file to `sink`.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {

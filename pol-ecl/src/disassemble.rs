@@ -20,7 +20,11 @@ impl Script<'_> {
     }
 
     /// Lists the functions that the whole listing calls `name`, such as `main` or `function_30`.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
         self.without_debug().disassemble_only(name, listing)
     }
 }
@@ -38,7 +42,12 @@ impl Annotated<'_> {
     }
 
     /// Lists the functions called `name`, in any letter case.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         let functions = self.functions();
         let mut wanted = functions.iter().filter(|function| function.is_called(name)).peekable();
         wanted.peek().ok_or_else(|| no_function(name))?;

@@ -1,7 +1,5 @@
 //! Either kind of file.
 
-use alloc::vec::Vec;
-
 use common_io::{Findings, Listing, Outline, Result, Salvaged, Sink, Summary, error, foreign};
 
 use crate::{DebugInfo, Facts, Script};
@@ -94,10 +92,7 @@ impl<'a> File<'a> {
         either!(self, model => model.into_owned().into())
     }
 
-    /// Writes the file to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        either!(self, model => model.to_vec())
-    }
+    common_io::write_methods!();
 
     /// Writes the file to `sink`.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
@@ -115,11 +110,11 @@ impl<'a> File<'a> {
     }
 
     /// The file's counts and names.
-    pub fn facts(&self) -> Facts {
-        match self {
+    pub fn facts(&self) -> Result<Facts> {
+        Ok(match self {
             Self::Script(script) => Facts::Script(script.facts()),
             Self::DebugInfo(debug) => Facts::DebugInfo(debug.facts()),
-        }
+        })
     }
 
     /// Names the file's parts, for comparing it with another.
@@ -133,7 +128,11 @@ impl<'a> File<'a> {
     }
 
     /// Lists the functions called `name`.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
         either!(self, model => model.disassemble_only(name, listing))
     }
 }

@@ -153,12 +153,7 @@ impl<'a> Script<'a> {
         }
     }
 
-    /// Writes the script to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        let mut sink = Sink::in_memory();
-        self.encode(&mut sink)?;
-        Ok(sink.into_vec())
-    }
+    common_io::write_methods!();
 
     /// Writes the script to `sink`.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {

@@ -30,7 +30,12 @@ impl Image<'_> {
 
     /// Lists what `name` names: `Class` (both sides), `Class class`, `Class>>selector`,
     /// `>>selector` (in every class), or a method's id or oop.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         let smalltalk = self.smalltalk();
         let mut lister = Lister::new(&smalltalk, listing);
         if let [b'@' | b'0'..=b'9', ..] = name

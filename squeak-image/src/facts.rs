@@ -5,7 +5,7 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use common_io::{Endian, Format, Summary, utf8_or_latin1};
+use common_io::{Endian, Format, Result, Summary, utf8_or_latin1};
 use hashbrown::HashMap;
 
 use crate::code::BytecodeSet;
@@ -131,7 +131,7 @@ fn installed_method_count(smalltalk: &Smalltalk<'_>) -> usize {
 
 impl Image<'_> {
     /// Counts what the image holds. This walks all objects and instructions.
-    pub fn facts(&self) -> Facts {
+    pub fn facts(&self) -> Result<Facts> {
         let (smalltalk, code) = (self.smalltalk(), CodeTotals::of(self));
         let mut instances = BTreeMap::<_, usize>::new();
         for entry in smalltalk.census() {
@@ -157,7 +157,7 @@ impl Image<'_> {
         };
         let values = floats().filter_map(|float| Some(float.float_bits()?.get()));
         let active = smalltalk.active_process();
-        Facts {
+        Ok(Facts {
             format: Squeak::NAME,
             version: self.version().number(),
             object_memory: self.version().memory(),
@@ -200,7 +200,7 @@ impl Image<'_> {
             most_common_classes: ranking.into_iter().take(COMMON_CLASSES).collect(),
             class_names,
             opcodes: code.opcodes,
-        }
+        })
     }
 
     /// The image at a glance.

@@ -129,7 +129,9 @@ pub use addresses::Addresses;
 pub use code::{Instruction, Opcode};
 pub use data::{Body, ClassRef, ObjectData, ObjectFlags, ObjectHeader, RawBody};
 pub use facts::Facts;
-pub use format::Squeak;
+#[cfg(feature = "std")]
+pub use format::write;
+pub use format::{Squeak, to_vec};
 pub use header::{Header, HeaderFlags};
 pub use image::Image;
 pub use kind::{Kind, Shape};
@@ -146,9 +148,6 @@ pub use smalltalk::{
 };
 pub use value::{ObjectId, Oop, Value};
 pub use version::{Layout, Memory, Version};
-pub use write::to_vec;
-#[cfg(feature = "std")]
-pub use write::write;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

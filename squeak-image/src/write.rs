@@ -2,31 +2,17 @@
 
 use alloc::vec::Vec;
 
-use common_io::{Context, Format, Hex, Result, Sink, error};
+use common_io::{Context, Hex, Result, Sink, error};
 
 use crate::code::Instructions;
 use crate::limits::MAX_HEAP_BYTES;
 use crate::parse::HeapExtent;
 use crate::segment::{address_after, segment_address};
 use crate::signature::PREFIX_BYTES;
-use crate::{Addresses, Body, ClassRef, Image, Kind, Layout, Method, Object, Oop, Squeak, Value};
-
-/// Writes `image` to a new vector.
-pub fn to_vec(image: &Image<'_>) -> Result<Vec<u8>> {
-    Squeak::to_vec(image)
-}
-
-/// Streams `image` to `writer`. After an error, `writer` may hold a part of the file.
-#[cfg(feature = "std")]
-pub fn write(image: &Image<'_>, writer: impl std::io::Write) -> Result<()> {
-    Squeak::write(image, writer)
-}
+use crate::{Addresses, Body, ClassRef, Image, Kind, Layout, Method, Object, Oop, Value};
 
 impl Image<'_> {
-    /// Writes the image to a new vector.
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        to_vec(self)
-    }
+    common_io::write_methods!();
 
     /// Writes the image to `sink`, giving every object its address.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {

@@ -31,11 +31,11 @@ fn variety<T: Eq + std::hash::Hash>(
 #[test]
 fn generators_reach_every_shape() {
     assert_eq!(variety(|source| Ok(ByteOrder::arbitrary(source)?.endian())).len(), 3);
-    assert_eq!(variety(|source| Endian::arbitrary(source)).len(), 2);
-    assert_eq!(variety(|source| Width::arbitrary(source)).len(), 4);
+    assert_eq!(variety(|source| source.arbitrary::<Endian>()).len(), 2);
+    assert_eq!(variety(|source| source.arbitrary::<Width>()).len(), 4);
     assert_eq!(variety(|source| Ok(Padding::<2>::arbitrary(source)?.is_zero())).len(), 2);
-    assert_eq!(variety(|source| Float32::arbitrary(source)).len(), 256);
-    assert_eq!(variety(|source| Float64::arbitrary(source)).len(), 256);
+    assert_eq!(variety(|source| source.arbitrary::<Float32>()).len(), 256);
+    assert_eq!(variety(|source| source.arbitrary::<Float64>()).len(), 256);
     assert_eq!(variety(|source| Ok(generate::text(source, 2)?.len())), [0, 1, 2].into());
     assert_eq!(variety(|source| Ok(generate::identifier(source, 2)?.len())), [1, 2].into());
     assert_eq!(variety(|source| Ok(generate::bytes(source, 40)?.len())), [40].into());

@@ -49,7 +49,12 @@ impl DebugInfo<'_> {
     }
 
     /// Lists the extent of the functions called `name`, in any letter case.
-    pub fn disassemble_only(&self, name: &[u8], listing: &mut Listing<'_>) -> Result<()> {
+    pub fn disassemble_only(
+        &self,
+        name: impl AsRef<[u8]>,
+        listing: &mut Listing<'_>,
+    ) -> Result<()> {
+        let name = name.as_ref();
         self.find_function(name).ok_or_else(|| no_function(name))?;
         let mut wanted =
             self.functions.iter().filter(|listed| listed.name.eq_ignore_ascii_case(name));

@@ -38,7 +38,7 @@ fn every_file_is_written_back_and_has_its_facts() {
             let (parsed, salvaged) =
                 (pol_ecl::parse(&bytes).unwrap(), pol_ecl::salvage(&bytes).unwrap());
             assert!(salvaged.losses.is_empty() && salvaged.model == parsed);
-            file.assert_facts(&parsed.facts());
+            file.assert_facts(&parsed.facts().unwrap());
         },
     );
 }

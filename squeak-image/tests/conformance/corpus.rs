@@ -24,7 +24,7 @@ fn assert_exact_and_healthy(bytes: &[u8]) {
 fn images_are_exact_and_healthy_and_match_their_facts() {
     each(|file, bytes| {
         assert_exact_and_healthy(bytes);
-        file.assert_facts(&squeak_image::parse(bytes).unwrap().facts());
+        file.assert_facts(&squeak_image::parse(bytes).unwrap().facts().unwrap());
     });
 }
 
@@ -39,7 +39,7 @@ fn scratch_is_exact_and_healthy_and_matches_its_facts() {
         .as_object_mut()
         .unwrap()
         .retain(|key, _| !key.starts_with("package") && key != "sha256");
-    corpus::assert_contains(&expected, &squeak_image::parse(&bytes).unwrap().facts());
+    corpus::assert_contains(&expected, &squeak_image::parse(&bytes).unwrap().facts().unwrap());
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn salvage_finds_its_way_back_after_a_wiped_stretch() {
         }
         let whole = squeak_image::parse(bytes).unwrap();
         let victim = whole.objects().nth(1500).unwrap().id();
-        let facts = whole.facts();
+        let facts = whole.facts().unwrap();
         let offset = whole.addresses().oop(victim).unwrap().0 - facts.base_address;
         let mut damaged = bytes.to_vec();
         damaged[facts.prefix_bytes + facts.header_bytes + usize::try_from(offset).unwrap()..][..64]

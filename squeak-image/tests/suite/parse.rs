@@ -84,7 +84,7 @@ fn salvage_steps_over_a_bad_object_and_keeps_all_addresses() {
         let image = kernel(version);
         let (point, bytes) = (crate::named(&image, "Point"), image.to_vec().unwrap());
         let oop = image.addresses().oop(point).unwrap();
-        let offset = image.facts().header_bytes
+        let offset = image.facts().unwrap().header_bytes
             + usize::try_from(oop.0 - image.header.base_address).unwrap();
         let damaged = patched(&bytes, offset, &[0xfc, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff]);
         let model = salvage(&damaged).unwrap().model;

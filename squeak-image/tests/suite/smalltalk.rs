@@ -120,7 +120,7 @@ fn pharo_has_layouts_traited_metaclasses_and_full_blocks() {
 
     assert!(image.validate().is_empty(), "{}", image.validate());
     assert_eq!(image.smalltalk().trailer_style(), TrailerStyle::FiveBytes);
-    assert_eq!(image.facts().compiled_block_count, 1);
+    assert_eq!(image.facts().unwrap().compiled_block_count, 1);
     let listing = listed(|listing| image.disassemble_only(b"Greeter>>greet", listing));
     assert!(
         ["\n[] in Greeter>>greet\n", "source at 0x3c3c3c", " times\n"]

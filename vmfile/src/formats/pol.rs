@@ -21,8 +21,8 @@ const DEBUG_EXTENSION: &str = "dbg";
 impl Adapter for Pol {
     const EXTENSIONS: &[&str] = &["ecl", DEBUG_EXTENSION];
 
-    fn print_facts(file: File<'_>, _: &Source) -> Result<()> {
-        json::print(&file.facts())
+    fn print_facts(file: File<'_>, source: &Source) -> Result<()> {
+        json::print(&file.facts().map_err(|error| source.failure(error))?)
     }
 
     fn check(file: File<'_>, source: &Source) -> Result<Findings> {

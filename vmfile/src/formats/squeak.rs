@@ -13,8 +13,8 @@ use crate::source::{Source, SourceArgs};
 impl Adapter for Squeak {
     const EXTENSIONS: &[&str] = &["image"];
 
-    fn print_facts(image: Image<'_>, _: &Source) -> Result<()> {
-        crate::json::print(&image.facts())
+    fn print_facts(image: Image<'_>, source: &Source) -> Result<()> {
+        crate::json::print(&image.facts().map_err(|error| source.failure(error))?)
     }
 
     fn disasm(
