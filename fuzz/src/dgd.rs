@@ -37,7 +37,7 @@ fn read(snapshot: &Snapshot<'_>) {
         let _ = snapshot.find_object(name.to_bytes());
         let _ = [BlockKind::Control, BlockKind::Data].map(|kind| snapshot.block_size(id, kind));
         listed(|listing| {
-            snapshot.disassemble_only(&[&name.to_bytes()[..], b"::a"].concat(), listing)
+            snapshot.disassemble_only([&name.to_bytes()[..], b"::a"].concat(), listing)
         });
         if let Ok(Some(object)) = values.object(id) {
             read_values(&mut values, &object);

@@ -89,7 +89,7 @@ fn edit(program: &mut Program<'_>, source: &mut Unstructured<'_>) -> Result<lox_
     let number = source.int_in_range(0..=3)?;
     Ok(match kind {
         0 => program.set_string(string, source.bytes(number.into())?.to_vec()),
-        1 => program.replace_string("", source.bytes(number.into())?.to_vec()),
+        1 => program.replace_string("", source.bytes(number.into())?),
         2 => program.add_string("added").map(drop),
         3 => program.set_constant(chunk, ConstantId(number), constant(source)?),
         4 => program.replace_constant(chunk, constant(source)?, constant(source)?),
