@@ -1,5 +1,5 @@
 use dao_bc::limits::MAX_DEPTH;
-use dao_bc::{ErrorKind, Program, Tag};
+use dao_bc::{Encrypted, ErrorKind, FormatHash, Program, Tag};
 
 use crate::support::*;
 
@@ -75,4 +75,13 @@ fn nesting_is_read_up_to_its_limit() {
     };
     common_io::laws::exact::<dao_bc::Dao>(&nested(MAX_DEPTH)).unwrap();
     assert_eq!(dao_bc::parse(&nested(MAX_DEPTH + 1)).unwrap_err().kind(), ErrorKind::LimitExceeded);
+}
+
+#[test]
+fn a_header_that_would_read_as_another_is_not_written() {
+    // Without a float size, the first two bytes of this hash would be taken for one.
+    let mut header = Program::parse(HELLO).unwrap().header().clone();
+    (header.float_size, header.format_hash) = (None, FormatHash(0x0800_1234));
+    let error = Encrypted::new(header, b"body").to_vec().unwrap_err();
+    assert_eq!(error.to_string(), "header: it would be read back as another header");
 }

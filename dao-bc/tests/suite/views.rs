@@ -75,3 +75,11 @@ fn a_summary_says_which_dao_and_which_modules() {
     assert_eq!(line("needs"), "Dao 2.0 of 2017-11-27 to 2023-12-31, such as commit c322345d");
     assert_eq!((line("loads"), line("classes")), ("lib/pad", "Shelf"));
 }
+
+#[test]
+fn facts_tell_of_the_header_and_the_blocks() {
+    let facts = dao_bc::parse(SAMPLE).unwrap().facts().unwrap();
+    assert_eq!(facts.source_path.unwrap(), "$(CMD_DIR)/sample2.dao");
+    assert_eq!((facts.chunk_count, facts.block_count), (Some(161), Some(79)));
+    assert_eq!(facts.classes.unwrap(), ["Shelf"]);
+}

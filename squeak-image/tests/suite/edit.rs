@@ -159,3 +159,13 @@ fn an_empty_object_with_an_overflow_word_has_no_body() {
         assert_reads_back(&image);
     }
 }
+
+#[test]
+fn a_large_v3_object_needs_more_than_a_compact_class_index() {
+    const UNUSED_INDEX: ClassRef = ClassRef::Index(31);
+    let of_size = |size| ObjectData::new(UNUSED_INDEX, Body::Bytes(vec![0; size].into()));
+    let mut image = kernel(6502);
+    image.add_object(of_size(8)).unwrap();
+    let error = image.add_object(of_size(1000)).unwrap_err();
+    assert!(error.to_string().ends_with("there is no compact class 31"), "{error}");
+}
