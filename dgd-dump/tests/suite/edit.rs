@@ -1,9 +1,9 @@
 //! Setting variables, and adding objects and callouts.
 
-use dgd_dump::code::BaseType;
+use dgd_dump::code::{BaseType, Body, Function, Prototype};
 use dgd_dump::{
     ArrayId, BlockKind, Content, ErrorKind, Float48, NewValue, ObjectFlags, ObjectId,
-    ProgramBuilder, Snapshot, StringId, limits,
+    ProgramBuilder, Snapshot, StringId, limits, symbol_hash,
 };
 
 use crate::support::{
@@ -216,6 +216,7 @@ fn new_objects_start_with_zeros_of_their_types() {
     assert!(world.add_clone(clone).is_err());
 
     let world = reread(&world);
+    assert_eq!(world.program(master).unwrap().unwrap().own_initialized, 2);
     assert_eq!(world.find_object("/obj/thing#2"), Some(clone));
     assert_eq!(
         (world.find_object("/obj/thing#02"), world.find_object("/sys/driver#2")),
@@ -305,4 +306,22 @@ fn an_edited_schedule_is_written() {
     assert_eq!(reread(&world).callouts().time_difference, 5);
     world.callouts_mut().wheel.to_mut().pop();
     assert_eq!(world.to_vec().unwrap_err().path().to_string(), "callouts.wheel");
+}
+
+#[test]
+fn every_function_is_found_however_many_names_collide() {
+    const FUNCTIONS: u8 = 100;
+    let mut program = ProgramBuilder::new(&header(18));
+    for number in 0..FUNCTIONS {
+        let prototype = Prototype::new(BaseType::INT.into(), Vec::new());
+        let function = Function::new(prototype, Body::new(1, 0, Vec::new()));
+        program.add_function(format!("act{number}"), function).unwrap();
+    }
+    let symbols = program.finish().unwrap().symbols;
+    for number in 0..FUNCTIONS {
+        let start = symbol_hash(format!("act{number}").as_bytes()) % u16::from(FUNCTIONS);
+        let mut chain =
+            std::iter::successors(symbols.get(start.into()), |at| symbols.get(at.next?.into()));
+        assert!(chain.any(|symbol| symbol.function == number), "act{number}");
+    }
 }

@@ -15,7 +15,7 @@ fn the_map_gives_each_constant_its_own_bytes() {
         Ok(())
     })
     .unwrap();
-    assert_eq!(constants, ["at[0]: 1", "at[1]: 4", "at[5]: 4"]);
+    assert_eq!(constants, ["size: 4", "at[0]: 1", "at[1]: 4", "at[5]: 4"]);
 }
 
 #[test]
