@@ -32,14 +32,18 @@ impl Program<'_> {
         self.check_frame(&mut findings);
         let count = self.chunks().len();
         let mut is_used = vec![false; count];
-        for (found, used) in
-            share::in_parts(count, self.chunks.size(), |part| self.check_chunks(part))
-        {
+        let (in_globals, parts) = share::in_parts(
+            count,
+            self.chunks.size(),
+            || self.check_globals(),
+            |part| self.check_chunks(part),
+        );
+        for (found, used) in parts {
             findings.append(found);
             used.into_iter().for_each(|position| is_used[position] = true);
         }
         self.check_unused_chunks(&is_used, &mut findings);
-        self.check_globals(&mut findings);
+        findings.append(in_globals);
         findings
     }
 
@@ -47,7 +51,8 @@ impl Program<'_> {
     fn check_chunks(&self, positions: Range<usize>) -> (Findings, Vec<usize>) {
         let (mut findings, mut used) = (Findings::new(), Vec::new());
         let mut verifier = Verifier::new(self);
-        for (position, chunk) in positions.clone().zip(self.chunks().skip(positions.start)) {
+        for (position, record) in positions.clone().zip(self.chunks.iter().skip(positions.start)) {
+            let chunk = Chunk { program: self, record };
             let mut report = Report { findings: &mut findings, chunk, position };
             check_header(&mut report);
             check_constants(&mut report, &mut verifier.runs, &mut used);
@@ -88,7 +93,8 @@ impl Program<'_> {
         }
     }
 
-    fn check_globals(&self, findings: &mut Findings) {
+    fn check_globals(&self) -> Findings {
+        let mut findings = Findings::new();
         let count = self.globals.records.len();
         if count == MAX_GLOBALS {
             let message = format_args!("the VM loads at most {} globals", MAX_GLOBALS - 1);
@@ -109,6 +115,7 @@ impl Program<'_> {
                 }
             }
         }
+        findings
     }
 }
 

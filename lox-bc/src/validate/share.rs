@@ -4,38 +4,51 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 /// Runs `work` on consecutive parts of the chunks `0..count`, which take `bytes` in all. Gives the
-/// results in order.
+/// result of `aside`, which this thread runs while the others start, and theirs in order.
 #[cfg(feature = "std")]
-pub(super) fn in_parts<T: Send>(
+pub(super) fn in_parts<A, T: Send>(
     count: usize,
     bytes: usize,
+    aside: impl FnOnce() -> A,
     work: impl Fn(Range<usize>) -> T + Sync,
-) -> Vec<T> {
-    use std::thread;
+) -> (A, Vec<T>) {
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    use std::{panic, thread};
 
     /// Less than this is done before a thread has started.
     const BYTES_PER_THREAD: usize = 1 << 20;
+    /// Each thread takes the next free part, so that none waits long for one that started late.
+    const PARTS_PER_THREAD: usize = 16;
 
     let threads = match bytes / BYTES_PER_THREAD {
-        0 | 1 => return alloc::vec![work(0..count)],
+        0 | 1 => return (aside(), alloc::vec![work(0..count)]),
         worthwhile => thread::available_parallelism().map_or(1, usize::from).min(worthwhile),
     };
-    let work_on = |part: usize| work(count * part / threads..count * (part + 1) / threads);
-    thread::scope(|scope| {
-        let spawn = |part| thread::Builder::new().spawn_scoped(scope, move || work_on(part)).ok();
-        let others: Vec<_> = (1..threads).map(spawn).collect();
-        // The first part, and any whose thread failed, is done here.
-        let handles = core::iter::once(None).chain(others).enumerate();
-        handles
-            .map(|(part, handle)| {
-                handle.and_then(|handle| handle.join().ok()).unwrap_or_else(|| work_on(part))
-            })
-            .collect()
-    })
+    let (parts, next) = (threads * PARTS_PER_THREAD, AtomicUsize::new(0));
+    let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&part| part < parts);
+    let work_on = |part: usize| (part, work(count * part / parts..count * (part + 1) / parts));
+    let work_to_the_end = || core::iter::from_fn(take).map(work_on).collect::<Vec<_>>();
+    let (aside, mut results) = thread::scope(|scope| {
+        // A thread that cannot be started leaves its parts to the rest.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work_to_the_end).ok();
+        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
+        let (aside, mut results) = (aside(), work_to_the_end());
+        for other in others {
+            results.extend(other.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
+        }
+        (aside, results)
+    });
+    results.sort_unstable_by_key(|&(part, _)| part);
+    (aside, results.into_iter().map(|(_, result)| result).collect())
 }
 
 /// Without threads, all chunks are one part.
 #[cfg(not(feature = "std"))]
-pub(super) fn in_parts<T>(count: usize, _bytes: usize, work: impl Fn(Range<usize>) -> T) -> Vec<T> {
-    alloc::vec![work(0..count)]
+pub(super) fn in_parts<A, T>(
+    count: usize,
+    _bytes: usize,
+    aside: impl FnOnce() -> A,
+    work: impl Fn(Range<usize>) -> T,
+) -> (A, Vec<T>) {
+    (aside(), alloc::vec![work(0..count)])
 }

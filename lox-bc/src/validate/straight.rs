@@ -33,7 +33,8 @@ const PLAIN_UPVALUES: u16 = 256;
 #[derive(Clone, Copy, Default)]
 #[repr(align(8))]
 struct Rule {
-    size: u8,
+    /// The size, as a shift: at most three bytes.
+    bits: u8,
     pops: u8,
     pops_each: u8,
     pushes: u8,
@@ -57,7 +58,7 @@ impl Rule {
             }
         };
         Some(Self {
-            size: shape.size,
+            bits: shape.size * 8,
             pops: shape.pops,
             pops_each: shape.pops_each,
             pushes: shape.pushes,
@@ -120,7 +121,10 @@ impl StraightRuns {
         depths: &mut Depths,
     ) -> (usize, Depth) {
         let meanings = &self.meanings[..NUMBERS];
-        while let Some(&[byte, low, high]) = code.get(offset..offset + 3) {
+        let Some(mut byte) = code.get(offset).copied() else { return (offset, depth) };
+        while let Some(&window @ [_, low, high, _]) =
+            code.get(offset..).and_then(<[u8]>::first_chunk)
+        {
             let rule = &self.rules[usize::from(byte)];
             let operand = u16::from_le_bytes([low, high]) & rule.operand_mask;
             let pops = u32::from(rule.pops) + u32::from(rule.pops_each) * u32::from(operand);
@@ -133,7 +137,9 @@ impl StraightRuns {
             }
             depths.enter(offset, depth);
             depth = depth.changed(pops, rule.pushes);
-            offset += usize::from(rule.size);
+            offset += usize::from(rule.bits / 8);
+            // Loading the next opcode would have to wait for the size; the window is there already.
+            [byte, ..] = (u32::from_le_bytes(window) >> rule.bits).to_le_bytes();
         }
         (offset, depth)
     }
