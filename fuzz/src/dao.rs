@@ -1,12 +1,12 @@
 //! The accessors and edits of `dao-bc`.
 
 use dao_bc::code::{Instruction, Line};
-use dao_bc::{Block, BlockId, Dao, Facts, File, Opcode, Program, Routine};
+use dao_bc::{Archive, Block, BlockId, Dao, Facts, File, Opcode, Program, Routine};
 use testkit::hostile::{listed, written_faithfully};
 
 /// Calls all that the laws do not, with edits that the end of `data` chooses.
 pub fn explore(file: &File<'_>, data: &[u8]) {
-    let _ = (file.facts(), file.header(), Facts::of_older_format(data));
+    let _ = (file.facts(), file.header(), Facts::of_older_format(data), Archive::parse(data));
     listed(|listing| file.disassemble_only(b"__main__", listing));
     if let Some(archive) = file.as_archive() {
         for entry in archive.entries.iter().take(8) {
@@ -20,7 +20,8 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
     for dialect in program.header().dialects() {
         let _ = Program::parse_as(data, dialect).map(|program| program.to_vec());
     }
-    let mut edited = program.clone();
+    let fresh = data.len().is_multiple_of(8).then(|| Program::new(program.dialect(), "new.dao"));
+    let mut edited = fresh.unwrap_or_else(|| program.clone());
     for &choice in data.as_rchunks().1.iter().rev().take(4) {
         let before = edited.clone();
         if edit(&mut edited, choice).is_err() {

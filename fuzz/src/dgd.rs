@@ -6,26 +6,34 @@ use dgd_dump::{
     ArrayId, BlockKind, Content, Dgd, Machine, NewValue, ObjectFlags, ObjectId, ObjectRef,
     ObjectValues, ProgramBuilder, Snapshot, StringId, Value, Values, Width, compression,
 };
-use testkit::hostile::{assert_printable, listed, written_faithfully};
+use testkit::hostile::{self, assert_printable, listed, written_faithfully};
 
 /// So many objects of a snapshot are looked at closely.
 const MOST_OBJECTS: usize = 12;
 
-/// Reads `snapshot` in every way, then edits and converts it as the end of `data` says.
+/// Reads `snapshot` in every way, then edits and converts it as `data` chooses.
 pub fn explore(snapshot: &Snapshot<'_>, data: &[u8]) {
-    let tail = &data[data.len().saturating_sub(256)..];
-    let choices: Vec<u8> =
-        tail.iter().zip(0_u8..=255).map(|(byte, step)| byte ^ step.wrapping_mul(37)).collect();
+    let choices = crate::choices(data);
     let mut source = Unstructured::new(&choices);
     read(snapshot);
     read_with_secondary(snapshot, data);
-    pack(tail);
+    pack(&data[data.len().saturating_sub(256)..]);
     if let Ok(generation) = dgd_dump::parse_generation(data, 0) {
         assert_printable(&generation.summary().to_string());
     }
     // Choices that run out only mean fewer edits.
     let _ = edit(snapshot.clone(), &mut source);
     let _ = convert(snapshot, &mut source);
+    if source.ratio(1, 8).unwrap_or(false) {
+        abort(snapshot);
+    }
+}
+
+/// Salvages the file as a driver leaves it that stops before it writes the header.
+fn abort(snapshot: &Snapshot<'_>) {
+    let Ok(mut file) = snapshot.to_vec() else { return };
+    file[..snapshot.header().sector_size.into()].fill(0);
+    hostile::bytes::<Dgd>(&file, read);
 }
 
 fn read(snapshot: &Snapshot<'_>) {
@@ -57,7 +65,9 @@ fn read_values(values: &mut Values<'_>, object: &ObjectValues<'_>) {
             assert!(error.to_string().starts_with("recursion limit"), "{error}");
         }
     }
+    let _ = (object.fault(), object.find_variable("/sys/driver::value"));
     for variable in object.variables().take(MOST_OBJECTS) {
+        let _ = (variable.program(), variable.class(), format!("{:?}", variable.value()));
         assert!(
             variable
                 .name()
@@ -67,7 +77,7 @@ fn read_values(values: &mut Values<'_>, object: &ObjectValues<'_>) {
             Value::Array(array) => array.iter().count(),
             Value::Mapping(mapping) => mapping.iter().count(),
             Value::Lightweight(object) => object.variables().count(),
-            other => format!("{other:?}").len(),
+            _ => 0,
         };
     }
 }
@@ -105,7 +115,7 @@ fn new_value(source: &mut Unstructured<'_>, depth: usize) -> Result<NewValue> {
         4 => NewValue::String(source.bytes(2)?.repeat(source.int_in_range(0..=1500)?).into()),
         5 => NewValue::Object(object),
         6 => NewValue::Array(nested(source)?),
-        7 => NewValue::Mapping(nested(source)?.into_iter().zip(nested(source)?).collect()),
+        7 => NewValue::Mapping(nested(source)?.into_iter().map(|key| (key.clone(), key)).collect()),
         8 => NewValue::Lightweight { master: object, variables: nested(source)? },
         9 => NewValue::Existing(*source.choose(&[
             Content::Array(ArrayId(object.0)),
@@ -125,7 +135,7 @@ fn edit(mut snapshot: Snapshot<'_>, source: &mut Unstructured<'_>) -> Result<()>
         let id = ObjectId(source.int_in_range(0..=7)?);
         let value = new_value(source, 0)?;
         // A refusal is as good as an edit; it must leave the snapshot whole.
-        let _ = match source.int_in_range(0..=6)? {
+        let _ = match source.int_in_range(0..=8)? {
             0 => snapshot.set_variable_at(id, source.int_in_range(0..=3)?, &value),
             1 => first_variable(&snapshot, id)
                 .map_or(Ok(()), |name| snapshot.set_variable(id, name, &value)),
@@ -138,6 +148,8 @@ fn edit(mut snapshot: Snapshot<'_>, source: &mut Unstructured<'_>) -> Result<()>
             }
             4 => snapshot.edit_data(id, |data| data.add_string("unused").map(drop)),
             5 => add_program(&mut snapshot, id),
+            6 => snapshot.set_name(id, format!("renamed/{id}")),
+            7 => snapshot.remove_data(id),
             _ => store_program_again(&mut snapshot, id),
         };
     }

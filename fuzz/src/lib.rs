@@ -11,3 +11,9 @@ pub mod lox;
 pub mod pol;
 #[cfg(feature = "squeak")]
 pub mod squeak;
+
+/// Bytes that choose the edits to a large input. Any change to the input gives other choices: the
+/// fuzzer would seldom hit a part that was set aside for them.
+pub fn choices(data: &[u8]) -> Vec<u8> {
+    testkit::hostile::random_bytes(crc32fast::hash(data).into())
+}

@@ -28,8 +28,8 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
     if let Some(script) = file.as_script() {
         let _ = parse::instruction(script.version())(data);
         read(script, source);
-        let debug = DebugInfo::arbitrary(source).unwrap_or_else(|_| DebugInfo::new(script));
-        together(script, debug, source);
+        let foreign = choose::<bool>(source).then(|| DebugInfo::arbitrary(source).ok()).flatten();
+        together(script, foreign.unwrap_or_else(|| DebugInfo::new(script)), source);
         edit(script.clone(), source);
     } else if let Some(debug) = file.as_debug_info()
         && let Ok(script) = Script::arbitrary(source)

@@ -5,24 +5,25 @@ use std::hint::black_box;
 use arbitrary::{Result, Unstructured};
 use squeak_image::code::{BytecodeSet, Code, Instruction, Trailer, TrailerStyle};
 use squeak_image::{
-    Body, Image, Layout, MethodData, ObjectFlags, ObjectId, Squeak, Value, Version, parse,
+    Body, Image, Layout, MethodData, ObjectFlags, ObjectId, Special, Squeak, Value, Version, parse,
 };
 use testkit::hostile;
 
 const MOST_EDITS: usize = 4;
 const INSPECTED_OBJECTS: usize = 4;
 
-/// Reads `image` in every way, then edits it as the end of `data` says and checks the second law.
+/// Reads `image` in every way, then edits it as `data` chooses and checks the second law.
 pub fn explore(image: &Image<'_>, data: &[u8]) {
-    let choices: Vec<_> = data.iter().rev().take(256).copied().collect();
+    let choices = crate::choices(data);
     let mut source = Unstructured::new(&choices);
-    parse_records(Layout::new(image.version(), image.byte_order()), &choices);
+    parse_records(Layout::new(image.version(), image.byte_order()), &choices[..256]);
     let _ = read(image, &mut source);
     let mut edited = image.clone();
     for _ in 0..MOST_EDITS {
         let _ = edit(&mut edited, &mut source);
     }
     hostile::assert_printable(&edited.validate().to_string());
+    let _ = read(&edited, &mut source);
     let written = edited.to_vec().ok();
     let owned = edited.into_owned();
     assert!(owned.to_vec().ok() == written, "a model writes the same, borrowed or owned");
@@ -51,8 +52,21 @@ fn parse_records(layout: Layout, bytes: &[u8]) {
     );
 }
 
+/// Classes, methods, contexts and new objects are few, and have the most code to themselves.
 fn any_id(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<ObjectId> {
-    Ok(ObjectId(source.int_in_range(0..=image.chunk_count().try_into().unwrap())?))
+    let (smalltalk, kind) = (image.smalltalk(), source.int_in_range(0..=5)?);
+    let wanted = image.objects().filter(|&object| match kind {
+        0 => smalltalk.as_class(object).is_some(),
+        1 => object.as_method().is_some(),
+        2 => smalltalk.as_context(object).is_some(),
+        3 => object.id().index() + 2 >= image.chunk_count(),
+        _ => false,
+    });
+    let wanted: Vec<_> = wanted.collect();
+    Ok(match source.choose(&wanted) {
+        Ok(object) => object.id(),
+        Err(_) => ObjectId(source.int_in_range(0..=image.chunk_count().try_into().unwrap())?),
+    })
 }
 
 fn read(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
@@ -70,6 +84,7 @@ fn read(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
         black_box((
             smalltalk.find_object(&name).is_ok(),
             smalltalk.text(object),
+            smalltalk.float(object),
             smalltalk.find_bytes(&name),
         ));
         black_box(smalltalk.large_integer(object).map(|integer| integer.to_i128()));
@@ -93,7 +108,7 @@ fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
     let (id, other, value) =
         (any_id(image, source)?, any_id(image, source)?, any_value(image, source)?);
     let (before, size) = (image.clone(), source.int_in_range(0..=300)?);
-    let outcome = match source.int_in_range(0..=11)? {
+    let outcome = match source.int_in_range(0..=14)? {
         0 => image.set_slot(id, size % 8, value),
         1 => image.set_bytes(id, vec![b'x'; size]),
         2 => image.set_slot_count(id, size),
@@ -109,6 +124,14 @@ fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
             image.header.base_address = source.arbitrary::<u32>()?.into();
             Ok(())
         }
+        10 => {
+            let class = image.smalltalk().special(Special::LargePositiveIntegerClass);
+            let class = class.map_or(id, |class| class.id());
+            image
+                .add_instance(class, Body::Bytes(source.bytes(size / 4)?.to_vec().into()))
+                .map(drop)
+        }
+        11 => image.set_slot(id, size % 3, Value::Integer(source.int_in_range(0..=80)?)),
         _ => {
             let Some(mut data) = image.object(other).map(|object| object.to_data()) else {
                 return Ok(());
@@ -116,6 +139,8 @@ fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
             data.header.flags = ObjectFlags::from_bits_retain(source.arbitrary()?);
             if let Body::Method(method) = &mut data.body {
                 method.literals.push(value);
+                let instruction = parse::instruction(method.header.bytecode_set)(source.bytes(4)?);
+                method.instructions.splice(..0, instruction.map(|(_, instruction)| instruction));
             }
             image.set_object(if source.arbitrary()? { id } else { other }, data)
         }
