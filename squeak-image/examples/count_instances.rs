@@ -4,6 +4,7 @@
 
 use std::cmp::Reverse;
 use std::error::Error;
+use std::io::{Write, stdout};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let path = std::env::args_os().nth(1).ok_or("usage: count_instances IMAGE")?;
@@ -13,8 +14,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     census.sort_by_key(|entry| Reverse(entry.instances));
     for entry in census {
         match entry.class {
-            Some(class) => println!("{:8} {class}", entry.instances),
-            None => println!("{:8} without a class", entry.instances),
+            Some(class) => writeln!(stdout(), "{:8} {class}", entry.instances)?,
+            None => writeln!(stdout(), "{:8} without a class", entry.instances)?,
         }
     }
     Ok(())
