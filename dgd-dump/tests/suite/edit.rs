@@ -1,6 +1,6 @@
 //! Setting variables, and adding objects and callouts.
 
-use dgd_dump::code::{BaseType, Body, Function, Prototype};
+use dgd_dump::code::{BaseType, Body, Class, Function, Prototype};
 use dgd_dump::{
     ArrayId, BlockKind, Content, ErrorKind, Float48, NewValue, ObjectFlags, ObjectId,
     ProgramBuilder, Snapshot, StringId, limits, symbol_hash,
@@ -323,5 +323,23 @@ fn every_function_is_found_however_many_names_collide() {
         let mut chain =
             std::iter::successors(symbols.get(start.into()), |at| symbols.get(at.next?.into()));
         assert!(chain.any(|symbol| symbol.function == number), "act{number}");
+    }
+}
+
+#[test]
+fn a_built_program_names_its_variables_and_lists_only_callable_functions() {
+    for (version, end_of_chain) in [(2, Some(0)), (18, None)] {
+        let mut builder = ProgramBuilder::new(&header(version));
+        for (name, class) in [("hidden", Class::PRIVATE), ("shown", Class::STATIC)] {
+            let mut prototype = Prototype::new(BaseType::INT.into(), Vec::new());
+            prototype.class = class;
+            builder.add_function(name, Function::new(prototype, Body::new(1, 0, vec![]))).unwrap();
+        }
+        builder.add_variable("count", BaseType::INT.into()).unwrap();
+        let program = builder.finish().unwrap();
+        let name = program.variables.get(0).unwrap().name;
+        assert_eq!(program.strings[usize::from(name.index)].text, "count");
+        let symbols: Vec<_> = program.symbols.iter().map(|it| (it.function, it.next)).collect();
+        assert_eq!(symbols, [(1, end_of_chain)], "version {version}");
     }
 }

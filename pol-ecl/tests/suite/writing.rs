@@ -1,9 +1,10 @@
 //! What the writer names, and what it refuses.
 
+use pol_ecl::common_io::Role;
 use pol_ecl::section::ModuleFunction;
-use pol_ecl::{ErrorKind, Format, Pol, Section};
+use pol_ecl::{ErrorKind, Format, Pol, Section, Version};
 
-use crate::{OVERLAP, parsed};
+use crate::{OVERLAP, parsed, raw};
 
 #[test]
 fn the_map_gives_each_constant_its_own_bytes() {
@@ -33,4 +34,17 @@ fn a_name_with_stale_bytes_fits_only_a_field_of_its_own_width() {
     let error = script.to_vec().unwrap_err();
     assert_eq!(error.kind(), ErrorKind::DoesNotFit);
     assert!(error.to_string().ends_with("14 bytes are given for a field of 33"), "{error}");
+}
+
+#[test]
+fn the_map_shows_data_that_no_instruction_uses_as_free() {
+    let mut roles = Vec::new();
+    Pol::map(&raw(Version::V12, [], b"\0left over\0").into(), |span| {
+        if span.bytes.ends_with(b"left over\0") {
+            roles.push(span.role);
+        }
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!(roles, [Role::Free]);
 }
