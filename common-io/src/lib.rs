@@ -30,6 +30,7 @@
 //! | hold strings, payloads and floats without loss | [`Text`], [`Bytes`], [`Padding`], [`Float64`] |
 //! | say what is wrong, and where | [`Error`], [`Findings`], [`Salvaged`] |
 //! | edit code by label | [`Assembly`] |
+//! | follow the paths through code | [`flow`] |
 //! | show a file | [`Summary`], [`Listing`], [`Outline`] |
 //! | get byte maps and round-trip checks | implement [`Format`] ([`declare_format!`]), then call [`laws`] |
 //!
@@ -56,6 +57,7 @@ mod error;
 mod escape;
 mod findings;
 mod float;
+pub mod flow;
 pub mod foreign;
 mod format;
 #[cfg(feature = "arbitrary")]

@@ -8,6 +8,7 @@ mod assembly;
 mod c_struct;
 mod errors;
 mod findings;
+mod flow;
 mod foreign;
 #[cfg(feature = "proptest")]
 mod generate;
