@@ -17,6 +17,7 @@ mod instruction;
 mod operand;
 mod set;
 mod shape;
+mod stack;
 
 #[cfg(feature = "serde")]
 pub(crate) use assemble::Destination;
@@ -25,4 +26,5 @@ pub use decode::Instructions;
 pub(crate) use decode::{Decoder, RawInstruction};
 pub use operand::{Capture, Distance, Slot, UpvalueId};
 pub use set::{Instruction, Opcode};
-pub(crate) use shape::{Flow, Numbering, Operand};
+pub(crate) use shape::{Control, Numbering, Operand};
+pub use stack::Depth;

@@ -99,6 +99,7 @@ mod program;
 mod revision;
 mod salvage;
 mod strings;
+mod target;
 mod validate;
 mod write;
 
@@ -122,6 +123,7 @@ pub use program::Program;
 pub use revision::Revision;
 pub use salvage::salvage;
 pub use strings::StringId;
+pub use target::Target;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

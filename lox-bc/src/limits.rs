@@ -1,6 +1,6 @@
 //! Every limit of the crate.
 //!
-//! All but the last come from the width of a field. Nothing here recurses on a file's structure,
+//! Most come from the width of a field. Nothing here recurses on a file's structure,
 //! so nesting has no limit of its own, and every count is checked against the bytes that remain.
 
 /// The most chunks in a program, the script included.
@@ -21,3 +21,9 @@ pub const MAX_FILE_SIZE: usize = u32::MAX as usize;
 /// How many bytes of a name are repeated wherever something refers to it, so that many references
 /// to one long string cannot blow up a report.
 pub const MAX_REPEATED_NAME: usize = common_io::Listing::EXCERPT_BYTES;
+
+/// How many values the VM's stack holds, for all frames together, unless it is told otherwise.
+pub const DEFAULT_STACK_SIZE: u32 = 1028;
+
+/// How many captured slots of one function `validate` follows until they are closed.
+pub const MAX_FOLLOWED_CAPTURES: usize = 512;

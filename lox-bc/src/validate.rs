@@ -4,8 +4,8 @@ mod code;
 mod operands;
 mod report;
 mod share;
-mod stack;
 mod straight;
+mod upvalues;
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -23,7 +23,7 @@ use crate::{Chunk, ChunkId, Constant, Program};
 
 impl Program<'_> {
     /// Finds all problems: broken references, bad operands and jumps, and paths on which the stack
-    /// runs empty or differs in depth. The VM checks no code at all before running it.
+    /// runs empty, differs in depth or loses a captured variable. The VM checks no code at all before running it.
     ///
     /// The types of values on the stack are not tracked. With the feature `std`, a program of
     /// several megabytes is shared among threads; the findings are the same.

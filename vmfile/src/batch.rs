@@ -56,11 +56,9 @@ impl Batch {
     pub fn find(paths: &[PathBuf]) -> Self {
         let mut entries = Vec::new();
         for path in paths {
-            if path != "-" && path.is_dir() {
+            if path != "-" && path.is_dir() && Kind::of_folder(path).is_none() {
                 let start = entries.len();
-                entries.extend(
-                    WalkDir::new(path).into_iter().filter_map(|found| Entry::found(path, found)),
-                );
+                Entry::walk(path, &mut entries);
                 entries[start..]
                     .sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
             } else {
@@ -106,6 +104,21 @@ impl Batch {
 }
 
 impl Entry {
+    fn walk(root: &Path, entries: &mut Vec<Self>) {
+        let mut walk = WalkDir::new(root).into_iter();
+        while let Some(found) = walk.next() {
+            match found {
+                Ok(folder)
+                    if folder.file_type().is_dir() && Kind::of_folder(folder.path()).is_some() =>
+                {
+                    walk.skip_current_dir();
+                    entries.push(Self { path: folder.into_path(), named: false, unlisted: None });
+                }
+                _ => entries.extend(Self::found(root, found)),
+            }
+        }
+    }
+
     fn found(root: &Path, found: walkdir::Result<walkdir::DirEntry>) -> Option<Self> {
         let (path, unlisted) = match found {
             Ok(found) if found.file_type().is_file() => (found.into_path(), None),

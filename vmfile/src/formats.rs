@@ -20,20 +20,36 @@ pub mod squeak;
 )))]
 compile_error!("vmfile needs at least one format: enable dao, dgd, lox, pol or squeak");
 
-use anyhow::Result;
+use std::path::Path;
+
+use anyhow::{Result, bail};
 use common_io::{Findings, Format, Listing, Outline, Summary};
 use serde::{Serialize, de::DeserializeOwned};
 
 use crate::source::Source;
+use crate::target::Checker;
 
 /// What the common commands need of a format beyond [`Format`].
 ///
 /// The methods take the model by value and its [`Source`], so that a format can open a companion
 /// file and attach it.
 pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
-    /// The usual extensions. They never decide the format; a folder walk only mentions files that
-    /// have one and are skipped.
+    /// The usual extensions. They never decide the format, but in a folder a file that has one
+    /// and is of no format fails.
     const EXTENSIONS: &[&str];
+
+    /// Whether `check --for` takes a folder for this format, and not one of its files.
+    const TARGET_IS_FOLDER: bool = false;
+
+    /// Whether `folder` is one file of this format, kept in pieces.
+    fn is_in_pieces(_folder: &Path) -> bool {
+        false
+    }
+
+    /// The bytes of the file that is kept [in pieces](Self::is_in_pieces) in `folder`.
+    fn join_pieces(_folder: &Path) -> Result<Vec<u8>> {
+        bail!("a {} file is never a folder", Self::NAME)
+    }
 
     /// `info --json`.
     fn print_facts(model: Self::Model<'_>, source: &Source) -> Result<()>;
@@ -51,6 +67,11 @@ pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
     /// `check`.
     fn check(model: Self::Model<'_>, _source: &Source) -> Result<Findings> {
         Ok(Self::validate(&model))
+    }
+
+    /// `check --for`: reads the target, once for all files.
+    fn checker_for(_target: &Path) -> Result<Checker> {
+        bail!("--for takes no {} file", Self::NAME)
     }
 
     /// `disasm`, of everything or `only` of what has that name.
@@ -134,6 +155,11 @@ impl Kind {
                 Some(claims.into_iter().find(|kind| kind.parses(bytes)).unwrap_or(first))
             }
         }
+    }
+
+    /// The format of the one file that `folder` holds in pieces, if it is such a folder.
+    pub fn of_folder(folder: &Path) -> Option<Self> {
+        Self::ALL.iter().copied().find(|kind| with_format!(kind, F => F::is_in_pieces(folder)))
     }
 
     pub fn parses(self, bytes: &[u8]) -> bool {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use memmap2::Mmap;
 
+use crate::formats::{Adapter, Kind, with_format};
 use crate::terminal::shown;
 
 /// Below this size, reading is quicker than mapping.
@@ -28,7 +29,14 @@ enum Storage {
 impl Input {
     /// Opens `path`; `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        let storage = if path == "-" { read_standard_input() } else { read_file(path) };
+        let storage = if path == "-" {
+            read_standard_input()
+        } else {
+            read_file(path).or_else(|error| match Kind::of_folder(path) {
+                Some(kind) => with_format!(kind, F => F::join_pieces(path)).map(Storage::Read),
+                None => Err(error),
+            })
+        };
         Ok(Self { storage: storage.with_context(|| name_of(path))?, path: path.into() })
     }
 

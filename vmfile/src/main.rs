@@ -23,6 +23,7 @@ mod output;
 mod progress;
 mod signals;
 mod source;
+mod target;
 mod terminal;
 
 use std::process::ExitCode;

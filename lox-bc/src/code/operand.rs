@@ -52,6 +52,14 @@ impl Capture {
         }
     }
 
+    /// The slot of the running function that is captured, unless it is an upvalue.
+    pub(crate) fn local_slot(self) -> Option<Slot> {
+        match self {
+            Self::Upvalue(_) => None,
+            Self::Local(slot) | Self::Other { slot, .. } => Some(slot),
+        }
+    }
+
     pub(crate) fn to_bytes(self) -> [u8; Self::SIZE] {
         let (kind, index) = match self {
             Self::Upvalue(id) => (Self::UPVALUE, id.0),

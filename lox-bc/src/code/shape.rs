@@ -47,7 +47,7 @@ impl Operand {
 
 /// Where execution goes after an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
+pub(crate) enum Control {
     Next,
     /// To the next instruction or the target.
     Branch,
@@ -60,7 +60,7 @@ pub(crate) enum Flow {
 pub(crate) struct Shape {
     pub(crate) opcode: Opcode,
     pub(crate) operand: Operand,
-    pub(crate) flow: Flow,
+    pub(crate) control: Control,
     /// The size in bytes, without any captures.
     pub(crate) size: u8,
     /// The bits of the two bytes after the opcode that are its first operand.
@@ -76,11 +76,11 @@ pub(crate) struct Shape {
 
 impl Shape {
     pub(crate) const fn new(opcode: Opcode, operand: Operand, pops: u8, pushes: u8) -> Self {
-        let flow = match (opcode, operand) {
-            (Opcode::Return, _) => Flow::Return,
-            (Opcode::JumpForward | Opcode::JumpBackward, _) => Flow::Jump,
-            (_, Operand::Jump) => Flow::Branch,
-            _ => Flow::Next,
+        let control = match (opcode, operand) {
+            (Opcode::Return, _) => Control::Return,
+            (Opcode::JumpForward | Opcode::JumpBackward, _) => Control::Jump,
+            (_, Operand::Jump) => Control::Branch,
+            _ => Control::Next,
         };
         let pops_each = match (opcode, operand) {
             (Opcode::Map, _) => 2,
@@ -93,7 +93,17 @@ impl Shape {
             _ => 0xffff,
         };
         let (size, last_byte_shift) = (1 + operand.size(), 8 * operand.size());
-        Self { opcode, operand, flow, size, operand_mask, last_byte_shift, pops, pops_each, pushes }
+        Self {
+            opcode,
+            operand,
+            control,
+            size,
+            operand_mask,
+            last_byte_shift,
+            pops,
+            pops_each,
+            pushes,
+        }
     }
 }
 

@@ -131,8 +131,11 @@ fn push_statement(
     }
     code.push(instruction);
     code.place(next).map_err(refused)?;
+    // A closure may have captured its own slot.
+    let pop =
+        if opcode == Opcode::Closure { Instruction::CloseUpvalue } else { Instruction::PopTop };
     for _ in 0..shape.pushes {
-        code.push(Instruction::PopTop);
+        code.push(pop.clone());
     }
     Ok(())
 }

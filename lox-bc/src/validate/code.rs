@@ -1,39 +1,27 @@
-//! Verifying the code of a chunk.
-//!
-//! One sweep in order of offset checks every operand, and the stack wherever its depth is known by
-//! then. The jumps are settled afterwards. Only code that nothing but a backward jump reaches,
-//! like the increment of a `for` loop, is decoded a second time.
+//! Verifying the code of a chunk: its operands, and its stack on every path.
 
-use alloc::vec::Vec;
-
+use common_io::flow::{Code, Exits, Fault, Flow, Trail};
 use common_io::parse::to_usize;
 
 use super::operands;
 use super::report::{Item, Report};
-use super::stack::{Depth, Depths};
 use super::straight::StraightRuns;
-use crate::code::{Decoder, Flow, Operand};
+use super::upvalues::OpenUpvalues;
+use crate::code::{Capture, Control, Decoder, Depth, Operand, RawInstruction};
+use crate::limits::DEFAULT_STACK_SIZE;
 use crate::{Opcode, Program};
 
 /// Serves all chunks of a program in turn, to reuse its memory.
 pub(super) struct Verifier {
     pub(super) runs: StraightRuns,
-    depths: Depths,
-    /// The jumps still to be settled.
-    jumps: Vec<Jump>,
-}
-
-#[derive(Clone, Copy)]
-struct Jump {
-    offset: usize,
-    destination: Option<usize>,
-    /// The depth that it carries there.
-    depth: Depth,
+    flow: Flow<Depth>,
+    upvalues: OpenUpvalues,
 }
 
 impl Verifier {
     pub(super) fn new(program: &Program<'_>) -> Self {
-        Self { runs: StraightRuns::new(program), depths: Depths::default(), jumps: Vec::new() }
+        let runs = StraightRuns::new(program);
+        Self { runs, flow: Flow::new(), upvalues: OpenUpvalues::default() }
     }
 
     /// The chunk's constants must have been added to [`runs`](Self::runs).
@@ -42,87 +30,37 @@ impl Verifier {
             Ok(code) => code,
             Err(error) => return report.error("unwritable-code", error.path(), error.cause()),
         };
-        self.depths.reset(code.len());
-        self.jumps.clear();
-
+        let entry = Depth::on_entry(report.chunk.arity());
         let decoder = report.chunk.decoder(&code);
-        let (end, depth) = self.sweep(&code, &decoder, report);
-        if let Some(&byte) = code.get(end) {
-            // Jumps, lines and paths into the rest would only repeat this finding.
-            return report_undecodable(report, end, byte, code.len() - end);
+        let mut walk = Walk {
+            code: &code,
+            decoder: &decoder,
+            runs: &self.runs,
+            upvalues: &mut self.upvalues,
+            report,
+            is_whole: true,
+        };
+        walk.upvalues.start_chunk();
+        self.flow.walk(&mut walk, code.len(), [(0, entry)]);
+        if let Some(&byte) = code.get(self.flow.end()) {
+            return report_undecodable(report, self.flow.end(), byte, code.len() - self.flow.end());
         }
-        self.depths.arrive(end, depth, report);
-        self.check_destinations(&decoder, report);
-        while let Some(Jump { destination, depth, .. }) = self.jumps.pop() {
-            self.follow(destination, depth, &decoder, report);
+        // No instruction adds more than one value, so most chunks are too short to need a look.
+        if to_usize(entry.get()) + code.len() > to_usize(DEFAULT_STACK_SIZE) {
+            self.check_stack_size(report);
         }
+        self.upvalues.check(&decoder, &self.flow, report);
         self.check_lines(report);
     }
 
-    /// Returns where decoding stopped, and the depth there.
-    fn sweep(
-        &mut self,
-        code: &[u8],
-        decoder: &Decoder<'_>,
-        report: &mut Report<'_>,
-    ) -> (usize, Depth) {
-        let (mut offset, mut depth) = (0, Depth::on_entry(report.chunk.arity()));
-        loop {
-            depth = self.depths.or_announced(offset, depth);
-            (offset, depth) = self.runs.pass(code, offset, depth, &mut self.depths);
-            let Some(raw) = decoder.at(offset) else { return (offset, depth) };
-            // Of the operands, those of jumps are checked later.
-            if raw.shape.flow == Flow::Next {
-                operands::check(raw, report);
-            }
-            self.depths.enter(offset, depth);
-            depth = depth.after(raw, report);
-            if raw.shape.flow != Flow::Next {
-                if raw.shape.flow != Flow::Return {
-                    let destination = raw.destination();
-                    self.depths.announce(destination.filter(|&ahead| ahead > offset), depth);
-                    self.jumps.push(Jump { offset, destination, depth });
-                }
-                depth = if raw.shape.flow == Flow::Branch { depth } else { Depth::UNREACHED };
-            }
-            offset = raw.end();
-        }
-    }
-
-    fn check_destinations(&self, decoder: &Decoder<'_>, report: &mut Report<'_>) {
-        for jump in &self.jumps {
-            if !jump.destination.is_some_and(|offset| self.depths.starts_instruction(offset))
-                && let Some(raw) = decoder.at(jump.offset)
-            {
-                let message = format_args!("by {} leads to no instruction", raw.operand());
-                report.instruction("jump-target", raw, message);
-            }
-        }
-    }
-
-    /// Follows a jump for as long as it runs through code that nothing has reached before.
-    fn follow(
-        &mut self,
-        destination: Option<usize>,
-        mut depth: Depth,
-        decoder: &Decoder<'_>,
-        report: &mut Report<'_>,
-    ) {
-        let Some(mut offset) = destination.filter(|&offset| self.depths.starts_instruction(offset))
-        else {
-            return;
-        };
-        while self.depths.arrive(offset, depth, report)
-            && let Some(raw) = decoder.at(offset)
-        {
-            depth = depth.after(raw, report);
-            if raw.shape.operand == Operand::Jump {
-                self.jumps.push(Jump { offset, destination: raw.destination(), depth });
-            }
-            if matches!(raw.shape.flow, Flow::Jump | Flow::Return) {
-                return;
-            }
-            offset = raw.end();
+    fn check_stack_size(&self, report: &mut Report<'_>) {
+        let needed = self.flow.greatest_depth();
+        if needed > DEFAULT_STACK_SIZE {
+            let message = format_args!(
+                "needs a stack of {needed} values; the VM has {DEFAULT_STACK_SIZE}, unless it is \
+                 given a larger --eval-stack-size"
+            );
+            report.warning("stack-size", "code", message);
         }
     }
 
@@ -135,7 +73,7 @@ impl Verifier {
         let mut earliest = 0;
         for (index, entry) in lines.entries.iter().enumerate() {
             let offset = to_usize(entry.offset);
-            if offset < earliest || !self.depths.starts_instruction(offset) {
+            if offset < earliest || !self.flow.starts_instruction(offset) {
                 report.warning(
                     "line-table",
                     Item("lines", index),
@@ -143,6 +81,102 @@ impl Verifier {
                 );
             }
             earliest = offset.saturating_add(1);
+        }
+    }
+}
+
+/// One chunk's code, as the flow analysis sees it.
+struct Walk<'w, 'r> {
+    code: &'w [u8],
+    decoder: &'w Decoder<'w>,
+    runs: &'w StraightRuns,
+    upvalues: &'w mut OpenUpvalues,
+    report: &'w mut Report<'r>,
+    /// Whether all of the code has decoded so far.
+    is_whole: bool,
+}
+
+impl<'w> Code for Walk<'w, '_> {
+    type State = Depth;
+    type Instruction = RawInstruction<'w>;
+
+    #[inline(always)]
+    fn decode(&mut self, offset: usize) -> Option<(RawInstruction<'w>, usize)> {
+        let raw = self.decoder.at(offset);
+        if raw.is_none() {
+            self.is_whole = offset == self.code.len();
+        }
+        raw.map(|raw| (raw, raw.end()))
+    }
+
+    #[inline]
+    fn targets(&self, raw: RawInstruction<'w>, visit: impl FnMut(Option<usize>)) {
+        raw.targets(visit);
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, raw: RawInstruction<'w>, depth: Depth) -> Exits<Depth> {
+        let Some(after) = depth.changed(raw.pops(), raw.shape.pushes) else {
+            let (needed, held) = (raw.pops(), depth.get() - 1);
+            let message = format_args!("needs {needed} values, but the stack has {held}");
+            self.report.instruction("stack-underflow", raw, message);
+            return Exits::NONE;
+        };
+        match raw.shape.operand {
+            Operand::Slot => self.check_slot(raw, raw.operand(), depth),
+            Operand::Function => self.check_captures(raw, after),
+            _ => {}
+        }
+        raw.exits(after)
+    }
+
+    #[cold]
+    fn report(&mut self, fault: Fault<Depth>) {
+        match fault {
+            // Paths into code that does not decode would only repeat that finding.
+            _ if !self.is_whole => {}
+            Fault::Target { address, .. } => {
+                if let Some(raw) = self.decoder.at(address) {
+                    let message = format_args!("by {} leads to no instruction", raw.operand());
+                    self.report.instruction("jump-target", raw, message);
+                }
+            }
+            Fault::Disagreement { address, .. } => {
+                self.report.error("stack-depth", Item("code", address), fault);
+            }
+            _ => self.report.error("no-return", "code", "execution runs off the end"),
+        }
+    }
+
+    #[inline]
+    fn inspect(&mut self, raw: RawInstruction<'w>) {
+        if raw.shape.control == Control::Next {
+            operands::check(raw, self.report);
+        }
+    }
+
+    #[inline]
+    fn pass(&mut self, offset: usize, depth: Depth, trail: Trail<'_, Depth>) -> (usize, Depth) {
+        self.runs.pass(self.code, offset, depth, trail)
+    }
+}
+
+impl Walk<'_, '_> {
+    fn check_slot(&mut self, raw: RawInstruction<'_>, slot: u16, depth: Depth) {
+        if u32::from(slot) >= depth.get() {
+            let message = format_args!("uses slot {slot}, but there are {}", depth.get());
+            self.report.instruction("slot-index", raw, message);
+        }
+    }
+
+    /// It is the depth `after` that counts: a local function that calls itself captures the slot
+    /// that it is about to fill.
+    fn check_captures(&mut self, raw: RawInstruction<'_>, after: Depth) {
+        for slot in raw.captures().filter_map(Capture::local_slot) {
+            self.check_slot(raw, slot.0, after);
+            if u32::from(slot.0) < after.get() {
+                self.upvalues.note_captured(slot);
+            }
         }
     }
 }

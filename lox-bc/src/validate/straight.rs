@@ -7,8 +7,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::stack::{Depth, Depths};
-use crate::code::{Flow, Operand};
+use common_io::flow::Trail;
+
+use crate::code::{Control, Depth, Operand};
 use crate::{Constant, Opcode, Program};
 
 bitflags::bitflags! {
@@ -47,7 +48,7 @@ impl Rule {
     fn of(opcode: Opcode) -> Option<Self> {
         let shape = opcode.shape();
         let needed = match shape.operand {
-            _ if shape.flow != Flow::Next => return None,
+            _ if shape.control != Control::Next => return None,
             Operand::None | Operand::Count | Operand::Slot => Meanings::empty(),
             Operand::Global => Meanings::GLOBAL,
             Operand::Upvalue => Meanings::UPVALUE,
@@ -118,7 +119,7 @@ impl StraightRuns {
         code: &[u8],
         mut offset: usize,
         mut depth: Depth,
-        depths: &mut Depths,
+        mut trail: Trail<'_, Depth>,
     ) -> (usize, Depth) {
         let meanings = &self.meanings[..NUMBERS];
         let Some(mut byte) = code.get(offset).copied() else { return (offset, depth) };
@@ -129,14 +130,12 @@ impl StraightRuns {
             let operand = u16::from_le_bytes([low, high]) & rule.operand_mask;
             let pops = u32::from(rule.pops) + u32::from(rule.pops_each) * u32::from(operand);
             let slot = operand * u16::from(rule.is_slot);
-            if !meanings[usize::from(operand)].contains(rule.needed)
-                || !depth.exceeds(pops)
-                || !depth.exceeds(slot.into())
-            {
+            let Some(after) = depth.changed(pops, rule.pushes) else { break };
+            if !meanings[usize::from(operand)].contains(rule.needed) || depth.get() <= slot.into() {
                 break;
             }
-            depths.enter(offset, depth);
-            depth = depth.changed(pops, rule.pushes);
+            trail.enter(offset, depth);
+            depth = after;
             offset += usize::from(rule.bits / 8);
             // Loading the next opcode would have to wait for the size; the window is there already.
             [byte, ..] = (u32::from_le_bytes(window) >> rule.bits).to_le_bytes();

@@ -16,6 +16,8 @@ fn expected_findings(name: &str) -> &'static [&'static str] {
         Some("quirk-ternary-loop" | "quirk-negate-call") => &["stack-depth"],
         Some("quirk-negate-name") => &["constant-kind"],
         Some("quirk-subnormal") => &["real-value"],
+        Some("quirk-continue-capture") => &["open-upvalue"],
+        Some("locals-2047") => &["stack-size"],
         Some("globals-65535") => &["global-count"],
         _ => &[],
     }

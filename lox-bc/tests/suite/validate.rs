@@ -1,5 +1,5 @@
 use lox_bc::Opcode::{self, *};
-use lox_bc::{Lox, Revision, common_io::laws};
+use lox_bc::{Lox, Revision, Target, common_io::laws};
 
 use crate::support::*;
 
@@ -164,7 +164,8 @@ fn paths_must_agree_and_end() {
 
 #[test]
 fn a_large_program_gives_its_findings_in_order() {
-    let code = [vec![op(Nil); 4000], vec![op(LoadGlobal), 0, 0, op(Return)]].concat();
+    let code =
+        [[op(Nil), op(PopTop)].repeat(2000), vec![op(LoadGlobal), 0, 0, op(Return)]].concat();
     let chunk = |id: u32| match id {
         999 => raw_chunk(id, 0, &[], &code),
         _ => raw_chunk(id, 0, &[(b'F', u64::from(id) + 1)], &code),
@@ -194,4 +195,83 @@ fn findings_name_the_function() {
         lox_bc::parse(&file).unwrap().validate().to_string(),
         "error[slot-index] chunks[0].code[0]: in twice: LOAD_LOCAL uses slot 2, but there are 2\n"
     );
+}
+
+#[test]
+fn a_captured_slot_must_be_closed_on_every_path() {
+    let (nil, pop, close) = (op(Nil), op(PopTop), op(CloseUpvalue));
+    let capture = [op(Closure), 2, 0, 1, 1, 0, pop];
+    let with = |before: &[u8], after: &[u8]| [&[nil], before, &capture, after].concat();
+    assert_code(&with(&[], &[]), &[]);
+    assert_code(&with(&[], &[close]), &[]);
+    assert_code(&with(&[], &[close, nil, pop]), &[]);
+    assert_code(&with(&[], &[pop]), &["open-upvalue code[8]"]);
+    assert_code(&with(&[nil, op(PopJumpIfFalse), 7, 0], &[pop]), &["open-upvalue code[12]"]);
+    // A `continue` ahead of the closure pops the slot before anything has captured it.
+    let early = [nil, op(PopJumpIfFalse), 4, 0, pop, op(JumpBackward), 9, 0];
+    assert_code(&with(&early, &[close, op(JumpBackward), 20, 0]), &[]);
+}
+
+#[test]
+fn captured_slots_are_followed_up_to_a_limit() {
+    let closures = |count: usize| -> Vec<u8> {
+        let slots = (1..=u16::try_from(count).unwrap()).map(u16::to_le_bytes);
+        slots.flat_map(|[low, high]| [op(Closure), 2, 0, 1, low, high]).collect()
+    };
+    let most = lox_bc::limits::MAX_FOLLOWED_CAPTURES;
+    let last_popped = [closures(most), vec![op(PopTop)]].concat();
+    assert_code(&last_popped, &[&format!("open-upvalue code[{}]", 6 * most)]);
+    assert_code(&closures(most + 1), &["warning unchecked code"]);
+}
+
+#[test]
+fn a_frame_must_fit_the_stack_of_the_vm() {
+    assert_code(&[op(Nil); 1026], &[]);
+    assert_code(&[op(Nil); 1027], &["warning stack-size code"]);
+}
+
+#[test]
+fn code_that_an_edit_has_left_unwritable_is_reported() {
+    let file = raw_file(&[
+        raw_chunk(1, 0, &[], &[op(Nil), op(Return)]),
+        raw_chunk(0, 0, &[(b'F', 1)], &[op(Closure), 0, 0, op(Return)]),
+    ]);
+    let mut program = lox_bc::parse(&file).unwrap();
+    program.set_upvalue_count(lox_bc::ChunkId(1), 1).unwrap();
+    assert_eq!(
+        Vec::from_iter(program.validate().iter().map(|found| found.code)),
+        ["unwritable-code"]
+    );
+}
+
+#[test]
+fn a_vm_runs_its_own_revision() {
+    let files = [DRAFT, NOCRC, INTERIM, SAMPLE];
+    let runs = |file, target| {
+        let target = Target::of(&lox_bc::parse(target).unwrap());
+        match &briefly(&lox_bc::parse(file).unwrap().validate_for(&target))[..] {
+            [] => 'y',
+            found => {
+                assert_eq!(found, ["error target-revision header"]);
+                'n'
+            }
+        }
+    };
+    let table = files.map(|file| String::from_iter(files.map(|target| runs(file, target))));
+    assert_eq!(table, ["nnnn", "nynn", "nyyn", "nnny"]);
+
+    let with_map = patched(INTERIM, at::TWICE_CODE + 3, &[Map.to_byte(Revision::Interim)]);
+    assert_eq!(runs(&with_map, NOCRC), 'n');
+}
+
+#[test]
+fn the_flow_is_refused_where_it_is_unsound() {
+    let flow = |code: &[u8]| {
+        let file = raw_file(&[raw_chunk(0, 0, &[], code)]);
+        let flow = lox_bc::parse(&file).unwrap().script().unwrap().flow();
+        flow.map(|flow| flow.greatest_depth()).map_err(|error| error.to_string())
+    };
+    assert_eq!(flow(&[op(Nil), op(DupTop), op(Add), op(Return)]), Ok(3));
+    assert_eq!(flow(&[op(Nil), op(Add), op(Return)]), Err("code[1]: the stack runs empty".into()));
+    assert_eq!(flow(&[op(Nil)]), Err("code[1]: execution runs off the end, at 1".into()));
 }

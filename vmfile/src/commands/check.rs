@@ -13,12 +13,13 @@ use crate::input::name_of;
 use crate::json;
 use crate::output::{despite_closed_pipe, print};
 use crate::source::SecondaryArg;
+use crate::target::Target;
 use crate::terminal::report_error;
 
 /// Find what is wrong with files; exit with 1 on errors, and with 0 on warnings alone
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Examples:\n  vmfile check Pharo.image\n  vmfile check --json scripts/\n  vmfile check snapshot --secondary snapshot.old"
+    after_help = "Examples:\n  vmfile check Pharo.image\n  vmfile check --json scripts/\n  vmfile check --for pol/scripts/modules scripts/\n  vmfile check snapshot --secondary snapshot.old"
 )]
 pub struct Args {
     /// Files, or folders to walk; files of other kinds in a folder are skipped
@@ -26,6 +27,10 @@ pub struct Args {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     secondary: SecondaryArg,
+    /// Also ask whether one VM takes the files: for POL, the server's folder of .em files; for
+    /// the others, any file that this VM or its compiler wrote
+    #[arg(long = "for", value_name = "TARGET")]
+    target: Option<PathBuf>,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -49,12 +54,16 @@ struct JsonFile {
 
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
+        let target = self.target.as_deref().map(Target::open).transpose()?;
         let batch = Batch::find(&self.paths);
         let mut files = Vec::new();
         let tally = batch.run(
             |kind, source| {
                 let source = source.with_secondary(self.secondary.secondary.clone());
-                with_format!(kind, F => F::check(source.parse::<F>()?, &source))
+                match &target {
+                    Some(target) => target.check(kind, &source),
+                    None => with_format!(kind, F => F::check(source.parse::<F>()?, &source)),
+                }
             },
             |findings| !findings.has_errors(),
             |reports| {

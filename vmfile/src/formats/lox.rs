@@ -1,21 +1,27 @@
 //! cpp-lox bytecode, and `vmfile lox`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use common_io::Listing;
-use lox_bc::{Lox, Program};
+use lox_bc::{Lox, Program, Target};
 
 use super::Adapter;
 use crate::json;
 use crate::output::OutputArg;
 use crate::source::Source;
+use crate::target::Checker;
 
 impl Adapter for Lox {
     const EXTENSIONS: &[&str] = &["loxc"];
 
     fn print_facts(program: Program<'_>, source: &Source) -> Result<()> {
         json::print(&program.facts().map_err(|error| source.failure(error))?)
+    }
+
+    fn checker_for(target: &Path) -> Result<Checker> {
+        let target = Target::of(&Source::open(target)?.parse::<Lox>()?);
+        Ok(Box::new(move |source| Ok(source.parse::<Lox>()?.validate_for(&target))))
     }
 
     fn disasm(
