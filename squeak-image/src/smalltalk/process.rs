@@ -115,7 +115,13 @@ impl<'i> Context<'i> {
 
     /// Whether it runs a block.
     pub fn is_block(&self) -> bool {
-        self.is_block_context() || self.0.child(CONTEXT_CLOSURE).is_some()
+        self.is_block_context() || self.closure().is_some()
+    }
+
+    /// The closure that it runs. Before closures the slot was `receiverMap`, a cache of the VM's.
+    pub(crate) fn closure(&self) -> Option<Object<'i>> {
+        let has_closures = || self.0.image().smalltalk_without_dialect().has_closures();
+        self.0.child(CONTEXT_CLOSURE).filter(|_| !self.is_block_context() && has_closures())
     }
 
     /// The method or compiled block whose code it runs.
@@ -155,6 +161,13 @@ impl<'i> Smalltalk<'i> {
             self.is_instance(object, Special::ContextClass)
                 || self.is_instance(object, Special::BlockContextClass)
         })
+    }
+
+    /// Older images have `nil` or a prototype context where newer ones have the class of closures.
+    pub(crate) fn has_closures(&self) -> bool {
+        [Special::ClosureClass, Special::FullClosureClass]
+            .into_iter()
+            .any(|which| self.special(which).is_some_and(|it| it.shape() == Some(Shape::Fixed)))
     }
 
     pub(crate) fn scheduler(&self) -> Option<Object<'i>> {

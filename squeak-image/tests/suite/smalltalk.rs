@@ -129,3 +129,20 @@ fn pharo_has_layouts_traited_metaclasses_and_full_blocks() {
         "{listing}"
     );
 }
+
+#[test]
+fn a_context_runs_a_closure_only_in_an_image_that_has_closures() {
+    let mut image = crate::kernel(6502);
+    let context = crate::top_context(&image);
+    let is_block = |image: &squeak_image::Image<'_>| {
+        image.smalltalk().as_context(image.object(context).unwrap()).unwrap().is_block()
+    };
+    let cache = image.add_array(vec![]).unwrap();
+    image.set_slot(context, 4, cache).unwrap();
+    assert!(is_block(&image));
+    let specials = image.header.special_objects.as_object().unwrap();
+    for prototype in [36, 37] {
+        image.set_slot(specials, prototype, context).unwrap();
+    }
+    assert!(!is_block(&image));
+}
