@@ -5,7 +5,7 @@ use pol_ecl::code::{MemberId, MethodId};
 use pol_ecl::section::{FunctionReference, Program};
 use pol_ecl::{
     Address, Assembly, Constant, ConstantKind, DataOffset, DebugInfo, File, Instruction, Label,
-    Line, Opcode, Pol, Result, Script, parse,
+    Line, Opcode, Pol, Result, Script, Target, parse,
 };
 use testkit::hostile::{assert_printable, listed, written_faithfully};
 
@@ -25,6 +25,12 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
     let _ = file.facts();
     listed(|listing| file.disassemble_only(b"main", listing));
     let _ = (parse::export(data), parse::line(data));
+    let mut target = Target::new();
+    let text = data.rsplit(|&byte| byte == 0).next().unwrap_or_default();
+    match target.add_module("basicio", text) {
+        Ok(()) => assert_printable(&file.validate_for(&target).to_string()),
+        Err(refusal) => assert_printable(&refusal.to_string()),
+    }
     if let Some(script) = file.as_script() {
         let _ = parse::instruction(script.version())(data);
         read(script, source);
@@ -56,6 +62,10 @@ fn read(script: &Script<'_>, source: &mut Unstructured<'_>) {
     let _ = (script.string(offset), script.strings(), script.find_export("a"));
     let _ = (MemberId::find("x", script.version()), MethodId::find("size", script.version()));
     script.find_module_function("basicio", "print");
+    match script.flow() {
+        Ok(flow) => drop(pol_ecl::flow::greatest_depths(&flow)),
+        Err(fault) => assert!(script.validate().has_errors(), "only the flow fails: {fault}"),
+    }
     let covered: u32 = script.functions().iter().map(|it| it.end.0 - it.start.0).sum();
     assert_eq!(Address(covered).index(), script.code().len(), "functions cover the code");
 }

@@ -15,6 +15,7 @@
 //! ```
 
 mod dialect;
+mod effect;
 pub(crate) mod encoding;
 mod ids;
 mod instruction;
@@ -26,6 +27,7 @@ mod operand;
 use common_io::{Result, error, fit};
 
 pub(crate) use dialect::Form;
+pub(crate) use effect::{Control, Locals};
 pub(crate) use encoding::INSTRUCTION_SIZE;
 pub use ids::{MemberId, MethodId};
 pub use instruction::{Instruction, Spare};

@@ -1,10 +1,11 @@
 //! Valid files for property tests, fuzzers and benchmarks.
 //!
-//! The [`Arbitrary`] models reach every version, section, opcode and kind of constant, and the
-//! irregular layouts that servers accept. `validate` finds no error in them.
+//! The [`Arbitrary`] models reach every version, section, runnable opcode and kind of constant,
+//! and the irregular layouts that servers accept. `validate` finds no error in them.
 
+mod code;
 mod debug;
-mod instruction;
+mod operand;
 mod sized;
 
 use alloc::vec::Vec;
@@ -14,11 +15,11 @@ use common_io::generate::{bytes, identifier, list, text};
 
 pub use sized::sized;
 
-use crate::code::{ClassId, ReferenceId};
+use crate::code::ReferenceId;
 use crate::script::bodies;
 use crate::section::framing::HEADER_SIZE;
-use crate::section::{Class, Flag, FunctionReference, Method, Program};
-use crate::{Address, Constant, DebugInfo, File, Name, Script, Section, Version};
+use crate::section::{Class, Method, Program};
+use crate::{Constant, DebugInfo, File, Name, Script, Section, Version};
 
 /// A proptest strategy for scripts and debug files.
 #[cfg(feature = "proptest")]
@@ -47,15 +48,7 @@ impl Arbitrary<'_> for Script<'static> {
         let mut script = Self::new(source.arbitrary()?);
         let is_irregular = source.ratio(1, 4)?;
         declare(&mut script, source)?;
-        instruction::write_code(&mut script, source)?;
-        for _ in 0..source.int_in_range(0..=2)? {
-            let address = address_in(&script, source)?;
-            accepted(script.add_export(
-                identifier(source, 32)?,
-                source.int_in_range(0..=9)?,
-                address,
-            ))?;
-        }
+        code::write(&mut script, source)?;
         if is_irregular {
             make_irregular(&mut script, source)?;
         }
@@ -67,11 +60,7 @@ fn accepted<T>(result: common_io::Result<T>) -> Result<T> {
     result.map_err(|_| arbitrary::Error::IncorrectFormat)
 }
 
-fn address_in(script: &Script<'_>, source: &mut Unstructured<'_>) -> Result<Address> {
-    accepted(Address::from_index(source.choose_index(script.code().len())?))
-}
-
-/// Adds all that instructions can refer to, at least one of each.
+/// Adds the globals, module functions and classes that instructions refer to, at least one of each.
 fn declare(script: &mut Script<'static>, source: &mut Unstructured<'_>) -> Result<()> {
     let version = script.version();
     if source.arbitrary()? {
@@ -86,18 +75,6 @@ fn declare(script: &mut Script<'static>, source: &mut Unstructured<'_>) -> Resul
         let function = identifier(source, 32)?;
         let arguments = function[0] % 8;
         accepted(script.add_module_function(module, function, arguments))?;
-    }
-    if version.has_reference_table() {
-        let mut reference = FunctionReference::new(None, source.int_in_range(0..=5)?);
-        (reference.captures, reference.variadic) =
-            (source.int_in_range(0..=2)?, Flag(source.arbitrary()?));
-        if version.has_classes() {
-            (reference.address, reference.class) =
-                (Some(Address(0)), source.arbitrary::<bool>()?.then_some(ClassId(0)));
-            reference.constructor = source.arbitrary::<bool>()?.into();
-            reference.default_entries = list(source, 2, |_| Ok(Address(0)))?.into();
-        }
-        accepted(script.add_function_reference(reference))?;
     }
     if version.has_classes() {
         let classes = (0..source.int_in_range(1..=2)?)

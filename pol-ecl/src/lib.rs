@@ -68,7 +68,9 @@
 //! # Broken files
 //!
 //! Parsing asks only for sound framing; [`File::validate`] finds the rest, the known faults of real
-//! compilers included. What does not parse may still open with [`salvage`].
+//! compilers included. It follows the stack along every path, and [`Script::flow`] gives what it
+//! learns there. [`File::validate_for`] also asks whether one server, a [`Target`], has the
+//! functions that a script calls. What does not parse may still open with [`salvage`].
 //!
 //! # Features
 //!
@@ -95,6 +97,7 @@ mod edit;
 mod facts;
 mod fields;
 mod file;
+pub mod flow;
 mod format;
 mod function;
 #[cfg(feature = "arbitrary")]
@@ -109,6 +112,7 @@ mod salvage;
 mod script;
 pub mod section;
 mod summary;
+mod target;
 mod validate;
 mod version;
 
@@ -131,6 +135,7 @@ pub use function::{Function, FunctionKind};
 pub use name::Name;
 pub use script::Script;
 pub use section::Section;
+pub use target::Target;
 pub use version::Version;
 
 #[cfg(doctest)]

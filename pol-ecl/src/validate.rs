@@ -1,15 +1,20 @@
 //! Checking what parsing leaves open: the container and the tables here, the rest below.
 
 mod code;
+mod constants;
 mod debug;
+mod paths;
+mod usage;
 
 use alloc::vec::Vec;
 use core::fmt::Display;
 
 use common_io::{Findings, Table};
 
+use self::usage::Usage;
 use crate::code::ReferenceId;
 use crate::data::Reader;
+use crate::flow::Survey;
 use crate::section::framing::{HEADER_SIZE, name_of};
 use crate::section::{FunctionReference, Module, Section};
 use crate::{Address, ConstantKind, DataOffset, Instruction, Name, Script};
@@ -23,6 +28,9 @@ impl Script<'_> {
         validator.function_references();
         validator.classes();
         validator.instructions();
+        let flow = validator.paths();
+        validator.unfinished_declarations(&flow);
+        validator.wrong_constants(&flow);
         validator.findings
     }
 }
@@ -31,6 +39,8 @@ struct Validator<'s> {
     script: &'s Script<'s>,
     findings: Findings,
     reader: Reader<'s>,
+    survey: Survey<'s>,
+    usage: Usage,
     data: &'s [u8],
     /// A string that starts below this offset has a NUL to end it.
     strings_end: usize,
@@ -47,6 +57,8 @@ impl<'s> Validator<'s> {
             script,
             findings: Findings::new(),
             reader: Reader::new(script),
+            survey: Survey::new(script),
+            usage: Usage::new(script.data().len().min(code::REACH)),
             data: script.data(),
             strings_end: memchr::memrchr(0, script.data()).map_or(0, |last| last + 1),
             code: script.code(),
@@ -107,15 +119,29 @@ impl<'s> Validator<'s> {
 
     fn names_and_exports(&mut self) {
         for (index, module) in self.script.modules().enumerate() {
-            self.name(module.name, format_args!("modules[{index}]"));
+            let path = format_args!("modules[{index}]");
+            // Servers do not look for a module without functions.
+            if module.functions.is_empty() {
+                self.name(module.name, path);
+            } else {
+                self.server_name(module.name, path);
+            }
             for (position, function) in module.functions.iter().enumerate() {
-                self.name(function.name, format_args!("modules[{index}].functions[{position}]"));
+                self.server_name(function.name, format_args!("{path}.functions[{position}]"));
             }
         }
         for (index, export) in self.script.exports().enumerate() {
             let path = format_args!("exports[{index}]");
             self.name(export.name, path);
             self.address("entry-address", export.address, path);
+        }
+    }
+
+    fn server_name(&mut self, name: Name, path: impl Display) {
+        self.name(name, &path);
+        if !name.as_bytes().iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+            let message = format_args!("no server has a module or function named {name}");
+            self.findings.error("name", path, message);
         }
     }
 
@@ -136,7 +162,35 @@ impl<'s> Validator<'s> {
             }
             if reference.parameters < 0 || reference.captures < 0 {
                 self.findings.error("operand-range", path, "a count is negative");
+            } else if let Some(start) = reference.address {
+                self.described_function(start, reference, path);
             }
+        }
+    }
+
+    fn described_function(
+        &mut self,
+        start: Address,
+        reference: &FunctionReference<'_>,
+        path: impl Display,
+    ) {
+        let parameters = i64::from(reference.parameters);
+        self.parameters(start, parameters + i64::from(reference.captures), &path);
+        let defaults = reference.default_entries.len();
+        if usize::try_from(parameters).is_ok_and(|parameters| defaults > parameters) {
+            let message = format_args!("has {defaults} defaults for {parameters} parameters");
+            self.findings.error("parameter-count", path, message);
+        }
+    }
+
+    /// The server trusts the `stated` number of values that the function at `start` pops.
+    fn parameters(&mut self, start: Address, stated: i64, path: impl Display) {
+        if let Some(popped) = self.survey.parameters_at(start)
+            && i64::from(popped) != stated
+        {
+            let message =
+                format_args!("the function at {start} pops {popped} values, and is given {stated}");
+            self.findings.error("parameter-count", path, message);
         }
     }
 
@@ -191,6 +245,7 @@ impl<'s> Validator<'s> {
 
     #[inline]
     fn string(&mut self, offset: DataOffset, path: impl Display) {
+        self.usage.note(offset, ConstantKind::String);
         if offset.index() >= self.strings_end {
             self.outside_data(offset, ConstantKind::String, &path);
         }

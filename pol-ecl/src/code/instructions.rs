@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use common_io::{Result, Sink, Table};
 
-use super::{Address, INSTRUCTION_SIZE, Instruction};
+use super::{Address, INSTRUCTION_SIZE, Instruction, Opcode};
 use crate::Version;
 
 /// Instructions with their addresses, decoded one at a time.
@@ -31,6 +31,21 @@ impl<'s> Instructions<'s> {
     /// Only those from `start` to before `end`.
     pub(crate) fn between(self, start: Address, end: Address) -> Self {
         Self { addresses: start.0..end.0.min(self.addresses.end), ..self }
+    }
+
+    /// Only those whose opcode is `wanted`. The others are not decoded.
+    pub(crate) fn having(
+        mut self,
+        wanted: impl Fn(Opcode) -> bool,
+    ) -> impl Iterator<Item = (Address, Instruction)> {
+        core::iter::from_fn(move || {
+            let ahead = self.stored.iter().skip(Address(self.addresses.start).index());
+            let unwanted = ahead.take_while(|it| !wanted(Opcode::from_number(it[1], self.version)));
+            if let Some(last) = unwanted.count().checked_sub(1) {
+                self.addresses.nth(last);
+            }
+            self.find(|(_, instruction)| wanted(instruction.opcode))
+        })
     }
 
     #[inline(never)]

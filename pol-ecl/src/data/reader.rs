@@ -30,6 +30,11 @@ impl<'s> Reader<'s> {
         self.readings.contains_key(&place)
     }
 
+    /// The size of a constant that has been read.
+    pub(crate) fn size_of(&self, place: Place) -> Option<usize> {
+        self.readings.get(&place)?.as_ref().ok().map(|&(_, size)| size)
+    }
+
     pub(crate) fn read(&mut self, place: Place) -> Result<&Constant<'s>> {
         let reading = self.readings.entry(place).or_insert_with(|| {
             let is_unbounded = matches!(place.1, ConstantKind::String | ConstantKind::Cases);

@@ -6,18 +6,20 @@ use core::fmt;
 use common_io::Severity;
 
 use super::Validator;
-use crate::code::{Form, ModuleFunctionId, ReferenceId};
-use crate::{Address, Constant, ConstantKind, DataOffset, Instruction, Name, Opcode, Operand};
+use crate::code::{Control, ModuleFunctionId, ReferenceId};
+use crate::{
+    Address, Constant, ConstantKind, DataOffset, Instruction, Name, Opcode, Operand, Version,
+};
 
 /// How many instructions an address of 16 bits can tell apart.
-const REACH: usize = 1 << 16;
+pub(super) const REACH: usize = 1 << 16;
 
 /// How many function references the type byte of a `closure` can tell apart.
 const CLOSURE_REACH: usize = 1 << 8;
 
 /// The path of an instruction.
 #[derive(Clone, Copy)]
-struct At(Address);
+pub(super) struct At(pub(super) Address);
 
 impl fmt::Display for At {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -28,24 +30,7 @@ impl fmt::Display for At {
 /// What is learnt of the code while walking it.
 struct Walk {
     globals: usize,
-    /// How many locals all the code can create; worked out only if a slot looks too high.
-    all_locals: Option<usize>,
-    locals_so_far: usize,
     closures: BTreeSet<ReferenceId>,
-}
-
-#[inline]
-fn locals_created(opcode: Opcode) -> usize {
-    match opcode {
-        Opcode::DeclLocal
-        | Opcode::TakeLocal
-        | Opcode::PopParam
-        | Opcode::PopParamRef
-        | Opcode::GetArg => 1,
-        Opcode::ForInit => 2,
-        Opcode::ForeachInit => 3,
-        _ => 0,
-    }
 }
 
 impl Validator<'_> {
@@ -54,22 +39,10 @@ impl Validator<'_> {
         let declared = || code.iter().filter(|it| it.opcode == Opcode::DeclGlobal).count();
         let mut walk = Walk {
             globals: self.script.global_count().map_or_else(declared, usize::from),
-            all_locals: None,
-            locals_so_far: 0,
             closures: BTreeSet::new(),
         };
         for (address, instruction) in self.script.instructions() {
-            walk.locals_so_far += locals_created(instruction.opcode);
             self.instruction(At(address), instruction, &mut walk);
-        }
-        match code.iter().next_back().map(|last| last.opcode) {
-            Some(Opcode::End | Opcode::Exit | Opcode::Return | Opcode::Jump) => {}
-            Some(_) => self.findings.warning(
-                "open-end",
-                "code",
-                "the last instruction does not stop or jump",
-            ),
-            None => self.findings.error("empty-code", "code", "there are no instructions"),
         }
     }
 
@@ -78,26 +51,30 @@ impl Validator<'_> {
         let (opcode, version) = (instruction.opcode, self.script.version());
         match instruction.operand {
             Operand::None => {
-                let is_reserved = version.dialect().of(opcode).form == Form::Reserved;
-                if is_reserved || opcode == Opcode::Stack || instruction.spare.offset != 0 {
-                    self.odd_instruction(at, opcode, is_reserved, instruction.spare.offset);
+                if opcode.effect().control == Control::Undefined {
+                    self.refused(at, opcode);
+                }
+                match opcode {
+                    Opcode::Stack => self.refused(at, opcode),
+                    Opcode::HasMember | Opcode::DelMember => self.member_operator(at, opcode),
+                    Opcode::DeclArray => self.array_declaration(at),
+                    _ => {}
+                }
+                if instruction.spare.offset != 0 {
+                    self.stray_offset(at, opcode, instruction.spare.offset.into());
                 }
             }
             Operand::Constant(offset) => self.constant(at, offset, instruction.constant_kind()),
-            Operand::Method { name, .. } => self.string(name, at),
-            Operand::Target(target)
-            | Operand::Branch { target, .. }
-            | Operand::Function { target, .. } => {
+            Operand::Method { name, .. } => self.operand_string(at, name),
+            Operand::Target(target) | Operand::Branch { target, .. } => self.jump(at, target),
+            Operand::Function { target, parameters } => {
                 self.jump(at, target);
+                self.parameters(target, parameters.into(), at);
             }
-            Operand::Skip(count) => self.address("jump-target", at.0.skipping(count), at),
+            Operand::Skip(count) => self.skip(at, opcode, count),
             Operand::Number(number) => self.number(at, opcode, number),
-            // Servers ignore the slot of a declaration, and compilers get it wrong.
-            Operand::Local(local) => {
-                if local.index() >= walk.locals_so_far && locals_created(opcode) == 0 {
-                    self.high_local(at, local.index(), walk);
-                }
-            }
+            // Only the paths tell how many locals there are.
+            Operand::Local(_) => {}
             Operand::Global(global) => {
                 self.index("global-index", "global", global.index(), walk.globals, at);
             }
@@ -110,11 +87,15 @@ impl Validator<'_> {
             Operand::ListedFunction { target, reference } => {
                 self.jump(at, target);
                 self.reference(reference, at);
+                if let Some(reference) = self.references.get(reference.index()) {
+                    self.described_function(target, reference, at);
+                }
             }
             Operand::Reference(reference) => self.reference(reference, at),
             Operand::Closure { body, reference } => self.closure(at, body, reference, walk),
             Operand::Class(class) => {
                 self.index("class-index", "class", class.index(), self.class_count, at);
+                self.loaded_as_offset(at, opcode, class.index());
             }
             Operand::Unpack { count, rest } => {
                 if let Some(rest) = rest {
@@ -136,35 +117,48 @@ impl Validator<'_> {
     }
 
     #[cold]
-    fn odd_instruction(&mut self, at: At, opcode: Opcode, is_reserved: bool, offset: u16) {
-        if is_reserved {
-            self.findings.error("reserved-opcode", at, format_args!("no server runs {opcode}"));
-        } else if offset != 0 {
-            self.stray_offset(at, opcode, offset.into());
-        } else {
-            self.findings.warning(
-                "reserved-opcode",
-                at,
-                format_args!("no known server runs {opcode}"),
-            );
+    fn refused(&mut self, at: At, opcode: Opcode) {
+        let message = format_args!("servers refuse a script that has {opcode}, reached or not");
+        self.findings.error("reserved-opcode", at, message);
+    }
+
+    /// It stops the script unless it finds a variable that has no value yet.
+    fn array_declaration(&mut self, at: At) {
+        let previous = at.0.index().checked_sub(1).and_then(|previous| self.code.get(previous));
+        if !previous.is_some_and(|it| matches!(it.opcode, Opcode::DeclLocal | Opcode::DeclGlobal)) {
+            self.findings.error("array-declaration", at, "no declaration comes before decl_array");
+        }
+    }
+
+    fn member_operator(&mut self, at: At, opcode: Opcode) {
+        if (Version::V3..=Version::V10).contains(&self.script.version()) {
+            let message =
+                format_args!("runecl of POL095 to POL098 refuses a script that has {opcode}");
+            self.findings.warning("unsupported-opcode", at, message);
         }
     }
 
     /// The old compiler drops dead code, but still patches the calls and jumps that were in it.
+    /// Servers test such an offset when they load the script, and never use it.
+    #[cold]
     fn stray_offset(&mut self, at: At, opcode: Opcode, offset: u32) {
-        let index = Address(offset).index();
-        let previous = index.checked_sub(1).and_then(|previous| self.code.get(previous));
-        let starts_function = index < self.instruction_count
-            && previous.is_some_and(|it| matches!(it.opcode, Opcode::End | Opcode::Return));
-        let (severity, cause) = if starts_function {
-            (Severity::Error, "as when a compiler patches a call that it has dropped")
-        } else if index >= self.data.len() {
-            (Severity::Error, "which servers refuse, as it is outside the data")
+        let (severity, cause) = if DataOffset(offset).index() < self.data.len() {
+            (Severity::Warning, "as when a compiler patches a jump or call that it has dropped")
         } else {
-            (Severity::Warning, "as when a compiler patches a jump that it has dropped")
+            (Severity::Error, "which servers refuse, as it is outside the data")
         };
         let message = format_args!("{opcode} has the offset {offset}, {cause}");
         self.findings.add(severity, "stray-offset", at, message);
+    }
+
+    /// Loaders take the operand of some opcodes for an offset, and test it against the data.
+    fn loaded_as_offset(&mut self, at: At, opcode: Opcode, number: usize) {
+        let size = self.data.len();
+        if number != 0 && number >= size {
+            let message =
+                format_args!("servers refuse {opcode} {number} with {size} bytes of data");
+            self.findings.error("data-offset", at, message);
+        }
     }
 
     #[inline(always)]
@@ -172,12 +166,25 @@ impl Validator<'_> {
         let size = match kind {
             ConstantKind::Integer => size_of::<i32>(),
             ConstantKind::Double => size_of::<f64>(),
-            ConstantKind::String => return self.string(offset, at),
+            ConstantKind::String => return self.operand_string(at, offset),
             _ => return self.table_or_marker(at, offset, kind),
         };
+        self.usage.note(offset, kind);
         if offset.index().saturating_add(size) > self.data.len() {
             self.outside_data(offset, kind, &at);
         }
+    }
+
+    #[inline]
+    fn operand_string(&mut self, at: At, offset: DataOffset) {
+        if offset.index() == 0 {
+            self.findings.error(
+                "data-offset",
+                at,
+                "servers take the offset 0 for no string at all",
+            );
+        }
+        self.string(offset, at);
     }
 
     fn table_or_marker(&mut self, at: At, offset: DataOffset, kind: ConstantKind) {
@@ -192,6 +199,7 @@ impl Validator<'_> {
             }
             Err(_) => self.outside_data(offset, kind, &at),
         }
+        self.usage.note_bytes(offset, self.reader.size_of((offset, kind)).unwrap_or(0));
     }
 
     #[inline]
@@ -207,6 +215,15 @@ impl Validator<'_> {
         }
     }
 
+    fn skip(&mut self, at: At, opcode: Opcode, count: u16) {
+        self.address("jump-target", at.0.skipping(count), at);
+        if opcode == Opcode::Closure
+            && let Some((captures, parameters)) = self.survey.closure_counts(at.0)
+        {
+            self.parameters(at.0.ahead(1), (captures + parameters).into(), at);
+        }
+    }
+
     #[inline]
     fn number(&mut self, at: At, opcode: Opcode, number: u16) {
         match opcode {
@@ -216,6 +233,12 @@ impl Validator<'_> {
                     at,
                     format_args!("{opcode} takes 0 or 1, not {number}"),
                 );
+            }
+            Opcode::MultiIndex | Opcode::MultiIndexSet if number == 0 => {
+                self.findings.error("operand-range", at, format_args!("{opcode} needs an index"));
+            }
+            Opcode::IndexSet | Opcode::IndexSetPop | Opcode::MultiIndex | Opcode::MultiIndexSet => {
+                self.loaded_as_offset(at, opcode, number.into());
             }
             Opcode::CheckCtor => {
                 let following =
@@ -229,19 +252,6 @@ impl Validator<'_> {
                 }
             }
             _ => {}
-        }
-    }
-
-    #[cold]
-    fn high_local(&mut self, at: At, local: usize, walk: &mut Walk) {
-        let all = || self.code.iter().map(|it| locals_created(it.opcode)).sum();
-        let all = *walk.all_locals.get_or_insert_with(all);
-        if local >= all {
-            self.findings.error(
-                "local-index",
-                at,
-                format_args!("uses local {local}, but all the code creates only {all}"),
-            );
         }
     }
 
@@ -273,14 +283,16 @@ impl Validator<'_> {
         };
         // Old compilers cut the listed name to its field, but not this one.
         let stated = self.reader.string(name).map(|it| it.get(..Name::WIDTH - 1).unwrap_or(it));
-        if !stated.is_some_and(|stated| function.name.matches(stated)) {
+        if stated.is_some_and(|stated| function.name.matches(stated)) {
+            self.usage.note(name, ConstantKind::String);
+        } else {
             self.stray_offset(at, Opcode::CallModule, name.0);
         }
     }
 
     fn closure(&mut self, at: At, body: u16, id: ReferenceId, walk: &mut Walk) {
         self.address("jump-target", at.0.skipping(body), at);
-        let Some(reference) = self.references.get(id.index()) else {
+        let Some(&reference) = self.references.get(id.index()) else {
             return self.reference(id, at);
         };
         let is_foreign = match reference.address {
@@ -292,6 +304,8 @@ impl Validator<'_> {
                 "reference {id} is another function's, as when a compiler cuts the index to 8 bits"
             );
             self.findings.error("closure-reference", at, message);
+        } else if reference.address.is_none() {
+            self.described_function(at.0.ahead(1), reference, at);
         }
     }
 }

@@ -50,9 +50,15 @@ fn healthy_files_have_no_findings() {
         |file| !is_miscompiled(file),
         |file| {
             let findings = pol_ecl::parse(&file.bytes()).unwrap().validate();
-            // The one sample of an instruction that compiles and does not run.
-            let is_expected = file.name.ends_with("/stack.ecl") && !findings.has_errors();
-            assert!(findings.is_empty() || is_expected, "{findings}");
+            let is_before_12 = file.name.as_str() < "own/v12";
+            let expected: &[_] = match file.name.rsplit('/').next().unwrap() {
+                "stack.ecl" => &["reserved-opcode"],
+                "member_check.ecl" | "member_del.ecl" if is_before_12 => &["unsupported-opcode"],
+                "array_init.ecl" if file.name.starts_with("own/v02") => &["unset-variable"],
+                _ => &[],
+            };
+            assert!(findings.iter().all(|finding| expected.contains(&finding.code)), "{findings}");
+            assert_eq!(findings.has_errors(), file.name.ends_with("/stack.ecl"), "{findings}");
         },
     );
 }
@@ -61,7 +67,7 @@ fn healthy_files_have_no_findings() {
 fn miscompilations_are_found() {
     for_each(&["ecl"], is_miscompiled, |file| {
         let expected: &[_] = match &file.name {
-            name if name.contains("far_jump") => &["jump-wrapped"],
+            name if name.contains("far_jump") => &["jump-wrapped", "stack-depth"],
             name if name.contains("many_lambdas") => &["closure-reference"],
             _ => &["global-index", "stray-offset"],
         };
@@ -105,6 +111,25 @@ fn an_empty_edit_changes_no_byte() {
     });
 }
 
+#[test]
+fn a_constant_that_an_edit_has_set_is_no_wrong_constant() {
+    for_each(&["ecl"], is_editable, |file| {
+        let bytes = file.bytes();
+        let script = Script::parse(&bytes).unwrap();
+        let literals = script.instructions().filter_map(|(address, it)| match it.opcode {
+            Opcode::Long => Some((address, Constant::Integer(7))),
+            Opcode::String => Some((address, Constant::string("new"))),
+            _ => None,
+        });
+        let mut edited = script.clone();
+        for (address, constant) in literals.step_by(3).take(12) {
+            edited.set_constant(address, &constant).unwrap();
+            let findings = edited.validate();
+            assert!(findings.iter().all(|it| it.code != "wrong-constant"), "{findings}");
+        }
+    });
+}
+
 fn literals(script: &Script<'_>) -> Vec<Constant<'static>> {
     let pushes = script
         .code()
@@ -127,7 +152,7 @@ fn a_longer_string_leaves_all_other_constants_alone() {
             *literal = Constant::string(new.clone());
         }
         assert_eq!(literals(&script), expected);
-        assert!(!script.validate().has_errors());
+        assert_eq!(script.validate().has_errors(), file.name.ends_with("/stack.ecl"));
     });
 }
 

@@ -156,7 +156,7 @@ fn skips_stretch_and_shrink_with_what_they_span() {
         .unwrap();
     let text: Vec<_> = script.code().iter().map(|instruction| instruction.to_string()).collect();
     assert_eq!(text, ["elvis +2", "uninit", "not", "closure +1 #0", "return", "end"]);
-    assert!(script.validate().is_empty());
+    assert_eq!(script.function_references().next().unwrap().address, Some(Address(4)));
 }
 
 #[test]

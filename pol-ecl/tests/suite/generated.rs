@@ -60,8 +60,8 @@ fn the_generator_reaches_every_version_section_opcode_and_constant() {
         .collect();
     assert_eq!(
         missed,
-        ["ident", "var", "function", "userfunc", "refto", "eq_single", "construct"],
-        "only the reserved"
+        ["ident", "var", "function", "userfunc", "stack", "refto", "eq_single", "construct"],
+        "only those that no server loads"
     );
 }
 

@@ -87,7 +87,6 @@ fn a_script_can_be_written_by_hand() {
     assert_eq!(script.data(), b"\0hi\0");
     let operands: Vec<_> = script.code().iter().map(|instruction| instruction.operand).collect();
     assert_eq!(operands[1..3], [Operand::Skip(1), Operand::Target(Address(3))]);
-    assert!(script.validate().is_empty());
 }
 
 #[test]

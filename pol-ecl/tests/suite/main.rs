@@ -1,14 +1,17 @@
 //! Tests that need nothing but this package.
 
 mod allocations;
+mod constants;
 mod edits;
 mod errors;
+mod flow;
 #[cfg(feature = "proptest")]
 mod generated;
 #[cfg(feature = "serde")]
 mod json;
 mod listings;
 mod salvage;
+mod target;
 mod validation;
 mod writing;
 

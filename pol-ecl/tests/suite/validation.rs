@@ -1,8 +1,6 @@
 //! Each rule of `validate`.
 
-use pol_ecl::code::{
-    ClassId, GlobalId, LocalId, MemberId, MethodId, ModuleFunctionId, ReferenceId,
-};
+use pol_ecl::code::{ClassId, GlobalId, MemberId, MethodId, ModuleFunctionId, ReferenceId};
 use pol_ecl::debug::{BlockId, DebugVersion, FileId};
 use pol_ecl::section::{Class, FunctionReference};
 use pol_ecl::{
@@ -14,11 +12,19 @@ use crate::{CLASSES, CLASSES_DEBUG, SAMPLE, SAMPLE_DEBUG, codes, parsed, raw};
 /// One integer or string at 1, a case table at 5 that jumps to 9, and a byte without a NUL.
 const DATA: &[u8] = b"\0A\0\0\0\x09\0\xfex";
 
+/// The findings for an instruction that no path reaches. What
+/// happens on the paths has its own tests.
 fn verdict(instruction: Instruction) -> Vec<String> {
-    let mut script = raw(Version::V19, [instruction, Opcode::End.into()], DATA);
+    verdict_in(Version::V19, instruction)
+}
+
+fn verdict_in(version: Version, instruction: Instruction) -> Vec<String> {
+    let mut script = raw(version, [Opcode::End.into(), instruction, Opcode::End.into()], DATA);
     script.add_global().unwrap();
     script.add_module_function("uo", "a", 0).unwrap();
-    script.add_function_reference(FunctionReference::new(Some(Address(0)), 0)).unwrap();
+    if version == Version::V19 {
+        script.add_function_reference(FunctionReference::new(Some(Address(2)), 0)).unwrap();
+    }
     codes(&script.validate())
 }
 
@@ -36,8 +42,13 @@ fn operands_are_checked_at_their_bounds() {
         (Opcode::Long, data(5), data(6), "error[data-offset]"),
         (Opcode::Double, data(1), data(2), "error[data-offset]"),
         (Opcode::String, data(6), data(7), "error[data-offset]"),
+        (Opcode::String, data(1), data(0), "error[data-offset]"),
+        (Opcode::CallMethod, method(1), method(0), "error[data-offset]"),
+        (Opcode::MultiIndexSet, Number(1), Number(0), "error[operand-range]"),
+        (Opcode::MultiIndex, Number(8), Number(9), "error[data-offset]"),
+        (Opcode::IndexSetPop, Number(8), Number(9), "error[data-offset]"),
         (Opcode::CallMethod, method(6), method(7), "error[data-offset]"),
-        (Opcode::Jump, Target(Address(1)), Target(Address(2)), "error[jump-target]"),
+        (Opcode::Jump, Target(Address(2)), Target(Address(3)), "error[jump-target]"),
         (Opcode::Elvis, Skip(0), Skip(1), "error[jump-target]"),
         (Opcode::Global, Global(GlobalId(0)), Global(GlobalId(1)), "error[global-index]"),
         (Opcode::Bool, Number(1), Number(2), "error[operand-range]"),
@@ -66,32 +77,50 @@ fn broken_instructions_are_found() {
         (Opcode::Case, Operand::Constant(DataOffset(5)), "error[jump-target]"),
         (Opcode::Case, Operand::Constant(DataOffset(1)), "error[case-table]"),
         (Opcode::Statement, Operand::Constant(DataOffset(1)), "error[data-offset]"),
-        (Opcode::Local, Operand::Local(LocalId(0)), "error[local-index]"),
+        (Opcode::DeclArray, Operand::None, "error[array-declaration]"),
         (Opcode::ClassNew, Operand::Class(ClassId(0)), "error[class-index]"),
         (Opcode::CheckCtor, Operand::Number(0), "error[constructor-call]"),
-        (
-            Opcode::Closure,
-            Operand::Closure { body: 0, reference: ReferenceId(0) },
-            "error[closure-reference]",
-        ),
         (Opcode::Unknown, Operand::Unknown(111), "error[unknown-opcode]"),
         (Opcode::Refto, Operand::None, "error[reserved-opcode]"),
-        (Opcode::Stack, Operand::None, "warning[reserved-opcode]"),
+        (Opcode::Stack, Operand::None, "error[reserved-opcode]"),
     ];
     for (opcode, operand, expected) in rules {
         assert_eq!(verdict(Instruction::new(opcode, operand)), [expected], "{opcode}");
     }
     let mut patched = Instruction::from(Opcode::Pop);
-    for (offset, severity) in [(1, "warning"), (2, "error"), (8, "warning"), (9, "error")] {
+    for (offset, severity) in [(1, "warning"), (2, "warning"), (8, "warning"), (9, "error")] {
         patched.spare.offset = offset;
-        let script = raw(Version::V2, [patched, Opcode::End.into(), Opcode::Return.into()], DATA);
+        let script = raw(Version::V2, [Opcode::End.into(), patched, Opcode::End.into()], DATA);
         assert_eq!(codes(&script.validate()), [format!("{severity}[stray-offset]")]);
     }
     assert_eq!(codes(&Script::new(Version::V1).validate()), ["error[empty-code]"]);
     assert_eq!(
-        codes(&raw(Version::V1, [Opcode::Pop.into()], DATA).validate()),
+        codes(&raw(Version::V1, [Opcode::End.into(), Opcode::Pop.into()], DATA).validate()),
         ["warning[open-end]"]
     );
+}
+
+#[test]
+fn member_operators_are_doubted_from_version_3_to_10() {
+    for opcode in [Opcode::HasMember, Opcode::DelMember] {
+        for version in [Version::V3, Version::V10] {
+            assert_eq!(verdict_in(version, opcode.into()), ["warning[unsupported-opcode]"]);
+        }
+        for version in [Version::V2, Version::V11] {
+            assert_eq!(verdict_in(version, opcode.into()), [""; 0]);
+        }
+    }
+}
+
+#[test]
+fn a_name_of_the_server_is_an_identifier() {
+    let verdict = |module, function| {
+        let mut script = raw(Version::V12, [Opcode::End.into()], DATA);
+        script.add_module_function(module, function, 0).unwrap();
+        codes(&script.validate())
+    };
+    assert_eq!(verdict("u_0", "F_1"), [""; 0]);
+    assert_eq!([verdict("u o", "F"), verdict("uo", "%")], [["error[name]"]; 2]);
 }
 
 #[test]
@@ -116,7 +145,7 @@ fn tables_and_names_are_checked() {
         verdict(|script| script.add_export("a", 0, Address(106)).unwrap()),
         ["error[entry-address]"]
     );
-    assert_eq!(verdict(|script| script.add_export("", 0, Address(105)).unwrap()), ["error[name]"]);
+    assert_eq!(verdict(|script| script.add_export("", 0, Address(0)).unwrap()), ["error[name]"]);
     let bad_reference = |script: &mut Script<'_>| {
         let mut reference = FunctionReference::new(Some(Address(106)), -1);
         reference.class = Some(ClassId(4));
@@ -158,6 +187,7 @@ fn debug_files_are_checked_alone_and_against_their_script() {
     assert_eq!(verdict(|debug| debug.blocks[1].parent = BlockId(1)), ["error[block-parent]"]);
     assert_eq!(verdict(|debug| debug.functions[0].last = Address(99)), ["error[function-range]"]);
     assert_eq!(verdict(|debug| debug.functions[0].first.0 += 1), ["warning[debug-functions]"]);
+    assert_eq!(verdict(|debug| debug.trailing = vec![0].into()), ["warning[trailing-bytes]"]);
     assert_eq!(verdict(|debug| debug.globals.clear()), ["error[debug-mismatch]"]);
     assert_eq!(verdict(|debug| debug.version = DebugVersion::V2), ["warning[debug-version]"]);
     let other = DebugInfo::parse(CLASSES_DEBUG).unwrap();

@@ -6,37 +6,38 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use common_io::{Findings, Listing};
-use pol_ecl::{DebugInfo, File, Pol, Script};
+use pol_ecl::{DebugInfo, File, Pol, Script, Target};
 
 use super::Adapter;
 use crate::input::{Input, name_of};
 use crate::json;
 use crate::source::Source;
+use crate::target::Checker;
 use crate::terminal::report_note;
 
 const DEBUG_EXTENSION: &str = "dbg";
+const MODULE_EXTENSION: &str = "em";
 
 impl Adapter for Pol {
     const EXTENSIONS: &[&str] = &["ecl", DEBUG_EXTENSION];
+    const TARGET_IS_FOLDER: bool = true;
 
     fn print_facts(file: File<'_>, source: &Source) -> Result<()> {
         json::print(&file.facts().map_err(|error| source.failure(error))?)
     }
 
     fn check(file: File<'_>, source: &Source) -> Result<Findings> {
-        let mut findings = file.validate();
-        if let Some(script) = file.as_script()
-            && let Some(path) = debug_file_beside(source)
-        {
-            let outcome = with_debug_file(&path, |debug| debug.validate_against(script));
-            match outcome {
-                Ok(mismatches) => findings.append(mismatches),
-                Err(error) => findings.error("debug-unreadable", "", format_args!("{error:#}")),
-            }
-        }
-        Ok(findings)
+        Ok(with_debug_findings(file.validate(), &file, source))
+    }
+
+    fn checker_for(folder: &Path) -> Result<Checker> {
+        let target = read_modules(folder)?;
+        Ok(Box::new(move |source| {
+            let file = source.parse::<Pol>()?;
+            Ok(with_debug_findings(file.validate_for(&target), &file, source))
+        }))
     }
 
     fn disasm(
@@ -53,6 +54,43 @@ impl Adapter for Pol {
         });
         listed.map_err(|error| source.failure(error))
     }
+}
+
+/// Adds how a script fails to match the debug file beside it.
+fn with_debug_findings(mut findings: Findings, file: &File<'_>, source: &Source) -> Findings {
+    if let Some(script) = file.as_script()
+        && let Some(path) = debug_file_beside(source)
+    {
+        match with_debug_file(&path, |debug| debug.validate_against(script)) {
+            Ok(mismatches) => findings.append(mismatches),
+            Err(error) => findings.error("debug-unreadable", "", format_args!("{error:#}")),
+        }
+    }
+    findings
+}
+
+/// The server that the module files in `folder` describe.
+fn read_modules(folder: &Path) -> Result<Target> {
+    let name = name_of(folder);
+    ensure!(folder.is_dir(), "{name}: the target of a POL script is a folder of .em files");
+    let entries = fs::read_dir(folder).and_then(|all| all.map(|it| Ok(it?.path())).collect());
+    let mut paths: Vec<PathBuf> = entries.with_context(|| name.clone())?;
+    paths.retain(|path| {
+        path.extension().is_some_and(|it| it.eq_ignore_ascii_case(MODULE_EXTENSION))
+            && !path.is_dir()
+    });
+    ensure!(
+        !paths.is_empty(),
+        "{name}: the folder has no .em file; a server keeps them in scripts/modules or in scripts"
+    );
+    paths.sort();
+    let mut target = Target::new();
+    for path in paths {
+        let input = Input::open(&path)?;
+        let module = path.file_stem().unwrap_or_default().as_encoded_bytes();
+        target.add_module(module, input.bytes()).with_context(|| input.name())?;
+    }
+    Ok(target)
 }
 
 /// `None` if there is no debug file that can be used.

@@ -75,3 +75,28 @@ fn a_damaged_debug_file_fails_the_check_but_not_the_listing() {
     assert!(sandbox.run(&["check", "sample.ecl"]).output(1).contains("error[debug-unreadable]"));
     assert!(sandbox.run(&["disasm", "sample.ecl"]).success().contains("call_user"));
 }
+
+#[test]
+fn a_script_is_checked_for_a_folder_of_module_files() {
+    let sandbox = with_debug_file();
+    let check = || sandbox.run(&["check", "--for", "modules", "sample.ecl", "sample.dbg"]);
+    sandbox.write("modules/notes.txt", "Print( text );");
+    assert!(check().failure().contains("modules: the folder has no .em file"));
+    sandbox.write("modules/BasicIO.EM", "Print( text );\r\n");
+    check().success();
+    sandbox.write("modules/BasicIO.EM", "Print( text, color := 0 );");
+    assert!(check().output(1).contains("error[target-arguments]"));
+    sandbox.write("modules/BasicIO.EM", "\nPrint( text;");
+    assert!(check().failure().contains("BasicIO.EM: "));
+    let run = sandbox.run(&["check", "--for", "sample.ecl", "sample.ecl"]);
+    assert!(run.failure().contains("a folder of .em files"));
+}
+
+#[test]
+fn the_debug_file_is_checked_for_a_target_too() {
+    let sandbox = with_debug_file();
+    sandbox.write("modules/basicio.em", "Print( text );");
+    sandbox.write("sample.dbg", sample("classes.dbg"));
+    let run = sandbox.run(&["check", "--for", "modules", "sample.ecl"]);
+    assert!(run.output(1).contains("error[debug-mismatch]"));
+}

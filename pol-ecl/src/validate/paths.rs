@@ -1,0 +1,69 @@
+//! Checking what happens along the paths through the code.
+
+use common_io::flow::Flow;
+
+use super::Validator;
+use super::code::{At, REACH};
+use crate::flow::{Frame, Misstep};
+use crate::{Address, Opcode};
+
+impl Validator<'_> {
+    /// Gives the frames of all instructions that an operand can name.
+    pub(super) fn paths(&mut self) -> Flow<Frame> {
+        let findings = &mut self.findings;
+        let mut runs_off = false;
+        let reach = Address::from_index(REACH).unwrap_or_default();
+        let flow = self.survey.walk(reach, &mut |address, misstep| {
+            runs_off |= misstep == Misstep::RunsOff;
+            if let Some(code) = code_of(misstep) {
+                findings.error(code, At(address), misstep);
+            }
+        });
+        match self.code.iter().next_back().map(|last| last.opcode) {
+            Some(Opcode::End | Opcode::Exit | Opcode::Return | Opcode::Jump) => {}
+            Some(_) if runs_off => {}
+            Some(_) => {
+                findings.warning("open-end", "code", "the last instruction does not stop or jump");
+            }
+            None => findings.error("empty-code", "code", "there are no instructions"),
+        }
+        flow
+    }
+
+    /// The value that an `end` finds is the result, unless it is a variable that a declaration has
+    /// left there statements ago.
+    pub(super) fn unfinished_declarations(&mut self, flow: &Flow<Frame>) {
+        let opcode_at = |index| self.code.get(index).map(|instruction| instruction.opcode);
+        let mut statement = 0;
+        for (address, _) in self.script.instructions().having(|opcode| opcode == Opcode::End) {
+            let depth_at = |index| flow.state_at(index).map(Frame::depth);
+            let since = core::mem::replace(&mut statement, address.index());
+            if depth_at(address.index()) == Some(1)
+                && let Some(start) = (since..statement).rfind(|&index| depth_at(index) == Some(0))
+                && matches!(opcode_at(start), Some(Opcode::DeclLocal | Opcode::DeclGlobal))
+            {
+                let message = format_args!(
+                    "the declaration never sets its variable, which is still on the stack at \
+                     {address}; the source may lack a semicolon"
+                );
+                self.findings.warning("unset-variable", format_args!("code[{start}]"), message);
+            }
+        }
+    }
+}
+
+/// `None` for what the check of the operands has reported.
+fn code_of(misstep: Misstep) -> Option<&'static str> {
+    Some(match misstep {
+        Misstep::Undefined => return None,
+        Misstep::Underflow { .. } => "stack-underflow",
+        Misstep::Disagreement { kept, other } if kept.locals() != other.locals() => "local-count",
+        Misstep::Disagreement { .. } | Misstep::Leftover { .. } => "stack-depth",
+        Misstep::MissingLocals { .. } | Misstep::TooManyLocals => "local-index",
+        Misstep::FallsThrough { .. } | Misstep::RunsOff => "fall-through",
+        Misstep::Trespass { .. } => "function-boundary",
+        Misstep::NoCaller | Misstep::NoNewFrame | Misstep::UnfinishedCall { .. } => "call-frame",
+        Misstep::UncountedCaptures => "parameter-count",
+        Misstep::TooManyCases => "case-table",
+    })
+}
