@@ -16,9 +16,6 @@ use crate::kind::FIRST_VISIBLE_CLASS;
 use crate::smalltalk::{CONTEXT_FIXED_SLOTS, SCHEDULER_ACTIVE_PROCESS};
 use crate::{Body, ClassRef, Image, MethodData, ObjectData, ObjectId, Shape, Special, Value};
 
-const SMALL_FRAME: usize = 16;
-const LARGE_FRAME: usize = 56;
-
 impl Image<'_> {
     /// Runs `add`, and takes the objects that it added away again if it fails.
     fn all_or_nothing<T>(&mut self, add: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -142,10 +139,7 @@ impl Image<'_> {
             Value::Integer(code.header().temporaries.into()),
         );
         let mut slots = vec![sender, pc, depth, method.into(), Value::NIL, receiver];
-        slots.resize(
-            CONTEXT_FIXED_SLOTS + if code.header().large_frame { LARGE_FRAME } else { SMALL_FRAME },
-            Value::NIL,
-        );
+        slots.resize(CONTEXT_FIXED_SLOTS + usize::from(code.frame_size()), Value::NIL);
         self.all_or_nothing(|image| {
             let context = image.add_instance(
                 image.special_class(Special::ContextClass)?,

@@ -2,6 +2,7 @@
 //!
 //! An [`Instruction`] is an [`Opcode`] with the operands of its own bytes. Walking a method's
 //! [`Code`] gives each as a [`Located`], which also applies SistaV1's prefixes and resolves jumps.
+//! [`Method::flow`](crate::Method::flow) gives the [`Depth`] of the stack at each.
 //!
 //! ```
 //! use squeak_image::code::{BytecodeSet, Code, Opcode};
@@ -12,21 +13,30 @@
 //! assert_eq!(code.trailer(), [0xfc]);
 //! ```
 
+mod depth;
+mod effect;
+mod flaw;
 mod form;
 pub(crate) mod instruction;
 mod opcode;
 mod scan;
+mod stack;
 mod tables;
 mod trailer;
 
 use alloc::borrow::Cow;
 use core::fmt;
 
+pub use depth::{Depth, Scope};
+pub use effect::Effect;
+pub(crate) use effect::SPECIAL_ARGUMENTS;
+pub(crate) use flaw::Flaw;
 pub use instruction::Instruction;
 pub use opcode::Opcode;
 pub(crate) use opcode::Role;
-pub(crate) use scan::End;
+use scan::End;
 pub use scan::{Instructions, Located};
+pub(crate) use stack::{Analysis, BraceEffect, Idioms, LARGE_FRAME, SMALL_FRAME, Sizes};
 pub use trailer::{Trailer, TrailerStyle};
 
 /// An instruction set. In Spur each method has its own.
@@ -88,6 +98,13 @@ impl<'a> Code<'a> {
     pub fn instructions(&self) -> Instructions<'_> {
         let size = self.quick_size.unwrap_or(usize::MAX).min(self.bytes.len());
         Instructions::new(self.set, &self.bytes[..size])
+    }
+
+    /// The instruction that starts at `offset`, without the effect of prefixes before it.
+    pub(crate) fn instruction_at(&self, offset: usize) -> Option<Located> {
+        let mut instructions = self.instructions();
+        instructions.resume_at(offset);
+        instructions.next_reachable()
     }
 
     /// Whatever follows the instructions.

@@ -1,5 +1,6 @@
 //! Valid images for property tests, fuzzers and benchmarks.
 
+mod code;
 mod random;
 mod sized;
 

@@ -91,6 +91,7 @@ mod bits;
 mod build;
 mod chunk;
 pub mod code;
+pub mod composed;
 mod data;
 mod disassemble;
 mod edit;

@@ -61,7 +61,7 @@ const TEMPORARIES: BitField = BitField::new("temporaries", 18, 6);
 const ARGUMENTS: BitField = BitField::new("arguments", 24, 4);
 /// The primitives that return a constant or a slot, and never fail.
 const QUICK_PRIMITIVES: RangeInclusive<u16> = 256..=519;
-const CALL_PRIMITIVE_BYTES: usize = 3;
+pub(crate) const CALL_PRIMITIVE_BYTES: usize = 3;
 
 /// The sign bit of a SmallInteger.
 fn sign(layout: Layout) -> u64 {

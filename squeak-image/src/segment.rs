@@ -31,6 +31,12 @@ impl Segment {
         if self.bridge > BRIDGE_GAP.max() { BRIDGE_GAP.read(self.bridge) } else { 0 }
     }
 
+    /// The first word of a bridge over a gap of `bytes`, if one can span it.
+    pub(crate) fn bridge_over(layout: Layout, bytes: u64) -> Option<u64> {
+        let words = BRIDGE_GAP.place(bytes >> layout.word_shift()).ok()?;
+        Some(if words == 0 { Self::usual_bridge(layout) } else { !BRIDGE_GAP.max() | words })
+    }
+
     /// The first word of a bridge without a gap.
     pub(crate) fn usual_bridge(layout: Layout) -> u64 {
         match (layout.is_spur(), layout.is_wide()) {

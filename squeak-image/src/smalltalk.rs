@@ -4,6 +4,7 @@ mod census;
 mod class;
 mod describe;
 mod dialect;
+mod flow;
 mod literal;
 mod path;
 mod process;
@@ -18,12 +19,18 @@ pub use census::CensusEntry;
 pub use class::Class;
 pub(crate) use class::{
     DICTIONARY_METHODS, DICTIONARY_SELECTORS, DICTIONARY_TALLY, InstanceFormat, METHOD_DICTIONARY,
+    SUPERCLASS,
 };
 pub(crate) use describe::Shortened;
 pub(crate) use dialect::{Dialect, Variables};
 pub use literal::LargeInteger;
 pub use path::{Link, Reference};
-pub(crate) use process::{ASSOCIATION_VALUE, CONTEXT_FIXED_SLOTS, SCHEDULER_ACTIVE_PROCESS};
+pub(crate) use process::{
+    ASSOCIATION_VALUE, CLOSURE_FIXED_SLOTS, CLOSURE_OUTER_CONTEXT, CLOSURE_START_PC,
+    CONTEXT_CLOSURE, CONTEXT_DEPTH, CONTEXT_FIXED_SLOTS, CONTEXT_PC, CONTEXT_SENDER,
+    PROCESS_CONTEXT, PROCESS_LIST, PROCESS_NEXT, PROCESS_PRIORITY, SCHEDULER_ACTIVE_PROCESS,
+    SCHEDULER_QUEUES,
+};
 pub use process::{Context, Process, ProcessState};
 pub use special::Special;
 

@@ -2,15 +2,20 @@
 
 mod classes;
 mod code;
-mod processes;
+mod contexts;
+mod dictionaries;
 mod roots;
+mod scheduler;
+mod specials;
 
 use alloc::vec::Vec;
+use core::cell::OnceCell;
 use core::fmt;
 
 use common_io::{Findings, Severity};
 use hashbrown::{HashMap, HashSet};
 
+use crate::code::Analysis;
 use crate::{ClassRef, Context, Image, Kind, Object, ObjectId, Shape, Smalltalk, Special, Value};
 
 impl Image<'_> {
@@ -29,13 +34,22 @@ impl Image<'_> {
             dictionaries: HashSet::new(),
             rooted_classes: HashMap::new(),
             counters: Vec::new(),
-            marks: code::Marks::default(),
+            analysis: Analysis::default(),
+            has_block_copy: smalltalk.has_block_copy(),
+            vital_classes: HashSet::new(),
+            contradicted_classes: HashSet::new(),
+            priorities: None,
+            semaphores: HashSet::new(),
+            listed_processes: HashSet::new(),
+            frames: HashMap::new(),
+            running_methods: HashSet::new(),
+            stacked_contexts: OnceCell::new(),
         };
         validator.check_roots();
         for object in self.chunks() {
             validator.check_object(&object);
         }
-        validator.check_processes();
+        validator.check_counters();
         validator.findings
     }
 }
@@ -48,6 +62,9 @@ struct Verdict {
     is_sound: bool,
     makes_classes: bool,
     runs_code: bool,
+    is_semaphore: bool,
+    /// What the class says that its instances consist of.
+    kind: Option<Kind>,
     named_slots: usize,
 }
 
@@ -63,8 +80,24 @@ struct Validator<'s, 'i> {
     dictionaries: HashSet<ObjectId>,
     /// Whether each class seen so far has a chain of superclasses that ends.
     rooted_classes: HashMap<ObjectId, bool>,
-    counters: Vec<processes::Counter>,
-    marks: code::Marks,
+    /// The classes that the VM knows, and their superclasses.
+    vital_classes: HashSet<ObjectId>,
+    /// The classes that have been reported for an instance of another format.
+    contradicted_classes: HashSet<ObjectId>,
+    counters: Vec<contexts::Counter>,
+    analysis: Analysis,
+    has_block_copy: bool,
+    /// The number of run queues.
+    priorities: Option<usize>,
+    semaphores: HashSet<ObjectId>,
+    /// The active process, and those found on a list so far.
+    listed_processes: HashSet<ObjectId>,
+    /// Their contexts.
+    frames: HashMap<ObjectId, contexts::Frame>,
+    /// The methods of those.
+    running_methods: HashSet<ObjectId>,
+    /// The contexts of all processes.
+    stacked_contexts: OnceCell<HashSet<ObjectId>>,
 }
 
 impl<'i> Validator<'_, 'i> {
@@ -89,6 +122,26 @@ impl<'i> Validator<'_, 'i> {
         self.findings.add(severity, code, path, message);
     }
 
+    fn error(&mut self, code: &'static str, id: ObjectId, message: impl fmt::Display) {
+        self.report(Severity::Error, code, id, message);
+    }
+
+    /// The object that `value` refers to, if the VM can read its first `count` slots.
+    #[inline]
+    fn with_slots(&self, value: Value, count: usize) -> Option<Object<'i>> {
+        let object = self.image.resolve(value)?;
+        (object.shape().is_some() && object.slots().len() >= count).then_some(object)
+    }
+
+    fn child_with_slots(
+        &self,
+        parent: Object<'i>,
+        slot: usize,
+        count: usize,
+    ) -> Option<Object<'i>> {
+        self.with_slots(parent.slot(slot)?, count)
+    }
+
     #[inline(always)]
     fn check_object(&mut self, object: &Object<'i>) {
         let (id, kind) = (object.id(), object.kind());
@@ -104,13 +157,14 @@ impl<'i> Validator<'_, 'i> {
         if !verdict.is_sound
             || verdict.makes_classes
             || verdict.runs_code
+            || verdict.is_semaphore
             || has_wrong_size
-            || kind == Kind::Opaque
+            || Some(kind) != verdict.kind
         {
             self.check_instance(id, verdict);
         }
         if let Some(method) = object.as_method() {
-            self.check_code(id, method.literals().len(), &method.code());
+            self.check_code(&method);
         }
     }
 
@@ -158,6 +212,12 @@ impl<'i> Validator<'_, 'i> {
                 id,
                 format_args!("it has {slots} slots, and its class names {named}"),
             );
+        }
+        if Some(object.kind()) != verdict.kind {
+            self.check_kind(object);
+        }
+        if verdict.is_semaphore {
+            self.check_semaphore(object, false);
         }
         if verdict.makes_classes {
             self.check_class(self.smalltalk.view(object));
@@ -216,6 +276,8 @@ fn judge(smalltalk: &Smalltalk<'_>, reference: ClassRef) -> Option<Verdict> {
         runs_code: code_runners
             .into_iter()
             .any(|special| smalltalk.special_id(special) == Some(class.id())),
+        is_semaphore: smalltalk.special_id(Special::SemaphoreClass) == Some(class.id()),
+        kind: class.instance_kind(),
         named_slots: class.format()?.named_slots,
     })
 }

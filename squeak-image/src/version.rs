@@ -88,6 +88,11 @@ impl Version {
     pub fn has_platform_floats(self) -> bool {
         self.0 & Self::PLATFORM_FLOATS_BIT != 0
     }
+
+    /// Whether only a VM with closures takes it.
+    pub(crate) fn needs_closures(self) -> bool {
+        !matches!(self.number(), 6502 | 68000)
+    }
 }
 
 impl TryFrom<u32> for Version {

@@ -2,7 +2,8 @@
 
 use super::form::{Form, MAX_OPERANDS};
 use super::tables::{Table, leading_bytes};
-use super::{BytecodeSet, Instruction, Opcode, Role};
+use super::trailer;
+use super::{BytecodeSet, Effect, Instruction, Opcode, Role};
 
 /// With this much in prefix B, a super send finds the class to start above on the stack.
 const DIRECTED_SUPER: i64 = 64;
@@ -78,6 +79,32 @@ impl Located {
         operands.into_iter().take(self.form.operand_count.into())
     }
 
+    /// What it does to the stack. The code of a block that it makes has a stack of its own.
+    ///
+    /// `None` for the traps and inline primitives that only Sista's optimiser writes.
+    #[inline(always)]
+    pub fn effect(&self) -> Option<Effect> {
+        if self.prefixes.has_b || self.prefixes.a != 0 {
+            return self.extended_effect();
+        }
+        let [first, second, third, _] = self.form.decode(self.bytes).map(i32::cast_unsigned);
+        Effect::of(self.opcode(), [first, second, third])
+    }
+
+    #[cold]
+    fn extended_effect(&self) -> Option<Effect> {
+        let mut operands = self.operands().map(|operand| operand.try_into().unwrap_or(u32::MAX));
+        let effect =
+            Effect::of(self.opcode(), core::array::from_fn(|_| operands.next().unwrap_or(0)))?;
+        Some(Effect { pops: effect.pops.saturating_add(self.is_directed().into()), ..effect })
+    }
+
+    /// Whether it is a super send that takes the class to start above from the top of the stack.
+    #[inline]
+    pub fn is_directed(&self) -> bool {
+        self.opcode() == Opcode::SendSuper && i64::from(self.prefixes.b) >= DIRECTED_SUPER
+    }
+
     /// The index of the literal that it uses.
     #[inline]
     pub fn literal(&self) -> Option<usize> {
@@ -119,7 +146,7 @@ impl Located {
 
 /// Why there are no more instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum End {
+pub(super) enum End {
     Return,
     /// A backward jump that nothing leads past.
     EndlessLoop,
@@ -161,30 +188,34 @@ impl<'c> Instructions<'c> {
         self.offset
     }
 
-    pub(crate) fn end(&self) -> Option<End> {
+    pub(super) fn end(&self) -> Option<End> {
         self.end
     }
 
-    /// Passes over the one-byte instructions that only go on to the next, which most are. `visit`
-    /// gets the offset of each, and how many literals the method must have for it.
-    #[inline(always)]
-    pub(crate) fn skip_simple(&mut self, mut visit: impl FnMut(usize, usize)) {
-        let (start, mut offset) = (self.offset, self.offset);
-        while self.end.is_none()
-            && let Some(literals) = self.code.get(offset).and_then(|&byte| self.table.simple(byte))
-        {
-            visit(offset, literals.into());
-            offset += 1;
-        }
+    /// Whether more instructions follow, and no prefix waits for the next.
+    #[inline]
+    pub(super) fn is_at_rest(&self) -> bool {
+        self.end.is_none() && !self.prefixes.has_b && self.prefixes.a == 0
+    }
+
+    /// Passes over instructions that are known only to go on to the next.
+    #[inline]
+    pub(super) fn skip_to(&mut self, offset: usize) {
         self.offset = offset;
-        if self.prefixes != Prefixes::default() && offset != start {
+    }
+
+    /// Goes on at an instruction that is known to be there, even after the end.
+    pub(super) fn resume_at(&mut self, offset: usize) {
+        if offset != self.offset {
             self.prefixes = Prefixes::default();
         }
+        self.offset = offset;
+        self.end = None;
     }
 
     /// The next instruction, unless none that is left can run.
     #[inline(always)]
-    pub(crate) fn next_reachable(&mut self) -> Option<Located> {
+    pub(super) fn next_reachable(&mut self) -> Option<Located> {
         if self.end.is_some() {
             return None;
         }
@@ -227,13 +258,15 @@ impl<'c> Instructions<'c> {
     }
 
     /// Squeak's compiler follows an endless loop with code that ends in a return. Pharo's follows
-    /// it with the trailer.
+    /// it with the trailer, whose bytes can look like such code.
     #[cold]
     fn past_loop(&self) -> Option<Self> {
         let resumed = Self { stops_at_loop: false, end: None, ..self.clone() };
         let mut ahead = resumed.clone();
         while ahead.next_reachable().is_some() {}
-        (ahead.end == Some(End::Return)).then_some(resumed)
+        let rest = &self.code[self.offset..];
+        let is_code = ahead.offset + trailer::pointer_size(self.set, rest) <= self.code.len();
+        (ahead.end == Some(End::Return) && is_code).then_some(resumed)
     }
 }
 

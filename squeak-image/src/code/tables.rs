@@ -1,6 +1,7 @@
 //! The encodings of both bytecode sets. An opcode's shorter forms come first.
 
 use super::Opcode::{self, *};
+use super::effect::Straight;
 use super::form::{Form, Operand, bits, form};
 use super::{BytecodeSet, Role};
 
@@ -158,9 +159,8 @@ pub(super) struct Table {
     by_key: [u8; 1 << KEY_BITS],
     /// By first byte, so that finding the next instruction need not wait for this one's form.
     sizes: [u8; 256],
-    /// By first byte, for instructions of one byte that only go on to the next: how many literals
-    /// the method must have for them.
-    simple: [Option<u8>; 256],
+    /// By first byte.
+    straight: [Straight; 256],
 }
 
 impl Table {
@@ -169,7 +169,7 @@ impl Table {
             forms,
             by_key: [UNDEFINED; 1 << KEY_BITS],
             sizes: [1; 256],
-            simple: [None; 256],
+            straight: [Straight::NONE; 256],
         };
         let mut index = 0;
         while (index as usize) < forms.len() {
@@ -181,13 +181,12 @@ impl Table {
                 }
                 let first_byte = (key / KEYS_PER_BYTE) as usize;
                 table.sizes[first_byte] = form.size;
-                table.simple[first_byte] = match (form.size, form.role) {
-                    (1, Role::Plain) => Some(0),
-                    (1, Role::Literal) => {
-                        Some(form.operand(0, key << (32 - KEY_BITS)).to_le_bytes()[0] + 1)
-                    }
-                    _ => None,
-                };
+                if form.size == 1 && matches!(form.role, Role::Plain | Role::Literal) {
+                    let bytes = key << (32 - KEY_BITS);
+                    let first = form.operand(0, bytes).to_le_bytes()[0];
+                    let second = form.operand(1, bytes).to_le_bytes()[0];
+                    table.straight[first_byte] = Straight::of(form.opcode, first, second);
+                }
                 key += 1;
             }
             index += 1;
@@ -206,8 +205,8 @@ impl Table {
     }
 
     #[inline(always)]
-    pub(super) fn simple(&self, byte: u8) -> Option<u8> {
-        self.simple[usize::from(byte)]
+    pub(super) fn straight(&self, byte: u8) -> Straight {
+        self.straight[usize::from(byte)]
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! What a method keeps after its instructions. The VM never reads it.
 
+use super::BytecodeSet;
+
 /// A system's convention for trailers. See [`Smalltalk::trailer_style`](crate::Smalltalk::trailer_style).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -28,6 +30,22 @@ const FIRST_POINTER_TAG: u8 = 252;
 const VARIABLE_POINTER_KIND: u8 = 8;
 const MORE_GROUPS: u8 = 0x80;
 
+/// How many of the last of `bytes` have the form of a source pointer, in any system's style.
+pub(super) fn pointer_size(set: BytecodeSet, bytes: &[u8]) -> usize {
+    match bytes {
+        // Five bytes, of which the first is 0 for less than 4 GiB of source.
+        [0, _, _, _, _] if set == BytecodeSet::SistaV1 => 5,
+        [.., _, _, _, FIRST_POINTER_TAG..=u8::MAX] => 4,
+        [groups @ .., tag] if tag >> 2 == VARIABLE_POINTER_KIND => group_count(groups) + 1,
+        _ => 0,
+    }
+}
+
+/// How many of the last of `groups` belong to a pointer of variable length.
+fn group_count(groups: &[u8]) -> usize {
+    groups.iter().rev().take_while(|&group| group & MORE_GROUPS != 0).count() + 1
+}
+
 impl<'a> Trailer<'a> {
     /// Interprets the [bytes after a method's instructions](super::Code::trailer).
     pub fn decode(style: TrailerStyle, bytes: &'a [u8]) -> Self {
@@ -40,9 +58,7 @@ impl<'a> Trailer<'a> {
                 u32::from_le_bytes([low, middle, high, tag - FIRST_POINTER_TAG + 1]).into()
             }
             (TrailerStyle::Tagged, [groups @ .., tag]) if tag >> 2 == VARIABLE_POINTER_KIND => {
-                let count =
-                    groups.iter().rev().take_while(|&group| group & MORE_GROUPS != 0).count() + 1;
-                let groups = &groups[groups.len().saturating_sub(count)..];
+                let groups = &groups[groups.len().saturating_sub(group_count(groups))..];
                 groups
                     .iter()
                     .fold(0, |pointer, group| pointer << 7 | u64::from(group & !MORE_GROUPS))

@@ -7,15 +7,14 @@ use alloc::vec::Vec;
 use arbitrary::{Arbitrary, Result, Unstructured};
 use common_io::generate;
 
-use crate::code::{BytecodeSet, Instruction, Opcode, Role};
+use crate::code::BytecodeSet;
 use crate::kind::{FORWARDER_CLASS, FORWARDER_FORMAT, HIDDEN_LONGS_CLASS, STACK_PAGE_WORDS};
 use crate::{
-    Body, ClassRef, Image, Kind, MethodData, ObjectData, ObjectFlags, ObjectId, RawBody, Segment,
-    Shape, Value, Version,
+    Body, ClassRef, Image, Kind, ObjectData, ObjectFlags, ObjectId, RawBody, Segment, Shape, Value,
+    Version,
 };
 
 const MOST_ADDITIONS: usize = 24;
-const LITERALS: usize = 4;
 /// Sizes on both sides of where the header needs a size word, for every heap and word size.
 const SLOT_COUNTS: &[usize] = &[0, 1, 2, 3, 30, 31, 62, 63, 254, 255];
 
@@ -38,7 +37,7 @@ impl<'a> Arbitrary<'a> for Image<'static> {
     }
 }
 
-fn accepted<T>(result: common_io::Result<T>) -> Result<T> {
+pub(super) fn accepted<T>(result: common_io::Result<T>) -> Result<T> {
     result.map_err(|_| arbitrary::Error::IncorrectFormat)
 }
 
@@ -106,42 +105,13 @@ impl Generator<'_, '_> {
         accepted(self.image.set_object(id, data))
     }
 
-    fn instruction(&mut self, set: BytecodeSet) -> Result<Option<Instruction>> {
-        let bytes: [u8; 4] = self.source.arbitrary()?;
-        let Ok((_, mut instruction)) = crate::parse::instruction(set)(&bytes) else {
-            return Ok(None);
-        };
-        let (opcode, mut operands) = (instruction.opcode(), instruction.operands().to_vec());
-        match opcode.role() {
-            Role::Literal if operands[0] >= accepted(common_io::fit("literals", LITERALS))? => {
-                operands[0] = 0;
-            }
-            // Skips the `pop` that follows every instruction.
-            Role::Jump | Role::Branch => operands[0] = 1,
-            Role::Return => return Ok(None),
-            _ => return Ok(Some(instruction)),
-        }
-        instruction = accepted(Instruction::new(set, opcode, &operands))?;
-        Ok(Some(instruction))
-    }
-
     fn add_method(&mut self) -> Result<()> {
         let is_sista = self.image.layout.is_spur() && self.source.arbitrary()?;
         let set = if is_sista { BytecodeSet::SistaV1 } else { BytecodeSet::V3 };
-        let mut method = MethodData::default();
-        method.header.bytecode_set = set;
-        (method.header.temporaries, method.header.large_frame) =
-            (self.source.int_in_range(0..=15)?, self.source.arbitrary()?);
-        method.literals = (0..LITERALS).map(|_| self.value()).collect::<Result<_>>()?;
-        let pop = accepted(Instruction::new(set, Opcode::Pop, &[]))?;
-        for _ in 0..self.source.int_in_range(0..=12)? {
-            method.instructions.extend(self.instruction(set)?.into_iter().chain([pop]));
-        }
-        let returns = Opcode::ALL.iter().filter(|opcode| opcode.role() == Role::Return);
-        let returns: Vec<_> =
-            returns.flat_map(|&opcode| Instruction::new(set, opcode, &[])).collect();
-        method.instructions.push(*self.source.choose(&returns)?);
-        method.trailer = generate::text(self.source, 5)?.into_vec().into();
+        let block = accepted(self.image.smalltalk().find_object("Object>>quit"))?.into();
+        let binding = accepted(self.image.add_array(vec![Value::NIL, self.root.into()]))?;
+        let literals = [self.value()?, self.value()?, block, binding.into()];
+        let method = super::code::method(self.source, set, literals)?;
         let selector = accepted(self.image.add_symbol(generate::identifier(self.source, 8)?))?;
         accepted(self.image.add_method(self.root, selector, method)).map(drop)
     }

@@ -10,7 +10,7 @@ use crate::bits::BitField;
 use crate::limits::{MAX_SLOT_NAMES, MAX_SUPERCLASSES};
 use crate::{Kind, Layout, Method, Object, ObjectId, Smalltalk, Value};
 
-const SUPERCLASS: usize = 0;
+pub(crate) const SUPERCLASS: usize = 0;
 pub(crate) const METHOD_DICTIONARY: usize = 1;
 const FORMAT: usize = 2;
 pub(crate) const DICTIONARY_TALLY: usize = 0;

@@ -8,21 +8,24 @@ use hashbrown::HashSet;
 use crate::{Kind, Method, Object, ObjectId, Shape, Smalltalk, Special, Value};
 
 pub(crate) const ASSOCIATION_VALUE: usize = 1;
+pub(crate) const SCHEDULER_QUEUES: usize = 0;
 pub(crate) const SCHEDULER_ACTIVE_PROCESS: usize = 1;
-const PROCESS_CONTEXT: usize = 1;
-const PROCESS_PRIORITY: usize = 2;
-const PROCESS_LIST: usize = 3;
-const CONTEXT_SENDER: usize = 0;
-const CONTEXT_PC: usize = 1;
-const CONTEXT_DEPTH: usize = 2;
+pub(crate) const PROCESS_NEXT: usize = 0;
+pub(crate) const PROCESS_CONTEXT: usize = 1;
+pub(crate) const PROCESS_PRIORITY: usize = 2;
+pub(crate) const PROCESS_LIST: usize = 3;
+pub(crate) const CONTEXT_SENDER: usize = 0;
+pub(crate) const CONTEXT_PC: usize = 1;
+pub(crate) const CONTEXT_DEPTH: usize = 2;
 const CONTEXT_METHOD: usize = 3;
-const CONTEXT_CLOSURE: usize = 4;
+pub(crate) const CONTEXT_CLOSURE: usize = 4;
 const CONTEXT_RECEIVER: usize = 5;
 pub(crate) const CONTEXT_FIXED_SLOTS: usize = 6;
 const BLOCK_CONTEXT_START_PC: usize = 4;
 const BLOCK_CONTEXT_HOME: usize = 5;
-const CLOSURE_OUTER_CONTEXT: usize = 0;
-const CLOSURE_START_PC: usize = 1;
+pub(crate) const CLOSURE_OUTER_CONTEXT: usize = 0;
+pub(crate) const CLOSURE_START_PC: usize = 1;
+pub(crate) const CLOSURE_FIXED_SLOTS: usize = 3;
 
 /// What a process was doing when the image was saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -105,7 +108,7 @@ impl<'i> Context<'i> {
     }
 
     /// A BlockContext has its count of arguments where other contexts have their method.
-    fn is_block_context(&self) -> bool {
+    pub(crate) fn is_block_context(&self) -> bool {
         matches!(self.0.slot(CONTEXT_METHOD), Some(Value::Integer(_)))
     }
 
@@ -200,7 +203,7 @@ impl<'i> Smalltalk<'i> {
         };
         let queues: HashSet<_> = self
             .scheduler()
-            .and_then(|scheduler| scheduler.child(0))
+            .and_then(|scheduler| scheduler.child(SCHEDULER_QUEUES))
             .iter()
             .flat_map(Object::slots)
             .collect();

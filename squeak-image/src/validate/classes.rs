@@ -1,35 +1,49 @@
-//! Superclass chains and method dictionaries.
+//! Classes: their chains of superclasses, and their formats.
 
 use alloc::vec::Vec;
+use core::fmt;
 
 use common_io::Severity;
 
 use super::Validator;
-use crate::smalltalk::{
-    DICTIONARY_METHODS, DICTIONARY_SELECTORS, DICTIONARY_TALLY, METHOD_DICTIONARY,
-};
-use crate::{Class, Object, Value};
-
-/// Spur's VMs search a dictionary of up to this many places from end to end.
-const LINEAR_SEARCH_CAPACITY: usize = 8;
+use crate::smalltalk::SUPERCLASS;
+use crate::{Class, ClassRef, Kind, Object, Shape, Value};
 
 impl<'i> Validator<'_, 'i> {
+    /// Notes a class that the VM knows.
+    pub(super) fn note_vital(&mut self, class: Class<'i>) {
+        let chain = core::iter::once(class).chain(class.superclasses());
+        self.vital_classes.extend(chain.map(|class| class.id()));
+    }
+
     pub(super) fn check_class(&mut self, class: Class<'i>) {
-        if class.superclass().is_some_and(|superclass| superclass.format().is_none()) {
-            self.report(Severity::Error, "superclass", class.id(), "its superclass is not a class");
+        // One that was allocated and never filled in has no instances, and can make none.
+        if class.object().slots().take(3).all(|slot| slot == Value::NIL) {
+            return;
+        }
+        let is_root = class.object().slot(SUPERCLASS) == Some(Value::NIL);
+        if !is_root && class.superclass().and_then(|superclass| superclass.format()).is_none() {
+            self.error("superclass", class.id(), "its superclass is not a class");
         } else if !self.reaches_root(class) {
-            self.report(
-                Severity::Error,
-                "superclass",
-                class.id(),
-                "its chain of superclasses is a loop",
-            );
+            self.error("superclass", class.id(), "its chain of superclasses is a loop");
+        } else if self.vital_classes.contains(&class.id()) && !self.matches_metaclass(class) {
+            let message = "its superclass is not the one that its metaclass inherits from";
+            self.error("superclass", class.id(), message);
         }
-        if let Some(dictionary) = class.object().child(METHOD_DICTIONARY)
-            && self.dictionaries.insert(dictionary.id())
-        {
-            self.check_dictionary(class, dictionary);
-        }
+        self.check_format(class);
+        self.check_dictionary(class);
+    }
+
+    /// Metaclasses inherit in step with their classes, so each is a witness of where lookups
+    /// should go on.
+    fn matches_metaclass(&self, class: Class<'i>) -> bool {
+        let above = self.smalltalk.class_of(class.id()).and_then(|meta| meta.superclass());
+        let witnessed = above.and_then(|above| above.this_class());
+        witnessed.is_none_or(|witnessed| match class.superclass() {
+            Some(superclass) => superclass.id() == witnessed.id(),
+            // Before `ProtoObject`, a second root was a subclass of the first that was cut loose.
+            None => witnessed.superclass().is_none(),
+        })
     }
 
     fn reaches_root(&mut self, class: Class<'i>) -> bool {
@@ -48,63 +62,47 @@ impl<'i> Validator<'_, 'i> {
         is_rooted
     }
 
-    fn check_dictionary(&mut self, class: Class<'i>, dictionary: Object<'i>) {
-        let (id, capacity) =
-            (dictionary.id(), dictionary.slots().len().saturating_sub(DICTIONARY_SELECTORS));
-        let methods = dictionary
-            .child(DICTIONARY_METHODS)
-            .filter(|methods| methods.slots().len() >= capacity);
-        let Some(methods) = methods.filter(|_| capacity == 0 || capacity.is_power_of_two()) else {
-            let message = format_args!(
-                "{class} needs a power of two of selectors, and an array of as many methods"
-            );
-            return self.report(Severity::Error, "method-dictionary", id, message);
+    fn check_format(&mut self, class: Class<'i>) {
+        let Some(format) = class.format() else {
+            return self.report_format(class, "its format is not an integer");
         };
-        let (smalltalk, mut selectors) = (self.smalltalk, dictionary.slots());
-        selectors.nth(DICTIONARY_SELECTORS - 1);
-        let methods = methods.slots();
-        // The run of used places before the current one, which wraps around the end.
-        let is_used =
-            |place: &usize| dictionary.slot(DICTIONARY_SELECTORS + place) != Some(Value::NIL);
-        let (mut run, mut count) = ((0..capacity).rev().take_while(is_used).count(), 0);
-        for place in 0..capacity {
-            let selector = selectors.next().unwrap_or(Value::NIL);
-            if selector == Value::NIL {
-                run = 0;
-                continue;
-            }
-            let name = || smalltalk.selector_name(selector);
-            if methods.clone().nth(place) == Some(Value::NIL) {
-                self.report(
-                    Severity::Error,
-                    "method-dictionary",
-                    id,
-                    format_args!("{class}>>{} has no method", name()),
-                );
-            }
-            if self
-                .image
-                .selector_hash(selector)
-                .is_some_and(|hash| place.wrapping_sub(hash) & (capacity - 1) > run)
-            {
-                let is_searched = self.image.layout.is_spur() && capacity <= LINEAR_SEARCH_CAPACITY;
-                let severity = if is_searched { Severity::Warning } else { Severity::Error };
-                self.report(
-                    severity,
-                    "selector-order",
-                    id,
-                    format_args!("{class}>>{} is not where its hash leads", name()),
-                );
-            }
-            (run, count) = (run + 1, count + 1);
+        let inherited = class.superclass().map_or(0, |superclass| superclass.instance_size());
+        if format.named_slots < inherited {
+            let slots = format.named_slots;
+            let fault = format_args!("it names {slots} slots, and its superclass {inherited}");
+            self.report_format(class, fault);
         }
-        if dictionary.slot(DICTIONARY_TALLY).and_then(Value::as_count) != Some(count) {
-            self.report(
-                Severity::Warning,
-                "method-count",
-                id,
-                format_args!("{class} has {count} methods, but another tally"),
-            );
+        let index = format.compact_index;
+        let listed = self.smalltalk.class_object(ClassRef::Index(index));
+        if index != 0 && listed.is_none_or(|listed| listed.id() != class.id()) {
+            let fault = format_args!("its new instances would be of compact class {index}");
+            self.report_format(class, fault);
         }
+    }
+
+    /// An object that does not consist of what its class says.
+    pub(super) fn check_kind(&mut self, object: Object<'i>) {
+        let Some(class) = self.smalltalk.class_of(object) else { return };
+        let is_harmless = match (class.instance_kind(), object.kind()) {
+            // Such a class names no slot, and the VM goes by the object's header for all else.
+            (Some(Kind::Pointers(Shape::Empty)), _) => class.instance_size() == 0,
+            (Some(Kind::Bytes), Kind::Method) | (_, Kind::Opaque) => true,
+            (Some(Kind::Pointers(_)), Kind::Pointers(Shape::Empty | Shape::Fixed)) => {
+                object.slots().len() == class.instance_size()
+            }
+            _ => false,
+        };
+        if !is_harmless && self.contradicted_classes.insert(class.id()) {
+            let id = object.id();
+            let kind = object.kind();
+            self.report_format(class, format_args!("its format is not that of {id}, {kind}"));
+        }
+    }
+
+    /// Images keep obsolete classes that were left out when their superclasses changed.
+    fn report_format(&mut self, class: Class<'i>, fault: impl fmt::Display) {
+        let is_vital = self.vital_classes.contains(&class.id());
+        let severity = if is_vital { Severity::Error } else { Severity::Warning };
+        self.report(severity, "class-format", class.id(), format_args!("{class}: {fault}"));
     }
 }

@@ -1,148 +1,169 @@
-//! Literal indices, jump targets and the end of a method's code.
+//! The code of methods: its stack on every path, and what it takes its literals for.
 
-use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
+use core::mem::discriminant;
 
 use common_io::Severity;
 
 use super::Validator;
-use crate::code::{Code, End, Located, Opcode, Role};
-use crate::{ObjectId, Smalltalk};
+use crate::code::{Code, Flaw, LARGE_FRAME, Located, Opcode};
+use crate::smalltalk::ASSOCIATION_VALUE;
+use crate::{Kind, Method, ObjectId, Value};
 
-/// What a walk through one method has found. It is kept for the next, to save allocations.
-#[derive(Default)]
-pub(super) struct Marks {
-    starts: Vec<bool>,
-    /// The target of each jump.
-    jumps: Vec<i64>,
-}
-
-/// What else such a walk has found.
-pub(super) struct Walked {
-    end: Option<End>,
-    pub(super) end_offset: usize,
-    literals_needed: usize,
-}
-
-impl Marks {
-    #[inline(always)]
-    pub(super) fn walk(&mut self, code: &Code<'_>) -> Walked {
-        self.starts.clear();
-        self.starts.resize(code.as_bytes().len(), false);
-        self.jumps.clear();
-        let (starts, mut instructions, mut literals_needed) =
-            (&mut self.starts[..], code.instructions(), 0);
-        loop {
-            instructions.skip_simple(|offset, literals| {
-                starts[offset] = true;
-                literals_needed = literals_needed.max(literals);
-            });
-            let Some(located) = instructions.next_reachable() else { break };
-            starts[located.offset()] = true;
-            literals_needed = literals_needed.max(located.literals_needed());
-            if let Some(target) = located.target() {
-                self.jumps.push(target);
-            }
-        }
-        Walked { end: instructions.end(), end_offset: instructions.offset(), literals_needed }
-    }
-
-    pub(super) fn is_start(&self, offset: i64) -> bool {
-        usize::try_from(offset).is_ok_and(|offset| self.starts.get(offset) == Some(&true))
-    }
-}
-
-impl Validator<'_, '_> {
+impl<'i> Validator<'_, 'i> {
     #[inline]
-    pub(super) fn check_code(&mut self, id: ObjectId, literal_count: usize, code: &Code<'_>) {
+    pub(super) fn check_code(&mut self, method: &Method<'i>) {
+        let code = method.code();
         if code.is_quick() {
             return;
         }
-        let walked = self.marks.walk(code);
-        if walked.literals_needed > literal_count
-            || matches!(walked.end, Some(End::Undefined | End::OutOfBytes))
-            || self.marks.jumps.iter().any(|&target| !self.marks.is_start(target))
-        {
-            self.report_code(id, literal_count, code, &walked);
+        method.analyse_with(&code, self.has_block_copy, None, &mut self.analysis);
+        if !self.analysis.flaws.is_empty() {
+            method.analyse(&code, self.has_block_copy, &mut self.analysis);
+            self.report_flaws(method, &code);
+        }
+        let uses = self.analysis.uses;
+        let literal = |index| method.literals().nth(index);
+        let has_right_literals = uses.variables.all(|index| self.is_binding(literal(index)))
+            && uses.blocks.all(|index| self.is_code(literal(index)))
+            && (!uses.sends_to_super || self.names_class(method));
+        if !has_right_literals {
+            self.report_literals(method, &code);
         }
     }
 
-    /// Reports one fault of each kind, and one that control can reach if there is any.
+    /// The VM reads and writes a variable's value without a look at what holds it.
+    #[inline]
+    fn is_binding(&self, literal: Option<Value>) -> bool {
+        literal.is_none_or(|literal| self.with_slots(literal, ASSOCIATION_VALUE + 1).is_some())
+    }
+
+    fn is_code(&self, literal: Option<Value>) -> bool {
+        literal.is_none_or(|literal| {
+            self.image.resolve(literal).is_some_and(|object| object.kind() == Kind::Method)
+        })
+    }
+
+    /// A super send starts above the value of the method's last literal.
+    fn names_class(&self, method: &Method<'i>) -> bool {
+        let last = self.smalltalk.outer_method(method.object()).slots().last();
+        let binding = last.and_then(|last| self.with_slots(last, ASSOCIATION_VALUE + 1));
+        let class = binding.and_then(|binding| binding.child(ASSOCIATION_VALUE));
+        class.is_some_and(|class| class.shape().is_some() && class.slots().len() > 0)
+    }
+
     #[cold]
-    fn report_code(&mut self, id: ObjectId, literals: usize, code: &Code<'_>, walked: &Walked) {
-        let instructions: Vec<_> =
-            code.instructions().take_while(|located| located.end() <= walked.end_offset).collect();
-        let reached = reached(&instructions, walked.end_offset);
-        let worst = |is_bad: &dyn Fn(&Located) -> bool| {
-            let bad = instructions.iter().filter(|located| is_bad(located));
-            bad.min_by_key(|located| !reached[located.offset()])
+    fn report_literals(&mut self, method: &Method<'i>, code: &Code<'_>) {
+        let names_class = self.names_class(method);
+        let fault = |located: Located| {
+            let literal = method.literals().nth(located.literal()?);
+            let fault = match located.opcode() {
+                Opcode::PushVariable | Opcode::StoreVariable | Opcode::PopIntoVariable
+                    if !self.is_binding(literal) =>
+                {
+                    "its literal is not the binding of a variable"
+                }
+                Opcode::PushFullClosure if !self.is_code(literal) => {
+                    "its literal is not a compiled block"
+                }
+                Opcode::SendSuper if !located.is_directed() && !names_class => {
+                    "it sends to super, but the last literal is not the binding of a class"
+                }
+                _ => return None,
+            };
+            Some((located.offset(), fault))
         };
-        let literal = worst(&|located| located.literal().is_some_and(|index| index >= literals));
-        let jump = worst(&|located| located.target().is_some_and(|to| !self.marks.is_start(to)));
-        let can_run = can_run(self.smalltalk, id);
-        let mut report = |name, offset: usize, message: fmt::Arguments<'_>| {
-            let severity =
-                if can_run && reached[offset] { Severity::Error } else { Severity::Warning };
-            self.report(severity, name, id, format_args!("at offset {offset}: {message}"));
+        let mut reached =
+            code.instructions().filter(|located| self.analysis.reaches(located.offset()));
+        if let Some((offset, fault)) = reached.find_map(fault) {
+            self.report_code(method, Severity::Error, "literal-kind", offset, fault);
+        }
+    }
+
+    /// Reports one flaw of each kind, and the worst.
+    #[cold]
+    fn report_flaws(&mut self, method: &Method<'i>, code: &Code<'_>) {
+        let is_in_loop = self.loops(code);
+        let greatest_depth = self.analysis.flow.greatest_depth();
+        let mut worst: Vec<(Severity, usize, Flaw)> = Vec::new();
+        for &(offset, flaw) in &self.analysis.flaws {
+            let is_harmful = match flaw {
+                // What is left over is dropped at the return, unless a loop piles it up.
+                Flaw::Disagreement { kept, other } => {
+                    kept.scope() != other.scope() || is_in_loop.get(offset) == Some(&true)
+                }
+                // Spur's VMs keep frames on a stack, and make a context of few of them.
+                Flaw::Overflow { .. } if self.image.layout.is_spur() => {
+                    greatest_depth > LARGE_FRAME.into()
+                }
+                Flaw::UnknownEffect => false,
+                _ => true,
+            };
+            let is_error = is_harmful && self.analysis.reaches(offset);
+            let severity = if is_error { Severity::Error } else { Severity::Warning };
+            match worst.iter_mut().find(|known| discriminant(&known.2) == discriminant(&flaw)) {
+                Some(known) if is_error && known.0 != severity => *known = (severity, offset, flaw),
+                Some(_) => {}
+                None => worst.push((severity, offset, flaw)),
+            }
+        }
+        for (severity, offset, flaw) in worst {
+            self.report_code(method, severity, code_of(flaw), offset, flaw);
+        }
+    }
+
+    /// For each offset, whether a jump that can run leads from there or later to there or earlier.
+    fn loops(&self, code: &Code<'_>) -> Vec<bool> {
+        let mut ends = alloc::vec![0; code.as_bytes().len()];
+        for located in code.instructions().filter(|it| self.analysis.reaches(it.offset())) {
+            let target = located.target().and_then(|target| usize::try_from(target).ok());
+            if let Some(end) = target.and_then(|target| ends.get_mut(target)) {
+                *end = located.end();
+            }
+        }
+        let mut farthest = 0;
+        let is_in_loop = |(offset, end): (usize, usize)| {
+            farthest = farthest.max(end);
+            offset < farthest
         };
-        if let Some(located) = literal {
-            let message = format_args!("it needs a literal beyond the method's {literals}");
-            report("literal-index", located.offset(), message);
-        }
-        match walked.end {
-            Some(End::Undefined) => {
-                report("opcode", walked.end_offset, format_args!("there is no such instruction"));
-            }
-            Some(End::OutOfBytes) => {
-                let message = format_args!("the code runs past the end of the method");
-                report("code-end", walked.end_offset, message);
-            }
-            _ => {}
-        }
-        if let Some((offset, target)) = jump.and_then(|jump| Some((jump.offset(), jump.target()?)))
-        {
-            let message = format_args!("no instruction starts at its target, {target}");
-            report("jump-target", offset, message);
-        }
+        ends.into_iter().enumerate().map(is_in_loop).collect()
+    }
+
+    fn report_code(
+        &mut self,
+        method: &Method<'i>,
+        severity: Severity,
+        code: &'static str,
+        offset: usize,
+        fault: impl fmt::Display,
+    ) {
+        let id = method.object().id();
+        let is_error = severity == Severity::Error && self.can_run(id);
+        let severity = if is_error { Severity::Error } else { Severity::Warning };
+        self.report(severity, code, id, format_args!("at offset {offset}: {fault}"));
+    }
+
+    /// Images keep half-built and discarded methods, which harm nothing.
+    fn can_run(&self, id: ObjectId) -> bool {
+        let is_installed = |code| {
+            let method = self.smalltalk.outer_method(code);
+            self.smalltalk.home_of(method.id()).is_some()
+        };
+        self.running_methods.contains(&id) || self.image.object(id).is_some_and(is_installed)
     }
 }
 
-/// For each offset up to `end`, whether control gets there. Compilers leave dead jumps after
-/// returns, and one that leads past the code makes the trailer look like instructions.
-fn reached(instructions: &[Located], end: usize) -> Vec<bool> {
-    let (mut reached, mut pending) = (vec![false; end + 1], vec![0]);
-    while let Some(offset) = pending.pop() {
-        if reached.get_mut(offset).is_none_or(|seen| core::mem::replace(seen, true)) {
-            continue;
-        }
-        let Ok(index) = instructions.binary_search_by_key(&offset, Located::offset) else {
-            continue;
-        };
-        let located = &instructions[index];
-        let goes_on = match located.opcode().role() {
-            Role::Return => false,
-            Role::Jump => instructions[..index].last().is_some_and(makes_block),
-            _ => true,
-        };
-        pending.extend(goes_on.then(|| located.end()));
-        pending.extend(located.target().and_then(|target| usize::try_from(target).ok()));
+fn code_of(flaw: Flaw) -> &'static str {
+    match flaw {
+        Flaw::Undefined => "opcode",
+        Flaw::RunsOff => "code-end",
+        Flaw::Target => "jump-target",
+        Flaw::Literal { .. } => "literal-index",
+        Flaw::Temporary { .. } => "temporary-index",
+        Flaw::Underflow { .. } => "stack-underflow",
+        Flaw::Overflow { .. } | Flaw::TooDeep => "frame-overflow",
+        Flaw::Disagreement { .. } => "stack-balance",
+        Flaw::UnknownEffect => "unchecked-code",
     }
-    reached
-}
-
-/// Before closures, a block was made by `blockCopy:` and followed a jump over its code.
-fn makes_block(located: &Located) -> bool {
-    const BLOCK_COPY: i64 = 24;
-    located.opcode() == Opcode::SendSpecial && located.operands().eq([BLOCK_COPY])
-}
-
-/// Images keep half-built and discarded methods, which harm nothing.
-fn can_run(smalltalk: &Smalltalk<'_>, id: ObjectId) -> bool {
-    let first = smalltalk.active_process().and_then(|process| process.stack().next()?.method());
-    first.is_some_and(|method| method.object().id() == id)
-        || smalltalk
-            .image()
-            .object(id)
-            .is_some_and(|code| smalltalk.home_of(smalltalk.outer_method(code).id()).is_some())
 }

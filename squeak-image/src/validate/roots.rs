@@ -39,6 +39,9 @@ impl Validator<'_, '_> {
                 "its nil, false and true are not the first three objects",
             );
         }
+        self.check_specials(specials);
+        self.check_scheduler(specials);
+        self.check_special_semaphores(specials);
         for &(special, index) in Special::CLASS_INDICES.iter().filter(|_| is_spur) {
             let (listed, in_table) = (
                 self.smalltalk.special_id(special),

@@ -67,6 +67,18 @@ fn the_code_ends_at_a_return_or_loop_that_nothing_jumps_past() {
 }
 
 #[test]
+fn a_source_pointer_after_an_endless_loop_is_not_code() {
+    let after_loop = |rest: &[u8]| {
+        let bytes = [&[95, 225, 255, 237, 251], rest].concat();
+        Code::new(SistaV1, &bytes).trailer().to_vec()
+    };
+    for pointer in [&[92, 52, 18, 252][..], &[0, 0, 92, 1, 2], &[92, 0x81, 32]] {
+        assert_eq!(after_loop(pointer), pointer);
+        assert_eq!(after_loop(&[&[88], pointer].concat()), pointer);
+    }
+}
+
+#[test]
 fn what_no_encoding_holds_is_refused() {
     for text in ["push_temp 64", "send 0 32", "jump 1024", "pop 1", "push_temp 16 /16", "nop"] {
         assert_eq!(

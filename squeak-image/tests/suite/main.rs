@@ -3,7 +3,9 @@
 #[path = "../../examples/build_image.rs"]
 mod build_image;
 mod code;
+mod composed;
 mod edit;
+mod flow;
 #[cfg(feature = "serde")]
 mod json;
 #[cfg(feature = "proptest")]

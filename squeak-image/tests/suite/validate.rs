@@ -1,5 +1,10 @@
 //! Each rule of the validator.
 
+mod classes;
+mod code;
+mod processes;
+mod specials;
+
 use squeak_image::code::BytecodeSet;
 use squeak_image::{
     Body, ClassRef, Image, MethodData, ObjectData, ObjectId, RawBody, Severity, Shape, Value,
@@ -37,6 +42,42 @@ fn assert_error_on_slot(
         Severity::Error,
         code,
     );
+}
+
+/// The findings as `error[code]` and `warning[code]`, the same for the model and for its file.
+#[track_caller]
+fn verdict(image: &Image<'_>) -> String {
+    let findings = image.validate();
+    assert_eq!(squeak_image::parse(&image.to_vec().unwrap()).unwrap().validate(), findings);
+    let named = findings.iter().map(|finding| format!("{}[{}]", finding.severity, finding.code));
+    Vec::from_iter(named).join(" ")
+}
+
+/// The [`verdict`] on a copy of `image` with one slot changed.
+#[track_caller]
+fn verdict_with(
+    image: &Image<'_>,
+    holder: ObjectId,
+    slot: usize,
+    value: impl Into<Value>,
+) -> String {
+    let mut image = image.clone();
+    image.set_slot(holder, slot, value).unwrap();
+    verdict(&image)
+}
+
+fn specials(image: &Image<'_>) -> ObjectId {
+    image.header.special_objects.as_object().unwrap()
+}
+
+/// The object that a chain of slots leads to from the special objects.
+fn reached(image: &Image<'_>, slots: &[usize]) -> ObjectId {
+    let specials = image.object(specials(image)).unwrap();
+    slots.iter().fold(specials, |object, &slot| object.child(slot).unwrap()).id()
+}
+
+fn add_fixed(image: &mut Image<'_>, class: &str, slots: &[Value]) -> ObjectId {
+    image.add_instance(named(image, class), Body::Pointers(Shape::Fixed, slots.into())).unwrap()
 }
 
 fn raw(class: ClassRef, format: u8, links: Vec<Value>, bytes: usize) -> ObjectData {
@@ -118,7 +159,6 @@ fn references_and_classes() {
 
 #[test]
 fn roots_and_processes() {
-    let specials = |image: &Image<'_>| image.header.special_objects.as_object().unwrap();
     assert_finds(
         sample(),
         |image| image.header.special_objects = Value::NIL,
@@ -204,6 +244,14 @@ fn bad_code_that_control_never_reaches_is_a_warning() {
     let branches = |then| ["push_true", "jump_if_false 2", then, "jump 1", "return_false"];
     assert_eq!(severities(&branches("return_true")), [Severity::Warning; 2]);
     assert_eq!(severities(&branches("push_true")), [Severity::Error; 2]);
-    let block = ["send_special 24", "jump 2 /160", "push_literal 0", "return_top", "return_self"];
+    let block = [
+        "push_context",
+        "push_integer 0",
+        "send_special 24",
+        "jump 2 /160",
+        "push_literal 0",
+        "return_top",
+        "return_self",
+    ];
     assert_eq!(severities(&block), [Severity::Error]);
 }

@@ -1,10 +1,11 @@
 //! Squeak, Cuis and Pharo images.
 
 use std::ffi::OsString;
+use std::path::Path;
 
 use anyhow::Result;
 use common_io::{Endian, Listing};
-use squeak_image::{Image, Smalltalk, Squeak, Version};
+use squeak_image::{Image, Smalltalk, Squeak, Version, composed};
 
 use super::Adapter;
 use crate::output::{self, OutputArg};
@@ -12,6 +13,14 @@ use crate::source::{Source, SourceArgs};
 
 impl Adapter for Squeak {
     const EXTENSIONS: &[&str] = &["image"];
+
+    fn is_in_pieces(folder: &Path) -> bool {
+        composed::is_image(folder)
+    }
+
+    fn join_pieces(folder: &Path) -> Result<Vec<u8>> {
+        Ok(composed::read(folder)?)
+    }
 
     fn print_facts(image: Image<'_>, source: &Source) -> Result<()> {
         crate::json::print(&image.facts().map_err(|error| source.failure(error))?)
@@ -52,7 +61,8 @@ pub enum Command {
     /// Move the heap to another address, or change the byte order or version number
     #[command(
         after_help = "Examples:\n  vmfile squeak convert old.image --byte-order little -o new.image\n  \
-        vmfile squeak convert old.image --base 0x10000000 -o new.image"
+        vmfile squeak convert old.image --base 0x10000000 -o new.image\n  \
+        vmfile squeak convert composed-folder.image -o one-file.image"
     )]
     Convert(ConvertArgs),
 }

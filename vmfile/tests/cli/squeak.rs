@@ -91,3 +91,27 @@ fn a_cut_image_can_be_salvaged() {
             .contains("#Greeter")
     );
 }
+
+#[test]
+fn a_composed_image_is_read_like_a_file_and_can_be_made_one() {
+    let sandbox = Sandbox::with_samples(&[SAMPLE]);
+    let bytes = sandbox.read(SAMPLE);
+    let word = |offset: usize| u64::from_le_bytes(bytes[offset..][..8].try_into().unwrap());
+    let [size, base, specials, seed, window, flags] = [8, 16, 24, 32, 40, 48].map(word);
+    std::fs::create_dir(sandbox.path("x.image")).unwrap();
+    let header = format!(
+        "Header {{\n\t#dataSize : {size},\n\t#initialSpecialObjectsOop : {specials},\n\
+         \t#hdrLastHash : {seed},\n\t#screenSize : {window},\n\t#headerFlags : {flags},\n\
+         \t#imageFormat : 68021\n}}"
+    );
+    sandbox.write("x.image/header.ston", header);
+    let segment = format!("Segment {{\n\t#startAddress : {base},\n\t#dataSize : {size}\n}}");
+    sandbox.write("x.image/seg0.ston", segment);
+    sandbox.write("x.image/seg0.data", &bytes[128..]);
+    assert!(sandbox.run(&["squeak", "classes", "x.image"]).success().contains("Greeter"));
+    sandbox.run(&["squeak", "convert", "x.image", "-o", "one.image"]).success();
+    assert!(sandbox.read("one.image") == bytes);
+
+    sandbox.write("x.image/seg0.data", &bytes[128..200]);
+    assert!(sandbox.run(&["check", "x.image"]).output(1).contains("seg0.data has 72 bytes"));
+}
