@@ -154,7 +154,10 @@ fn edit(mut snapshot: Snapshot<'_>, source: &mut Unstructured<'_>) -> Result<()>
         };
     }
     let findings = snapshot.validate();
-    assert!(!(was_sound && findings.has_errors()), "edits keep a snapshot sound:\n{findings}");
+    // `set_variable_at` and light-weight objects take values of any type.
+    let misfits = findings.iter().filter(|finding| finding.code == "variable-type").count();
+    let is_sound = findings.error_count() <= misfits + findings.omitted_count();
+    assert!(is_sound || !was_sound, "edits keep a snapshot sound:\n{findings}");
     written_faithfully::<Dgd>(&snapshot.into_owned());
     Ok(())
 }

@@ -159,7 +159,9 @@ fn fill(source: &mut Unstructured<'_>, world: &mut Snapshot<'_>, id: ObjectId) -
     let count = world.data(id)?.map_or(0, |data| data.variables.len() - 1);
     for _ in 0..source.int_in_range(0..=3)? {
         let value = value(source, world, 0)?;
-        world.set_variable_at(id, source.choose_index(count)?, &value)?;
+        let slot = source.choose_index(count)?;
+        let master = world.existing_object(id)?.master().unwrap_or(id);
+        world.set_variable_at(id, slot, &suited(world, master, slot, value)?)?;
     }
     if source.arbitrary()? {
         let arguments = (0..source.int_in_range(0..=5)?).map(|_| value(source, world, 0));
@@ -173,6 +175,18 @@ fn fill(source: &mut Unstructured<'_>, world: &mut Snapshot<'_>, id: ObjectId) -
     data.string_order = order(source, data.strings.len(), world.header.version)?;
     data.array_order = order(source, data.arrays.len(), world.header.version)?;
     Ok(world.set_data(id, data)?)
+}
+
+/// The `value`, unless the variable of `master` at `slot` is of a class: then the master itself.
+fn suited(
+    world: &Snapshot<'_>,
+    master: ObjectId,
+    slot: usize,
+    value: NewValue,
+) -> Result<NewValue> {
+    let variable = world.program(master)?.and_then(|program| program.variables.get(slot));
+    let is_class = variable.is_some_and(|variable| variable.declared_type.base == BaseType::CLASS);
+    Ok(if is_class { master.into() } else { value })
 }
 
 fn value(source: &mut Unstructured<'_>, world: &Snapshot<'_>, depth: usize) -> Result<NewValue> {
@@ -204,7 +218,9 @@ fn value(source: &mut Unstructured<'_>, world: &Snapshot<'_>, depth: usize) -> R
         }
         9 if is_master && world.has_lightweight_objects() => {
             let count = world.program(object)?.map_or(0, |program| program.variable_count);
-            NewValue::Lightweight { master: object, variables: values(source, count.into())? }
+            let variables = values(source, count.into())?.into_iter().enumerate();
+            let variables = variables.map(|(slot, value)| suited(world, object, slot, value));
+            NewValue::Lightweight { master: object, variables: variables.collect::<Result<_>>()? }
         }
         _ => object.into(),
     })
