@@ -26,13 +26,18 @@
 //! ```
 
 mod dialect;
+mod effect;
+mod flow;
 mod function;
 #[cfg(feature = "arbitrary")]
 pub(crate) mod generate;
 mod instruction;
+mod kfun_effect;
+mod markers;
 mod operands;
 mod operation;
 mod prototype;
+mod stack;
 mod stored;
 mod switch;
 mod text;
@@ -40,10 +45,13 @@ mod types;
 
 pub(crate) use dialect::KfunCall;
 pub use dialect::{Dialect, KfunTable, Vm};
+pub(crate) use flow::Tracer;
 pub use function::{Body, Function};
 pub use instruction::{Instruction, Instructions, LineForm};
 pub use operation::{Aggregate, Opcode, Operation, Target};
 pub use prototype::{Class, Prototype};
+pub use stack::Stack;
+pub(crate) use stack::StackFault;
 pub use stored::{Frame, StoredFunction};
 pub use switch::{Case, Cases, Switch};
 pub use text::{ProgramText, StoredText};

@@ -17,7 +17,7 @@ pub(crate) const MIN_SECTOR_SIZE: u16 = 512;
 /// The first byte of a snapshot that was written to its end.
 pub(crate) const COMPLETE: u8 = 1;
 /// The level of typechecking from which nil differs from 0.
-const STRICT_TYPECHECKING: u8 = 2;
+pub(crate) const STRICT_TYPECHECKING: u8 = 2;
 
 bitflags! {
     /// What kind of snapshot this is, from version 14.
@@ -149,6 +149,16 @@ impl Header {
     #[inline]
     pub fn has_nil(&self) -> bool {
         self.typechecking >= STRICT_TYPECHECKING
+    }
+
+    /// Where `reserved` has bytes 36 to 39 of a long header, which a driver requires to be 0.
+    pub(crate) fn required_zeros(&self) -> core::ops::Range<usize> {
+        match self.version {
+            ..version::LONG_HEADER => 0..0,
+            // They follow the unused place for the byte order of a long.
+            version::LONG_HEADER..version::LONG_TIMES => 8..12,
+            version::LONG_TIMES.. => 0..4,
+        }
     }
 
     /// Makes the fields that follow from others agree with them.

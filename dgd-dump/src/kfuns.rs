@@ -132,7 +132,8 @@ impl Kfuns<'_> {
     pub fn table(&self, format_version: u8, driver_version: &[u8]) -> KfunTable {
         let driver = known::Driver::new(self, format_version, driver_version);
         let builtins = (0..KfunId::FIRST_NAMED.0).map(|number| driver.builtin_call(number));
-        KfunTable::new(builtins.chain(self.names().map(|name| driver.named_call(name))))
+        let calls = builtins.chain(self.names().map(|name| driver.named_call(name)));
+        KfunTable::new(calls, &self.names_by_number())
     }
 
     /// Copies the names, so that nothing of the input is kept.

@@ -13,7 +13,13 @@ pub const MAX_SECTOR_REUSE: usize = 4;
 /// How deeply a [`NewValue`](crate::NewValue) may nest. Values in a file nest to any depth.
 pub const MAX_NEW_VALUE_DEPTH: usize = 256;
 
-/// The most elements of an array, or pairs of a mapping, that an edit may make: the driver's limit.
+/// The longest name of an object that the driver's buffers hold, in bytes.
+pub const MAX_DRIVER_NAME_LENGTH: usize = 255;
+
+/// How many more values a driver has room for than a function's frame states.
+pub const SPARE_STACK_VALUES: u32 = 32;
+
+/// The most elements of an array, or pairs of a mapping, that any driver allows.
 pub const MAX_ARRAY_LENGTH: usize = 32767;
 
 /// How many physical sectors a deserialized snapshot may leave unmentioned, beyond as many as it

@@ -1,16 +1,23 @@
 //! Finding what would make a driver refuse a snapshot, crash, or go wrong.
 
 mod callouts;
+mod code;
 mod data;
+mod header;
+mod holds;
+mod inherits;
+mod kfuns;
+mod names;
 mod objects;
 mod program;
 mod sectors;
 
 use core::fmt;
 
-use common_io::{ErrorKind, Escaped, Findings};
+use common_io::{ErrorKind, Findings, Severity};
 
 use crate::block::{Block, BlockId};
+use crate::code::Tracer;
 use crate::programs::Programs;
 use crate::snapshot::blocks::overlap_error;
 use crate::swap::reader::BlockReader;
@@ -22,18 +29,23 @@ use objects::Census;
 use sectors::Ownership;
 
 impl Snapshot<'_> {
-    /// Checks sector ownership, the free lists, the links and reference counts of objects, every
-    /// program and value, and the callout table against the data blocks.
+    /// Checks the header, sector ownership, the free lists, the names, links and reference counts
+    /// of objects, every program with the stack of its functions, every value against its declared
+    /// type, and the callout table against the data blocks.
+    ///
+    /// An error is something that a driver refuses, crashes on or silently gets wrong.
     ///
     /// Blocks in a secondary that is not attached are left out, with a warning.
     pub fn validate(&self) -> Findings {
         let mut findings = Findings::new();
+        header::check(&self.header, &mut findings);
         let mut validator = Validator {
             snapshot: self,
             ownership: Ownership::new(self, &mut findings),
             census: Census::new(self, &mut findings),
             schedule: Schedule::new(self, &mut findings),
             programs: Programs::new(self),
+            tracer: Tracer::default(),
             data: DataChecker::default(),
             absent_blocks: 0,
             findings,
@@ -43,6 +55,9 @@ impl Snapshot<'_> {
             if !validator.check_blocks(kind) {
                 return validator.findings;
             }
+            if kind == BlockKind::Control {
+                validator.census.pass_types_to_issues();
+            }
         }
         validator.finish()
     }
@@ -50,10 +65,11 @@ impl Snapshot<'_> {
 
 struct Validator<'s> {
     snapshot: &'s Snapshot<'s>,
-    ownership: Ownership,
+    ownership: Ownership<'s>,
     census: Census,
     schedule: Schedule,
     programs: Programs<'s>,
+    tracer: Tracer,
     data: DataChecker,
     absent_blocks: usize,
     findings: Findings,
@@ -92,7 +108,8 @@ impl Validator<'_> {
         match block {
             Block::Control(ControlBlock::Program(program)) => {
                 self.census.note_program(program, report);
-                program::check(program, &mut self.programs, report);
+                let holds = program::check(program, &mut self.programs, &mut self.tracer, report);
+                self.census.note_types(id.object, holds);
             }
             Block::Control(ControlBlock::VariableMap(map)) => self.census.note_map(map, report),
             Block::Data(data) => {
@@ -112,10 +129,7 @@ impl Validator<'_> {
                 format_args!("{} blocks lie there and are not checked", self.absent_blocks);
             findings.warning("secondary-missing", "partial", message);
         }
-        for name in snapshot.kfuns().extensions(&snapshot.kfun_table) {
-            let message = format_args!("{} is not a kfun of any release", Escaped(name));
-            findings.warning("extension-kfun", "kfuns", message);
-        }
+        kfuns::check(snapshot, findings);
         if !trim_zeros(snapshot.trailing()).is_empty() {
             let message =
                 format_args!("the driver ignores the last {} bytes", snapshot.trailing().len());
@@ -125,7 +139,7 @@ impl Validator<'_> {
     }
 }
 
-/// Takes the errors in one block.
+/// Takes the findings in one block.
 struct Report<'r> {
     snapshot: &'r Snapshot<'r>,
     id: BlockId,
@@ -134,10 +148,35 @@ struct Report<'r> {
 
 impl Report<'_> {
     /// Adds an error in the block's `field`.
-    #[cold]
     fn error(&mut self, code: &'static str, field: impl fmt::Display, message: impl fmt::Display) {
-        let (id, name) = (self.id, self.snapshot.object_name(self.id.object));
-        self.findings.error(code, format_args!("{id}.{field}"), format_args!("{message} ({name})"));
+        self.add(Severity::Error, code, &field, &message);
+    }
+
+    fn warning(
+        &mut self,
+        code: &'static str,
+        field: impl fmt::Display,
+        message: impl fmt::Display,
+    ) {
+        self.add(Severity::Warning, code, &field, &message);
+    }
+
+    #[cold]
+    fn add(
+        &mut self,
+        severity: Severity,
+        code: &'static str,
+        field: &dyn fmt::Display,
+        message: &dyn fmt::Display,
+    ) {
+        let id = self.id;
+        let name = self.snapshot.object_name(id.object);
+        self.findings.add(
+            severity,
+            code,
+            format_args!("{id}.{field}"),
+            format_args!("{message} ({name})"),
+        );
     }
 }
 

@@ -3,6 +3,7 @@
 use alloc::sync::Arc;
 use core::fmt;
 
+use super::kfun_effect::{KfunEffect, is_legacy};
 use crate::KfunId;
 
 /// A version of the bytecode. It belongs to a program, not to a file: a restored program keeps
@@ -42,6 +43,10 @@ impl Vm {
     pub fn minor(self) -> u8 {
         (self as u8).saturating_sub(Self::V2_0 as u8)
     }
+
+    pub(crate) fn states_catch_depth(self) -> bool {
+        self >= Self::V2_4
+    }
 }
 
 impl fmt::Display for Vm {
@@ -71,19 +76,45 @@ impl KfunCall {
 /// cheap to clone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct KfunTable {
-    calls: Arc<[KfunCall]>,
+    kfuns: Arc<[Kfun]>,
     has_unknown: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Kfun {
+    call: KfunCall,
+    effect: KfunEffect,
+    is_legacy: bool,
+}
+
 impl KfunTable {
-    pub(crate) fn new(calls: impl Iterator<Item = KfunCall>) -> Self {
-        let calls: Arc<[KfunCall]> = calls.collect();
-        Self { has_unknown: calls.contains(&KfunCall::Unknown), calls }
+    /// Both `calls` and `names` go by number.
+    pub(crate) fn new(calls: impl Iterator<Item = KfunCall>, names: &[Option<&[u8]>]) -> Self {
+        let has_network_extensions = names.contains(&Some(b"0.open_port"));
+        let describe = |(number, (call, name)): (usize, (KfunCall, &Option<&[u8]>))| {
+            let known = name.filter(|_| call != KfunCall::Unknown);
+            let effect = known.map(|name| KfunEffect::of(number, name, has_network_extensions));
+            let is_legacy = known.is_some_and(|name| is_legacy(number, name));
+            Kfun { call, effect: effect.unwrap_or(KfunEffect::Unknown), is_legacy }
+        };
+        let kfuns: Arc<[Kfun]> = calls.zip(names).enumerate().map(describe).collect();
+        Self { has_unknown: kfuns.iter().any(|kfun| kfun.call == KfunCall::Unknown), kfuns }
     }
 
     #[inline]
     pub(crate) fn call(&self, kfun: KfunId) -> KfunCall {
-        self.calls.get(kfun.index()).copied().unwrap_or(KfunCall::Missing)
+        self.kfuns.get(kfun.index()).map_or(KfunCall::Missing, |kfun| kfun.call)
+    }
+
+    #[inline]
+    pub(super) fn effect(&self, kfun: KfunId) -> KfunEffect {
+        self.kfuns.get(kfun.index()).map_or(KfunEffect::Unknown, |kfun| kfun.effect)
+    }
+
+    /// Whether only code from before release 1.5.9 calls the kfun. Drivers from 1.6 on cannot
+    /// run such a call.
+    pub(crate) fn is_legacy(&self, kfun: KfunId) -> bool {
+        self.kfuns.get(kfun.index()).is_some_and(|kfun| kfun.is_legacy)
     }
 
     pub(super) fn has_unknown(&self) -> bool {

@@ -19,8 +19,9 @@ const MOST_INSTRUCTIONS: u16 = 12;
 const MOST_CASES: usize = 3;
 const LOCALS: u8 = 2;
 
-/// A function with any operations of `dialect`. Its jumps, kfuns and locals exist; the strings,
-/// variables and functions that it names do so only after [`confine`].
+/// A function with any operations of `dialect`. They stand behind a `return`, so the stack is sound
+/// whatever they are. Its jumps, kfuns and locals exist; the strings, variables and functions that
+/// it names do so only after [`confine`].
 pub(crate) fn function(source: &mut Unstructured<'_>, dialect: &Dialect) -> Result<Function> {
     let length = source.int_in_range(1..=MOST_INSTRUCTIONS)?;
     let mut generator = Generator { source, dialect, length };
@@ -34,13 +35,25 @@ pub(crate) fn function(source: &mut Unstructured<'_>, dialect: &Dialect) -> Resu
 pub(crate) fn confine(program: &mut Program<'_>, format_version: u8) {
     let own = Declarations::of_program(program);
     for function in program.code.to_mut() {
-        let Function::Decoded { body: Some(body), .. } = function else { continue };
-        for instruction in &mut body.instructions {
+        let Function::Decoded { prototype, body } = function else { continue };
+        for stated in prototype.parameters.iter_mut().chain([&mut prototype.returns]) {
+            if confine_class(stated, &own).is_none() {
+                *stated = BaseType::MIXED.into();
+            }
+        }
+        for instruction in body.iter_mut().flat_map(|body| &mut body.instructions) {
             if confine_operands(&mut instruction.operation, &own, format_version).is_none() {
                 instruction.operation = Operation::Index;
             }
         }
     }
+}
+
+fn confine_class(stated: &mut Type, own: &Declarations) -> Option<()> {
+    let Some(name) = &mut stated.class else { return Some(()) };
+    name.inherit = u8::try_from(own.inherits.len().checked_sub(1)?).ok()?;
+    name.index = usize::from(name.index).checked_rem(own.string_count())?.try_into().ok()?;
+    Some(())
 }
 
 fn confine_operands(operation: &mut Operation, own: &Declarations, version: u8) -> Option<()> {
@@ -65,10 +78,30 @@ fn confine_operands(operation: &mut Operation, own: &Declarations, version: u8) 
         Op::PushFarString { string } | Op::Instanceof { class: string } => confine_string(string),
         Op::Switch { table } => match &mut table.cases {
             Cases::Strings { cases, .. } => {
-                cases.iter_mut().try_for_each(|case| confine_string(&mut case.value))
+                cases.iter_mut().try_for_each(|case| confine_string(&mut case.value))?;
+                cases.sort_by_key(|case| own.string(case.value.index.into()));
+                cases.dedup_by_key(|case| own.string(case.value.index.into()));
+                Some(())
             }
-            _ => Some(()),
+            Cases::Integers { cases, .. } => {
+                cases.sort_by_key(|case| case.value);
+                cases.dedup_by_key(|case| case.value);
+                Some(())
+            }
+            Cases::Ranges { cases, .. } => {
+                cases.iter_mut().for_each(|case| case.value.sort_unstable());
+                cases.sort_by_key(|case| case.value);
+                cases.dedup_by(|later, earlier| later.value[0] <= earlier.value[1]);
+                Some(())
+            }
         },
+        Op::Cast { to: stated }
+        | Op::Spread { required: Some(stated), .. }
+        | Op::IndexLvalue { required: Some(stated) } => confine_class(stated, own),
+        Op::Aggregate { kind: Aggregate::Mapping, size } => {
+            *size -= *size % 2;
+            Some(())
+        }
         Op::PushGlobal { variable }
         | Op::PushGlobalLvalue { variable, .. }
         | Op::StoreGlobal { variable }
@@ -162,8 +195,11 @@ impl<'a> Generator<'_, 'a> {
             line = instruction.line;
             Ok(instruction)
         });
-        let instructions = instructions.collect::<Result<_>>()?;
-        let mut body = Body::new(self.plain()?, LOCALS, instructions);
+        let start = [Operation::PushInt1 { value: 0 }, Operation::Return];
+        let start = start.into_iter().map(|operation| Ok(Instruction::new(0, operation)));
+        let instructions = start.chain(instructions).collect::<Result<_>>()?;
+        let stack_depth = self.source.int_in_range(u16::from(LOCALS) + 1..=u16::MAX)?;
+        let mut body = Body::new(stack_depth, LOCALS, instructions);
         if self.dialect.vm >= Vm::V2_4 {
             body.frame.catch_depth = self.plain()?;
         }

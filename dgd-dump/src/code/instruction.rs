@@ -99,7 +99,11 @@ impl<'t> Instructions<'t> {
         self.code_size - u16::try_from(self.rest.len()).unwrap_or(0)
     }
 
-    pub(super) fn code_size(&self) -> usize {
+    pub(super) fn dialect(&self) -> &'t Dialect {
+        self.dialect
+    }
+
+    pub(crate) fn code_size(&self) -> usize {
         self.code_size.into()
     }
 

@@ -11,7 +11,7 @@ use super::instruction::Encoder;
 use super::operands::{Reader, Writer};
 use super::{
     Body, Class, Dialect, Function, Instruction, Instructions, KfunCall, Operation, Prototype,
-    Target, Vm,
+    Target,
 };
 
 /// How many ways of reading a function's calls of extensions are tried.
@@ -23,7 +23,7 @@ const MOST_GUESSES: usize = 32;
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Frame {
-    /// The most values that the code has on the stack.
+    /// The most values that the code has on the stack, its local variables included.
     pub stack_depth: u16,
     /// How deeply it nests `catch`; 0 before VM 2.4.
     #[cfg_attr(feature = "serde", serde(default))]
@@ -39,7 +39,7 @@ pub struct Frame {
 impl Frame {
     fn read(reader: &mut Reader<'_>) -> Option<Self> {
         let stack_depth = reader.plain()?;
-        let catch_depth = reader.optional(reader.dialect.vm >= Vm::V2_4, Reader::plain)?;
+        let catch_depth = reader.optional(reader.dialect.vm.states_catch_depth(), Reader::plain)?;
         Some(Self { stack_depth, catch_depth: catch_depth.unwrap_or(0), locals: reader.plain()? })
     }
 
@@ -48,7 +48,7 @@ impl Frame {
         let mut writer = Writer { code: text, dialect: encoder.dialect, flag: false };
         writer.plain(&self.stack_depth)?;
         match (encoder.dialect.vm, self.catch_depth) {
-            (vm, depth) if vm >= Vm::V2_4 => writer.plain(&depth)?,
+            (vm, depth) if vm.states_catch_depth() => writer.plain(&depth)?,
             (_, 0) => {}
             (vm, _) => return Err(error!(DoesNotFit, "VM {vm} has none").in_field("catch_depth")),
         }
@@ -68,11 +68,11 @@ pub struct StoredFunction<'t> {
 }
 
 /// A function taken apart, up to its instructions.
-struct Parts<'t> {
-    prototype: Prototype,
+pub(crate) struct Parts<'t> {
+    pub(crate) prototype: Prototype,
     prototype_size: usize,
-    frame: Option<Frame>,
-    instructions: Instructions<'t>,
+    pub(crate) frame: Option<Frame>,
+    pub(crate) instructions: Instructions<'t>,
 }
 
 impl<'t> StoredFunction<'t> {
@@ -142,7 +142,7 @@ impl<'t> StoredFunction<'t> {
         })
     }
 
-    fn parts(&self) -> Result<Parts<'t>> {
+    pub(crate) fn parts(&self) -> Result<Parts<'t>> {
         let mut parts = self.split()?;
         if self.dialect.kfuns.has_unknown() {
             guess_counted_extensions(&mut parts.instructions, self.dialect);
@@ -179,7 +179,7 @@ impl<'t> StoredFunction<'t> {
         let mut take = |length: usize| rest.split_off(..length).unwrap_or_default();
         if let Some(frame) = parts.frame {
             sink.encoded("stack_depth", take(2), frame.stack_depth);
-            let catch_depth_size = if self.dialect.vm >= Vm::V2_4 { 2 } else { 0 };
+            let catch_depth_size = if self.dialect.vm.states_catch_depth() { 2 } else { 0 };
             sink.encoded("catch_depth", take(catch_depth_size), frame.catch_depth);
             sink.encoded("locals", take(1), frame.locals);
             sink.encoded("code_size", take(2), parts.instructions.code_size());
@@ -197,44 +197,6 @@ impl<'t> StoredFunction<'t> {
         sink.bytes("lines", rest);
         Ok(())
     }
-
-    /// See [`StoredText::check`](super::StoredText::check).
-    pub(super) fn check(
-        &self,
-        missing: impl Fn(&Operation) -> Option<&'static str>,
-        mut report: impl FnMut(&'static str, Error),
-    ) {
-        let parts = match self.parts() {
-            Ok(parts) => parts,
-            Err(error) => return report("undecodable-code", error),
-        };
-        let locals = parts.frame.map_or(0, |frame| -isize::from(frame.locals));
-        let locals = locals..parts.prototype.parameters.len().cast_signed();
-        let walked = walk(parts.instructions, |address, Instruction { operation, .. }| {
-            if let Some(kfun) = operation.kfun()
-                && self.dialect.kfuns.call(kfun) == KfunCall::Missing
-            {
-                report("operand-range", error!(NotFound, "there is no kfun {kfun} (at {address})"));
-            }
-            if let Some(local) = operation.local().filter(|&local| !locals.contains(&local.into()))
-            {
-                report(
-                    "operand-range",
-                    error!(NotFound, "there is no local {local} (at {address})"),
-                );
-            }
-            if let Some(what) = missing(&operation) {
-                report("operand-range", error!(NotFound, "there is no such {what} (at {address})"));
-            }
-        });
-        match walked {
-            Err(error) if error.kind() == common_io::ErrorKind::NotFound => {
-                report("jump-target", error);
-            }
-            Err(error) => report("undecodable-code", error),
-            Ok(_) => {}
-        }
-    }
 }
 
 fn bad_prototype() -> Error {
@@ -251,7 +213,7 @@ fn check_end(finished: &Instructions<'_>) -> Result<()> {
 /// Hands `visit` each instruction, and gives the addresses that are jumped to. Fails unless the
 /// function is sound; with `NotFound` if a jump misses the instructions.
 #[inline]
-fn walk(
+pub(super) fn walk(
     mut instructions: Instructions<'_>,
     mut visit: impl FnMut(u16, Instruction),
 ) -> Result<FixedBitSet> {

@@ -3,10 +3,10 @@
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
-use common_io::{Bytes, Context, Error, Result, Sink, error, fit};
+use common_io::{Bytes, Context, Result, Sink, error, fit};
 
 use super::instruction::Encoder;
-use super::{Dialect, Function, Operation, StoredFunction};
+use super::{Dialect, Function, StoredFunction};
 
 /// A program's functions back to back, as the file has them once they are unpacked.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,18 +48,6 @@ impl StoredText<'_> {
         }
         sink.bytes("functions", &self.bytes);
         Ok(())
-    }
-
-    /// Reports each fault: its function, the code of its finding, and the cause. `missing` tells
-    /// what an operation names that the program does not have.
-    pub(crate) fn check(
-        &self,
-        missing: impl Fn(&Operation) -> Option<&'static str> + Copy,
-        mut report: impl FnMut(usize, &'static str, Error),
-    ) {
-        for (index, function) in self.functions().enumerate() {
-            function.check(missing, |code, error| report(index, code, error));
-        }
     }
 
     fn decoded(&self) -> impl Iterator<Item = Function> {

@@ -227,5 +227,7 @@ fn add_stale_bytes(source: &mut Unstructured<'_>, world: &mut Snapshot<'static>)
         Ok(())
     })?;
     *world = crate::parse(&file)?.into_owned();
+    let zeros = world.header.required_zeros();
+    world.header.reserved.0[zeros].fill(0);
     Ok(())
 }

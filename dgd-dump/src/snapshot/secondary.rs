@@ -6,6 +6,9 @@ use crate::block::BlockId;
 use crate::swap::Sectors;
 use crate::{Header, ObjectId, ObjectRef, Snapshot, parse};
 
+/// The counts up to this one stand for destructed objects.
+const RESERVED_COUNTS: u32 = 2;
+
 /// The bytes of the file that a partial snapshot needs.
 #[derive(Clone)]
 pub(crate) struct Secondary<'a>(pub(crate) Bytes<'a>);
@@ -33,6 +36,11 @@ impl<'a> Snapshot<'a> {
     ///
     /// They only serve reading: the snapshot is written and compared as before.
     /// [`merged`](Self::merged) makes one file of both.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`NeedsCompanion`](ErrorKind::NeedsCompanion) if the file is of another world or
+    /// layout, is newer than this one, or has other objects than this one expects there.
     pub fn attach_secondary(&mut self, file: &'a [u8]) -> Result<()> {
         let refuse = |cause: &dyn core::fmt::Display| {
             Error::new(
@@ -52,8 +60,29 @@ impl<'a> Snapshot<'a> {
         if header.start_time != self.header.start_time {
             return Err(refuse(&"it is of a world that started at another time"));
         }
+        // Only its sectors are needed, so a secondary whose tables are damaged is taken on trust.
+        if let Some(cause) = parse(file).ok().and_then(|other| self.other_generation(&other)) {
+            return Err(refuse(&cause));
+        }
         self.secondary = Some(Secondary(file.into()));
         Ok(())
+    }
+
+    /// Why `other`, a snapshot of the same world, is not the one that this builds on.
+    fn other_generation(&self, other: &Snapshot<'_>) -> Option<&'static str> {
+        if other.header.uptime > self.header.uptime
+            || other.callouts().timestamp > self.callouts().timestamp
+        {
+            return Some("it was written later than the partial snapshot");
+        }
+        let partial = self.tables.partial.as_ref()?;
+        let mut old_counts = (0..=u32::MAX).map(ObjectId).zip(partial.old_counts.iter());
+        let has_other_objects = old_counts.any(|(id, count)| {
+            count.0 > RESERVED_COUNTS
+                && partial.data.contains(id)
+                && other.object(id).is_none_or(|object| object.count != count.0)
+        });
+        has_other_objects.then_some("it is of another generation, with other objects")
     }
 
     #[inline]

@@ -9,11 +9,22 @@ use hashbrown::HashMap;
 
 use super::objects::Census;
 use super::{Item, Report};
-use crate::{CalloutTable, DataBlock, ObjectId, Snapshot, version};
+use crate::callout_table::WHEEL_SIZE;
+use crate::{Callout, CalloutTable, DataBlock, ListEntry, ObjectId, Snapshot, version};
 
-/// The callouts of the table that no data block has matched yet, by object and handle. Those of
-/// the heap have their time.
-pub(super) struct Schedule(HashMap<(ObjectId, u32), Option<u64>>);
+/// Where the table has a callout.
+#[derive(Clone, Copy)]
+enum Place {
+    /// In the heap, for this second.
+    Heap(u64),
+    /// In this slot of the wheel.
+    Wheel(u8),
+    /// Among those that are due.
+    Due,
+}
+
+/// The callouts of the table that no data block has matched yet, by object and handle.
+pub(super) struct Schedule(HashMap<(ObjectId, u32), Place>);
 
 impl Schedule {
     pub(super) fn new(snapshot: &Snapshot<'_>, findings: &mut Findings) -> Self {
@@ -22,12 +33,12 @@ impl Schedule {
             findings.error("callout-list", "callouts.capacity", "the heap and the lists overlap");
         }
         schedule.add_heap(table, snapshot.header().version, findings);
-        schedule.add_lists(table, findings);
+        schedule.add_lists(table, snapshot.header().version, findings);
         schedule
     }
 
-    fn add(&mut self, key: (ObjectId, u32), due: Option<u64>, path: Item, findings: &mut Findings) {
-        if self.0.insert(key, due).is_some() {
+    fn add(&mut self, key: (ObjectId, u32), place: Place, path: Item, findings: &mut Findings) {
+        if self.0.insert(key, place).is_some() {
             let message = format_args!("callout {} of slot {} is scheduled twice", key.1, key.0);
             findings.error("callout-match", path, message);
         }
@@ -41,40 +52,33 @@ impl Schedule {
                 findings.error("callout-order", path, "it is due before the entry above it");
             }
             times.push(time);
-            self.add((entry.object, entry.handle), Some(time.0), path, findings);
+            self.add((entry.object, entry.handle), Place::Heap(time.0), path, findings);
         }
     }
 
-    fn add_lists(&mut self, table: &CalloutTable<'_>, findings: &mut Findings) {
-        let mut reached = FixedBitSet::with_capacity(table.lists.len());
-        let pending =
-            table.wheel.iter().map(|slot| slot.first).chain([table.running, table.immediate]);
+    fn add_lists(&mut self, table: &CalloutTable<'_>, version: u8, findings: &mut Findings) {
+        let mut lists =
+            Lists { table, version, reached: FixedBitSet::with_capacity(table.lists.len()) };
+        let wheel = table.wheel.iter().zip(0..WHEEL_SIZE);
+        let wheel = wheel.map(|(slot, number)| (slot.first, Place::Wheel(number)));
         let mut listed = 0;
-        for (mut link, is_free) in
-            pending.map(|first| (first, false)).chain([(table.first_free, true)])
+        for (first, place) in
+            wheel.chain([(table.running, Place::Due), (table.immediate, Place::Due)])
         {
-            while link != 0 {
-                let position = table.list_position(link).filter(|&position| !reached.put(position));
-                let entry = table.listed(link).filter(|entry| (entry.handle == 0) == is_free);
-                let (Some(position), Some(entry)) = (position, entry) else {
-                    let message =
-                        format_args!("entry {link} is missing, or belongs to another list");
-                    findings.error("callout-list", "callouts.lists", message);
-                    break;
-                };
-                if !is_free {
-                    listed += 1;
-                    self.add(
-                        (entry.object, entry.handle),
-                        None,
-                        Item("callouts.lists", position),
-                        findings,
-                    );
-                }
-                link = entry.next;
+            let mut length = 0;
+            let mut last = first;
+            let is_whole = lists.follow(first, false, findings, |link, entry, path, findings| {
+                self.add((entry.object, entry.handle), place, path, findings);
+                length += 1;
+                last = link;
+            });
+            listed += length;
+            if is_whole {
+                lists.check_head(first, length, last, findings);
             }
         }
-        if let Some(position) = reached.zeroes().next() {
+        lists.check_free_list(findings);
+        if let Some(position) = lists.reached.zeroes().next() {
             findings.error("callout-list", Item("callouts.lists", position), "it is in no list");
         }
         if listed != table.short_count {
@@ -95,10 +99,7 @@ impl Schedule {
             let path = Item("callouts", position);
             match self.0.remove(&(report.id.object, handle)) {
                 None => report.error("callout-match", path, "the callout table does not have it"),
-                Some(Some(due))
-                    if version >= version::MILLISECOND_FIELD
-                        && due != table.call_time(&callout, version).0 =>
-                {
+                Some(place) if !place.suits(&callout, table, version) => {
                     report.error(
                         "callout-match",
                         path,
@@ -123,15 +124,106 @@ impl Schedule {
     }
 }
 
-/// The free list of a data block must have exactly its `free` entries.
+impl Place {
+    /// Whether the driver would put a callout with this time here.
+    fn suits(self, callout: &Callout, table: &CalloutTable<'_>, version: u8) -> bool {
+        let (due, milliseconds) = table.call_time(callout, version);
+        let now = u64::from(table.timestamp);
+        let turn = u64::from(WHEEL_SIZE);
+        match self {
+            Self::Heap(second) => version < version::MILLISECOND_FIELD || second == due,
+            Self::Due => due <= now,
+            // Before those that are due had lists of their own, they stood in the present slot.
+            Self::Wheel(slot) if version < version::LONG_HEADER && now % turn == slot.into() => {
+                true
+            }
+            Self::Wheel(slot) => {
+                due % turn == slot.into()
+                    && milliseconds == 0
+                    && (now + 1..now + turn).contains(&due)
+            }
+        }
+    }
+}
+
+/// A walk along the linked lists of the table.
+struct Lists<'t> {
+    table: &'t CalloutTable<'t>,
+    version: u8,
+    reached: FixedBitSet,
+}
+
+impl Lists<'_> {
+    /// Shows `visit` each entry from `link` on, with its own link. Tells whether the list ended well.
+    fn follow(
+        &mut self,
+        mut link: u32,
+        is_free: bool,
+        findings: &mut Findings,
+        mut visit: impl FnMut(u32, ListEntry, Item, &mut Findings),
+    ) -> bool {
+        while link != 0 {
+            let position =
+                self.table.list_position(link).filter(|&position| !self.reached.put(position));
+            let entry = self.table.listed(link).filter(|entry| (entry.handle == 0) == is_free);
+            let (Some(position), Some(entry)) = (position, entry) else {
+                let message = format_args!("entry {link} is missing, or belongs to another list");
+                findings.error("callout-list", "callouts.lists", message);
+                return false;
+            };
+            visit(link, entry, Item("callouts.lists", position), findings);
+            link = entry.next;
+        }
+        true
+    }
+
+    /// The first entry of a list has its length, and its end if that is another entry.
+    fn check_head(&self, first: u32, length: u32, last: u32, findings: &mut Findings) {
+        let Some((head, position)) = self.table.listed(first).zip(self.table.list_position(first))
+        else {
+            return;
+        };
+        if self.version >= version::LONG_HEADER
+            && (head.count != length || (length > 1 && head.last != last))
+        {
+            let message = format_args!(
+                "it should say that its list has {length} callouts and ends at {last}"
+            );
+            findings.error("callout-list", Item("callouts.lists", position), message);
+        }
+    }
+
+    fn check_free_list(&mut self, findings: &mut Findings) {
+        let has_own_field = self.version >= version::LONG_HEADER;
+        let mut previous = None;
+        self.follow(self.table.first_free, true, findings, |link, entry, path, findings| {
+            let back = if has_own_field { entry.last } else { entry.object.0 };
+            if let Some(previous) = previous.replace(link).filter(|&previous| previous != back) {
+                let message = format_args!("the free entry links back to {back}, not {previous}");
+                findings.error("callout-back-link", path, message);
+            }
+        });
+    }
+}
+
+/// The free list of a data block must have exactly its `free` entries, linked both ways.
 fn check_free_entries(data: &DataBlock<'_>, free: usize, report: &mut Report<'_>) {
-    let next = |handle: &u32| {
-        let entry = data.callouts.get(to_usize(*handle).checked_sub(1)?)?;
-        (!entry.is_live()).then_some(entry.argument_count)
+    let entry = |handle: u32| data.callouts.get(to_usize(handle).checked_sub(1)?);
+    let next = |&handle: &u32| {
+        entry(handle).filter(|entry| !entry.is_live()).map(|entry| entry.argument_count)
     };
+    let handles = core::iter::successors(Some(data.first_free_callout), next);
     // A list that ends cannot have passed an entry twice.
-    if core::iter::successors(Some(data.first_free_callout), next).nth(free) != Some(0) {
+    if handles.clone().nth(free) != Some(0) {
         let message = format_args!("the list does not run through the {free} free entries");
-        report.error("callout-free-list", "first_free_callout", message);
+        return report.error("callout-free-list", "first_free_callout", message);
+    }
+    for (previous, handle) in handles.clone().zip(handles.skip(1)) {
+        if let Some(back) =
+            entry(handle).map(|entry| entry.seconds).filter(|&back| back != previous.into())
+        {
+            let message = format_args!("the free entry links back to {back}, not {previous}");
+            report.error("callout-back-link", Item("callouts", to_usize(handle) - 1), message);
+        }
     }
 }

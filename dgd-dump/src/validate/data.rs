@@ -4,11 +4,14 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::fmt;
 
-use common_io::{Record, Table};
+use common_io::{Record, Severity, Table};
 
+use super::holds::Holds;
 use super::objects::Census;
 use super::{Item, Report};
-use crate::{Array, ArrayKind, Callout, Cell, Content, DataBlock, ObjectKind, ObjectRef};
+use crate::{
+    Array, ArrayKind, Callout, Cell, Content, DataBlock, DataFlags, ObjectKind, ObjectRef, limits,
+};
 
 /// Keys that agree in so many bytes count as being in order, which keeps long shared ones cheap.
 const COMPARED_BYTES: usize = 256;
@@ -43,7 +46,8 @@ impl DataChecker {
         for (position, (string, &counted)) in data.strings.iter().zip(&self.strings).enumerate() {
             expect_references(string.references, counted, Item("strings", position), report);
         }
-        let block = Block { data, census };
+        let nil = if report.snapshot.header().has_nil() { Content::Nil } else { Content::Int(0) };
+        let block = Block { data, census, nil };
         for (position, (array, &(counted, kind))) in
             data.arrays.iter().zip(&self.arrays).enumerate()
         {
@@ -52,6 +56,7 @@ impl DataChecker {
             match kind {
                 ArrayKind::Mapping => block.check_mapping(array, path, report),
                 ArrayKind::Lightweight => block.check_lightweight(array, path, report),
+                _ if array.elements.len() > limits::MAX_ARRAY_LENGTH => report_length(path, report),
                 _ => {}
             }
         }
@@ -66,7 +71,7 @@ impl DataChecker {
         census: &Census,
         report: &mut Report<'_>,
     ) {
-        for_each_content(cells, 1, |position, content| {
+        for_each_content(cells, |position, content| {
             if let Err((code, message)) = self.count(content, census) {
                 report.error(code, format_args!("{path}[{position}]"), message);
             }
@@ -81,7 +86,11 @@ impl DataChecker {
         census: &Census,
         report: &mut Report<'_>,
     ) {
-        for cell in callout.used_cells() {
+        for (position, cell) in callout.used_cells().iter().enumerate() {
+            let may_be_summand = position == 1 && data.flags.contains(DataFlags::SUMMAND);
+            if may_be_summand && cell.content() == Content::Summand {
+                continue;
+            }
             if let Err((code, message)) = self.count(cell.content(), census) {
                 report.error(code, path, message);
             }
@@ -130,6 +139,9 @@ impl DataChecker {
             Content::Object(ObjectRef { object, .. }) => {
                 census.entry(object).ok_or(("value-index", "the object table has no such slot"))?;
             }
+            Content::Summand => {
+                return Err(("value-type", "only a pending summand callout can hold a summand"));
+            }
             Content::Unknown { .. } => return Err(("value-type", "the type is unknown")),
             _ => {}
         }
@@ -137,18 +149,14 @@ impl DataChecker {
     }
 }
 
-/// Numbers and visits every `step`th cell. Unlike the table's iterator, this is inlined far enough
+/// Numbers and visits every cell. Unlike the table's iterator, this is inlined far enough
 /// for the stale bytes never to be read.
 #[inline(always)]
-fn for_each_content(cells: &Table<'_, Cell>, step: usize, mut visit: impl FnMut(usize, Content)) {
+fn for_each_content(cells: &Table<'_, Cell>, mut visit: impl FnMut(usize, Content)) {
     let Some((mut bytes, layout)) = cells.as_stored() else {
-        return cells
-            .iter()
-            .step_by(step)
-            .enumerate()
-            .for_each(|(at, cell)| visit(at, cell.content()));
+        return cells.iter().enumerate().for_each(|(at, cell)| visit(at, cell.content()));
     };
-    let (stride, mut position) = (step * Cell::size(layout), 0);
+    let (stride, mut position) = (Cell::size(layout), 0);
     while let Some(stored) = bytes.split_off(..stride) {
         visit(position, Cell::decode(stored, layout).content());
         position += 1;
@@ -166,10 +174,18 @@ fn expect_references(stated: u32, counted: u32, path: Item, report: &mut Report<
     }
 }
 
+#[cold]
+fn report_length(path: Item, report: &mut Report<'_>) {
+    let message = format_args!("no driver allows a size above {}", limits::MAX_ARRAY_LENGTH);
+    report.error("array-size", path, message);
+}
+
 #[derive(Clone, Copy)]
 struct Block<'b> {
     data: &'b DataBlock<'b>,
     census: &'b Census,
+    /// What the driver stores for nil.
+    nil: Content,
 }
 
 impl Block<'_> {
@@ -177,12 +193,39 @@ impl Block<'_> {
         let Some(own) = self.census.entry(report.id.object) else { return };
         let width = self.data.variables.len();
         if let Some(cause) = self.census.misfit(own.master, own.update, width) {
-            report.error(
-                "variable-count",
-                "variables",
-                format_args!("there are {width}, and {cause}"),
-            );
+            let message = format_args!("there are {width}, and {cause}");
+            return report.error("variable-count", "variables", message);
         }
+        let types = self.census.types(own.master, own.update);
+        self.check_types(&self.data.variables, 0, types, "variables", report);
+    }
+
+    /// Checks the `cells` from `first` on, which are variables of these `types`.
+    #[inline]
+    fn check_types(
+        self,
+        cells: &Table<'_, Cell>,
+        first: usize,
+        types: &[Holds],
+        path: impl fmt::Display,
+        report: &mut Report<'_>,
+    ) {
+        for_each_content(cells, |position, content| {
+            if let Some(holds) = types.get(position.wrapping_sub(first))
+                && !holds.admits(content, self.nil)
+            {
+                // Without typechecking, restore_object() puts any value in any variable.
+                let is_checked = report.snapshot.header().typechecking > 0;
+                let severity = if is_checked { Severity::Error } else { Severity::Warning };
+                let message = format_args!("it is declared as {holds}, but holds something else");
+                report.add(
+                    severity,
+                    "variable-type",
+                    &format_args!("{path}[{position}]"),
+                    &message,
+                );
+            }
+        });
     }
 
     fn check_lightweight(self, array: &Array<'_>, path: Item, report: &mut Report<'_>) {
@@ -195,31 +238,50 @@ impl Block<'_> {
             );
         };
         let Some(master) = report.snapshot.referent(report.id.object, master) else { return };
-        // In place of the hidden variable it has its two first elements.
+        let update = update.lightweight_update();
+        // A light-weight object keeps its master and update count in elements 0 and 1, and has no
+        // hidden variable.
         let misfit = match self.census.entry(master).map(|entry| entry.kind) {
             Some(ObjectKind::Master) => {
-                self.census.misfit(master, update.lightweight_update(), array.elements.len() - 1)
+                self.census.misfit(master, update, array.elements.len() - 1)
             }
             _ => Some("its master is a clone"),
         };
-        misfit.into_iter().for_each(|cause| report.error("lightweight-object", path, cause));
+        if let Some(cause) = misfit {
+            return report.error("lightweight-object", path, cause);
+        }
+        let types = self.census.types(master, update);
+        self.check_types(&array.elements, 2, types, format_args!("{path}.elements"), report);
     }
 
     fn check_mapping(self, array: &Array<'_>, path: Item, report: &mut Report<'_>) {
         if !array.elements.len().is_multiple_of(2) {
             return report.error("mapping-order", path, "a key has no value");
         }
-        let (mut previous, mut misplaced) = (None, None);
-        for_each_content(&array.elements, 2, |pair, key| {
-            let is_destructed = |key| report.snapshot.referent(report.id.object, key).is_none();
-            if !matches!(key, Content::Object(key) if is_destructed(key))
-                && previous.replace(key).is_some_and(|previous| !self.may_precede(previous, key))
+        if array.elements.len() / 2 > limits::MAX_ARRAY_LENGTH {
+            report_length(path, report);
+        }
+        let is_destructed = |key| report.snapshot.referent(report.id.object, key).is_none();
+        let mut previous = None;
+        let mut misplaced = None;
+        let mut absent = None;
+        for_each_content(&array.elements, |position, content| {
+            if !position.is_multiple_of(2) {
+                if content == self.nil {
+                    absent.get_or_insert(position / 2);
+                }
+            } else if !matches!(content, Content::Object(key) if is_destructed(key))
+                && previous.replace(content).is_some_and(|key| !self.may_precede(key, content))
             {
-                misplaced.get_or_insert(pair);
+                misplaced.get_or_insert(position / 2);
             }
         });
         if let Some(pair) = misplaced {
             report.error("mapping-order", path, format_args!("key {pair} is out of order"));
+        }
+        if let Some(pair) = absent {
+            let message = format_args!("key {pair} has nil as its value, so it looks absent");
+            report.error("mapping-nil", path, message);
         }
     }
 

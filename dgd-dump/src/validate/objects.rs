@@ -6,12 +6,13 @@ use core::fmt;
 use common_io::Findings;
 use hashbrown::{HashMap, HashSet};
 
+use super::holds::Holds;
 use super::{Item, Report};
 use crate::block::BlockId;
 use crate::object::lightweight_mark;
 use crate::{
     BlockKind, Inherit, Object, ObjectFlags, ObjectId, ObjectKind, Program, Snapshot, VariableMap,
-    VariableSource, version,
+    VariableSource, limits, version,
 };
 
 /// What the checks need of one slot.
@@ -46,6 +47,10 @@ pub(super) struct Census {
     issues: HashMap<(ObjectId, u32), ObjectId>,
     /// The issues of each master that has some, newest first.
     chains: HashMap<ObjectId, Vec<ObjectId>>,
+    /// For a master or an issue, what each variable of its instances may hold.
+    types: HashMap<ObjectId, Vec<Holds>>,
+    /// The variable map of each issue, until its types are known.
+    maps: HashMap<ObjectId, Vec<VariableSource>>,
     knows_all_heirs: bool,
 }
 
@@ -81,9 +86,12 @@ impl Census {
             entries: Vec::with_capacity(snapshot.object_count()),
             issues: HashMap::new(),
             chains: HashMap::new(),
+            types: HashMap::new(),
+            maps: HashMap::new(),
             knows_all_heirs: true,
         };
         let mut names = HashSet::new();
+        let mut has_driver = false;
         for (id, object) in snapshot.objects() {
             let (kind, Object { count, update, .. }) = (object.kind(), object);
             let master = object.master().unwrap_or(id);
@@ -106,6 +114,12 @@ impl Census {
             {
                 report.error("object-name", "name", "the master has no name, or that of another");
             }
+            has_driver |= kind == ObjectKind::Master && object.flags.contains(ObjectFlags::DRIVER);
+        }
+        if !has_driver && !census.entries.is_empty() {
+            let message = "none is flagged as the driver object; unless that was destructed, the \
+                           driver will not treat it as such";
+            findings.warning("driver-object", "objects", message);
         }
         census.check_free_list(snapshot, findings);
         census.follow_issues(snapshot, findings);
@@ -296,6 +310,43 @@ impl Census {
             |source| if let VariableSource::Old(old) = source { u32::from(old) + 1 } else { 0 };
         entry.needed = map.entries.iter().map(needs).max().unwrap_or(0);
         entry.width = map.entries.len().try_into().ok();
+        self.maps.insert(report.id.object, map.entries.iter().collect());
+    }
+
+    pub(super) fn note_types(&mut self, master: ObjectId, types: Vec<Holds>) {
+        self.types.insert(master, types);
+    }
+
+    /// An outdated instance keeps its values when it is upgraded, so each must suit the variable
+    /// that the maps take it to.
+    pub(super) fn pass_types_to_issues(&mut self) {
+        for (&master, chain) in &self.chains {
+            let mut newer = master;
+            for &issue in chain {
+                let (Some(map), Some(wanted)) = (self.maps.remove(&issue), self.types.get(&newer))
+                else {
+                    break;
+                };
+                let mut types = alloc::vec![Holds::Anything; map.len()];
+                for (source, &holds) in map.iter().zip(wanted) {
+                    if let VariableSource::Old(old) = *source
+                        && let Some(slot) = types.get_mut(usize::from(old))
+                    {
+                        *slot = holds;
+                    }
+                }
+                self.types.insert(issue, types);
+                newer = issue;
+            }
+        }
+    }
+
+    /// What the first variables of an instance of `master` at `update` may hold.
+    #[inline]
+    pub(super) fn types(&self, master: ObjectId, update: u32) -> &[Holds] {
+        self.version_of(master, update)
+            .and_then(|id| self.types.get(&id))
+            .map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn finish(&self, snapshot: &Snapshot<'_>, findings: &mut Findings) {
@@ -384,10 +435,34 @@ fn check_record(object: &Object, report: &mut RecordReport<'_>) {
     if kind != ObjectKind::Free && object.index != id && !may_name_its_master {
         report.error("object-index", "index", format_args!("it is {}, not the slot", object.index));
     }
+    if kind == ObjectKind::Master
+        && let Some(cause) = snapshot.stored_name(id).and_then(|name| name_fault(name))
+    {
+        report.error("object-name", "name", cause);
+    }
+    if kind == ObjectKind::Clone && object.first_control_sector.is_some() {
+        report.error("block-kind", "first_control_sector", "a clone has no control block");
+    }
+    if kind == ObjectKind::Destructed && object.first_data_sector.is_some() {
+        report.error("block-kind", "first_data_sector", "a destructed object has no data block");
+    }
     let is_linked =
         || object.flags.contains(ObjectFlags::COMPILED) && snapshot.find_precompiled(id).is_some();
     if object.may_have(BlockKind::Control) && object.first_control_sector.is_none() && !is_linked()
     {
         report.error("block-kind", "first_control_sector", "the control block is missing");
+    }
+}
+
+/// Why the driver cannot find a master by this stored name, if it cannot.
+fn name_fault(name: &[u8]) -> Option<&'static str> {
+    if name.len() > limits::MAX_DRIVER_NAME_LENGTH {
+        Some("it is longer than the driver's buffers")
+    } else if name.contains(&b'#') {
+        Some("it has a #, which marks a clone")
+    } else if name.split(|&byte| byte == b'/').any(|part| matches!(part, b"" | b"." | b"..")) {
+        Some("a part of it is empty, . or .., so no path resolves to it")
+    } else {
+        None
     }
 }

@@ -1,66 +1,50 @@
-//! Programs: their tables, their symbol hashes, and what their code names.
+//! Programs: their own tables and their symbol hashes.
 
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Item, Report};
-use crate::code::{BaseType, Cases, Operation, StringRef};
-use crate::programs::{Declarations, Programs};
+use super::code::Verifier;
+use super::holds::Holds;
+use super::names::Names;
+use super::{Item, Report, header, inherits};
+use crate::code::{BaseType, Class, Tracer, Vm};
+use crate::programs::Programs;
 use crate::{Call, Program, Symbol, symbol_hash};
 
-/// No byte of code or of a table can name a later entry of the inherit table.
-const REACHABLE_INHERITS: usize = 256;
-
-pub(super) fn check(program: &Program<'_>, programs: &mut Programs<'_>, report: &mut Report<'_>) {
-    let version = report.snapshot.header().version;
-    let own = Arc::new(Declarations::of_program(program));
-    let entries = 0..own.inherits.len().min(REACHABLE_INHERITS);
-    let inherited = entries.map(|entry| programs.inherited(&own, entry).ok()).collect();
-    let tables = Tables { own, inherited, version };
-    tables.check_names(report);
-    tables.check_variables(program, report);
-    tables.check_symbols(program, programs, report);
-    match report.snapshot.stored_text(program) {
-        Ok(text) => text.check(
-            |operation| tables.missing_operand(operation),
-            |function, code, error| report.error(code, Item("code", function), error.cause()),
-        ),
-        Err(error) => report.error("undecodable-code", "code", error),
+/// Gives what each variable of an instance may hold, as far as that is known.
+pub(super) fn check(
+    program: &Program<'_>,
+    programs: &mut Programs<'_>,
+    tracer: &mut Tracer,
+    report: &mut Report<'_>,
+) -> Vec<Holds> {
+    let text = match report.snapshot.stored_text(program) {
+        Ok(text) => text,
+        Err(error) => {
+            report.error("undecodable-code", "code", error);
+            return Vec::new();
+        }
+    };
+    let vm = text.dialect().vm();
+    let is_recompiled = header::is_recompiled(report.snapshot.header());
+    if is_recompiled && vm < Vm::V2_1 {
+        let cause = "the header's flag says that all code is recompiled";
+        report.error("legacy-code", "flags", format_args!("{cause}, but this is for VM {vm}"));
     }
+    let names = Names::new(program, vm, programs);
+    names.check_names(report);
+    names.check_classes(program, report);
+    names.check_exports(program, report);
+    names.check_symbols(program, programs, report);
+    let mut verifier = Verifier { names: &names, tracer, is_recompiled };
+    for (position, (function, definition)) in text.functions().zip(&program.functions).enumerate() {
+        verifier.check(function, definition, Item("code", position), report);
+    }
+    inherits::check(program, &names, report)
 }
 
-struct Tables {
-    own: Arc<Declarations>,
-    /// `None` for a program that cannot be read, which is reported elsewhere.
-    inherited: Vec<Option<Arc<Declarations>>>,
-    version: u8,
-}
-
-impl Tables {
-    /// Whether the table whose length `length` gives has `index`, in the program at `entry`.
-    #[inline]
-    fn has(
-        &self,
-        entry: Option<usize>,
-        index: impl Into<usize>,
-        length: fn(&Declarations) -> usize,
-    ) -> bool {
-        let program = entry.and_then(|entry| self.inherited.get(entry));
-        program.is_some_and(|program| {
-            program.as_ref().is_none_or(|program| index.into() < length(program))
-        })
-    }
-
-    fn has_string(&self, string: StringRef) -> bool {
-        self.has(Some(string.inherit.into()), string.index, Declarations::string_count)
-    }
-
-    fn has_function(&self, entry: Option<usize>, function: u8) -> bool {
-        self.has(entry, function, |program| program.functions.len())
-    }
-
+impl Names {
     fn check_names(&self, report: &mut Report<'_>) {
         let own = &self.own;
         let functions =
@@ -91,25 +75,26 @@ impl Tables {
         }
     }
 
-    fn check_variables(&self, program: &Program<'_>, report: &mut Report<'_>) {
-        let count = usize::from(program.variable_count);
-        for (position, (inherit, inherited)) in
-            self.own.inherits.iter().zip(&self.inherited).enumerate()
-        {
-            let own = inherited.as_ref().map_or(0, |inherited| inherited.variables.len());
-            if usize::from(inherit.variable_offset) + own > count {
-                let message = format_args!("its variables end after the program's {count}");
-                report.error("variable-count", Item("inherits", position), message);
-            }
-        }
+    fn check_classes(&self, program: &Program<'_>, report: &mut Report<'_>) {
         let classes =
             self.own.variables.iter().filter(|variable| variable.declared.base == BaseType::CLASS);
         if classes.count() != program.class_names.len() {
-            report.error(
-                "program-index",
-                "class_names",
-                "there must be one for each variable of a class",
-            );
+            let message = "there must be one for each variable of a class";
+            report.error("program-index", "class_names", message);
+        }
+    }
+
+    /// Each function that the program defines for others to call must have a symbol.
+    fn check_exports(&self, program: &Program<'_>, report: &mut Report<'_>) {
+        let mut exported = FixedBitSet::with_capacity(1 << u8::BITS);
+        let is_own = |symbol: &Symbol| usize::from(symbol.inherit) + 1 == self.own.inherits.len();
+        exported.extend(program.symbols.iter().filter(is_own).map(|symbol| symbol.function.into()));
+        for (position, function) in program.functions.iter().enumerate() {
+            if !function.class.intersects(Class::PRIVATE | Class::UNDEFINED)
+                && !exported.contains(position)
+            {
+                report.error("symbol-chain", Item("functions", position), "it has no symbol");
+            }
         }
     }
 
@@ -161,45 +146,5 @@ impl Tables {
                 "the hash of its name does not lead here",
             );
         }
-    }
-
-    /// What an operation names that is not there, if anything.
-    #[inline(always)]
-    fn missing_operand(&self, operation: &Operation) -> Option<&'static str> {
-        use Operation as Op;
-        let own = &*self.own;
-        let entry = |operand| own.entry(operand, self.version);
-        let (is_there, what) = match *operation {
-            Op::PushString { index } => (usize::from(index) < own.string_count(), "string"),
-            Op::PushNearString { inherit, index } => {
-                (self.has_string(StringRef { inherit, index: index.into() }), "string")
-            }
-            Op::PushFarString { string } | Op::Instanceof { class: string } => {
-                (self.has_string(string), "string")
-            }
-            Op::Switch { ref table } => {
-                let Cases::Strings { cases, .. } = &table.cases else { return None };
-                (cases.iter().all(|case| self.has_string(case.value)), "string")
-            }
-            Op::PushGlobal { variable }
-            | Op::PushGlobalLvalue { variable, .. }
-            | Op::StoreGlobal { variable }
-            | Op::StoreGlobalIndex { variable } => {
-                (usize::from(variable) < own.variables.len(), "variable")
-            }
-            Op::PushFarGlobal { inherit, variable }
-            | Op::PushFarGlobalLvalue { inherit, variable, .. }
-            | Op::StoreFarGlobal { inherit, variable }
-            | Op::StoreFarGlobalIndex { inherit, variable } => {
-                (self.has(entry(inherit), variable, |program| program.variables.len()), "variable")
-            }
-            Op::CallAfunc { function, .. } => (self.has_function(Some(0), function), "function"),
-            Op::CallDfunc { inherit, function, .. } => {
-                (self.has_function(entry(inherit), function), "function")
-            }
-            Op::CallFunc { call, .. } => (own.call(call).is_some(), "call"),
-            _ => return None,
-        };
-        (!is_there).then_some(what)
     }
 }

@@ -8,19 +8,21 @@ use super::{Item, Report};
 use crate::swap::reader::SectorList;
 use crate::{Sector, Snapshot, limits};
 
-pub(super) struct Ownership {
+pub(super) struct Ownership<'s> {
     /// The logical sectors that are free or in a block.
     logical: FixedBitSet,
     /// The physical sectors in a block, of the file itself and of its secondary.
     physical: [FixedBitSet; 2],
+    /// The secondary, if it is attached and its tables can be read.
+    secondary: Option<Snapshot<'s>>,
     /// How many more sectors the blocks may claim.
     budget: usize,
     knows_all_blocks: bool,
 }
 
-impl Ownership {
+impl<'s> Ownership<'s> {
     /// Starts with the free list.
-    pub(super) fn new(snapshot: &Snapshot<'_>, findings: &mut Findings) -> Self {
+    pub(super) fn new(snapshot: &'s Snapshot<'s>, findings: &mut Findings) -> Self {
         let swap = snapshot.swap();
         let mut logical = FixedBitSet::with_capacity(swap.logical_count());
         let (mut next, mut length) = (swap.first_free, 0);
@@ -38,7 +40,8 @@ impl Ownership {
             findings.error("sector-free-list", "swap.free_count", message);
         }
         let budget = (swap.logical_count() + 1).saturating_mul(limits::MAX_SECTOR_REUSE);
-        Self { logical, physical: Default::default(), budget, knows_all_blocks: true }
+        let secondary = snapshot.secondary.as_ref().and_then(|file| crate::parse(&file.0).ok());
+        Self { logical, physical: Default::default(), secondary, budget, knows_all_blocks: true }
     }
 
     /// Takes the sectors of a block. Tells whether it is still worth reading on.
@@ -49,7 +52,11 @@ impl Ownership {
         report: &mut Report<'_>,
     ) -> bool {
         self.knows_all_blocks &= is_whole;
-        let physical = &mut self.physical[usize::from(report.snapshot.is_in_secondary(report.id))];
+        let is_in_secondary = report.snapshot.is_in_secondary(report.id);
+        if is_in_secondary {
+            self.check_places_in_secondary(list, report);
+        }
+        let physical = &mut self.physical[usize::from(is_in_secondary)];
         for (position, (&sector, &place)) in list.logical.iter().zip(&list.physical).enumerate() {
             physical.grow(to_usize(place) + 1);
             // The map was asked for each of these sectors, so they are within the set.
@@ -63,6 +70,18 @@ impl Ownership {
         }
         self.budget = self.budget.saturating_sub(list.logical.len());
         self.budget > 0
+    }
+
+    /// The driver goes by the partial snapshot's map, which copies that of the right secondary.
+    fn check_places_in_secondary(&self, list: &SectorList, report: &mut Report<'_>) {
+        let Some(secondary) = &self.secondary else { return };
+        let mut places = list.logical.iter().zip(&list.physical);
+        let moved =
+            places.position(|(&sector, &place)| secondary.swap().look_up(sector) != Some(place));
+        if let Some(position) = moved {
+            let message = "the secondary has it in another place, so it is of another generation";
+            report.error("secondary-generation", Item("sectors", position), message);
+        }
     }
 
     pub(super) fn finish(&self, findings: &mut Findings) {

@@ -23,7 +23,7 @@ fn state(snapshot: &Snapshot<'_>) -> Vec<String> {
 fn written_state(snapshot: &Snapshot<'_>) -> Vec<String> {
     let bytes = snapshot.to_vec().unwrap();
     let read = dgd_dump::parse(&bytes).unwrap();
-    assert!(!read.validate().has_errors(), "{}", read.validate());
+    crate::assert_sound(&read);
     assert_eq!((read.is_partial(), read.generation_count()), (false, 1));
     state(&read)
 }

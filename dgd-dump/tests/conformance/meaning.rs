@@ -57,8 +57,7 @@ fn facts() {
 #[test]
 fn no_real_snapshot_has_an_error() {
     check_each("facts.json", |_, snapshot| {
-        let findings = snapshot.validate();
-        assert!(!findings.has_errors(), "{findings}");
+        crate::assert_sound(snapshot);
     });
 }
 

@@ -95,3 +95,10 @@ pub fn with_second_generation(file: &[u8]) -> Vec<u8> {
     both.extend(&header[..size]);
     both
 }
+
+/// The severity and code of each finding, as in `error[no-return]`.
+pub fn verdict(world: &Snapshot<'_>) -> String {
+    let findings = world.validate().to_string();
+    let codes = findings.lines().filter_map(|line| line.split(' ').next());
+    codes.collect::<Vec<_>>().join(" ")
+}

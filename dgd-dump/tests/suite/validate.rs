@@ -170,7 +170,7 @@ fn operands() {
         Operation::CallDfunc { inherit: 1, function: 0, arguments: 0 },
         Operation::CallFunc { call: 200, arguments: 0 },
     ] {
-        assert_eq!(with_operation(operation.clone()), ["operand-range"].into(), "{operation:?}");
+        assert!(with_operation(operation.clone()).contains("operand-range"), "{operation:?}");
     }
     assert_eq!(with_operation(Operation::Jump { target: Target(0) }), [].into());
     let jump_zero_to_1 = u64::from_le_bytes([24, 0, 1, 0, 0, 0, 0, 0]);
