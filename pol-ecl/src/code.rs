@@ -27,7 +27,7 @@ mod operand;
 use common_io::{Result, error, fit};
 
 pub(crate) use dialect::Form;
-pub(crate) use effect::{Control, Locals};
+pub(crate) use effect::{Control, Effect, Locals};
 pub(crate) use encoding::INSTRUCTION_SIZE;
 pub use ids::{MemberId, MethodId};
 pub use instruction::{Instruction, Spare};

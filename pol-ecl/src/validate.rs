@@ -3,6 +3,7 @@
 mod code;
 mod constants;
 mod debug;
+mod loops;
 mod paths;
 mod usage;
 
@@ -29,6 +30,7 @@ impl Script<'_> {
         validator.classes();
         validator.instructions();
         let flow = validator.paths();
+        validator.loops(&flow);
         validator.unfinished_declarations(&flow);
         validator.wrong_constants(&flow);
         validator.findings

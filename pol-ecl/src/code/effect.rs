@@ -1,7 +1,6 @@
 //! What each instruction does to the stack, the locals and the order of execution.
 
 use super::Opcode;
-use super::opcode::DEFINITIONS;
 
 /// The part of an instruction's effect that its opcode decides. It is the same in every version.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,11 +55,11 @@ pub(crate) enum Control {
     Undefined,
 }
 
-static EFFECTS: [Effect; DEFINITIONS.len()] = {
-    let mut effects = [Effect::new(0, 0); DEFINITIONS.len()];
+static EFFECTS: [Effect; Opcode::COUNT] = {
+    let mut effects = [Effect::new(0, 0); Opcode::COUNT];
     let mut index = 0;
     while index < effects.len() {
-        effects[index] = Effect::of(DEFINITIONS[index].opcode);
+        effects[index] = Effect::of(Opcode::at(index));
         index += 1;
     }
     effects
@@ -100,7 +99,7 @@ impl Effect {
         Self { control, ..self }
     }
 
-    const fn of(opcode: Opcode) -> Self {
+    pub(crate) const fn of(opcode: Opcode) -> Self {
         use Opcode::*;
         match opcode {
             Statement => Self::new(0, 0),

@@ -282,6 +282,14 @@ opcodes! {
 }
 
 impl Opcode {
+    /// How many there are, for tables by opcode.
+    pub(crate) const COUNT: usize = DEFINITIONS.len();
+
+    /// The opcode at `index` of such a table.
+    pub(crate) const fn at(index: usize) -> Self {
+        DEFINITIONS[index].opcode
+    }
+
     /// The name in listings and JSON.
     #[inline]
     pub fn name(self) -> &'static str {

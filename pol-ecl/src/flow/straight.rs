@@ -1,54 +1,102 @@
 //! A short cut through the commonest instructions, which reads their bytes without decoding them.
 
 use super::{Frame, Survey};
-use crate::Address;
-use crate::code::{Control, INSTRUCTION_SIZE, Locals, ModuleFunctionId};
-use crate::{Opcode, Version};
+use crate::code::{Control, Effect, INSTRUCTION_SIZE, Locals, ModuleFunctionId};
+use crate::{Address, Opcode};
+
+/// An [`Effect`] as numbers, so that applying it takes no branch that is hard to predict.
+#[derive(Clone, Copy)]
+struct Step {
+    pops: u8,
+    pushes: u8,
+    creates: u8,
+    /// Whether the type byte counts more values to pop.
+    is_method_call: bool,
+    /// Whether the offset is a slot.
+    has_slot: bool,
+    /// Whether it is a number of locals to drop.
+    leaves: bool,
+}
+
+/// By opcode; `None` for those that the short cut does not pass.
+static STEPS: [Option<Step>; Opcode::COUNT] = {
+    let mut steps = [None; Opcode::COUNT];
+    let mut index = 0;
+    while index < steps.len() {
+        steps[index] = Step::of(Opcode::at(index));
+        index += 1;
+    }
+    steps
+};
+
+impl Step {
+    const fn of(opcode: Opcode) -> Option<Self> {
+        let Effect { pops, pushes, is_counted, locals, control } = Effect::of(opcode);
+        let is_method_call = matches!(opcode, Opcode::CallMethod | Opcode::CallMethodId);
+        let has_count = !is_counted || is_method_call || matches!(opcode, Opcode::CallModule);
+        if !has_count || !matches!(control, Control::Next) {
+            return None;
+        }
+        let step =
+            Self { pops, pushes, creates: 0, is_method_call, has_slot: false, leaves: false };
+        match locals {
+            Locals::Untouched => Some(step),
+            Locals::Slot => Some(Self { has_slot: true, ..step }),
+            Locals::Creates(creates) => Some(Self { creates, ..step }),
+            Locals::Leaves => Some(Self { leaves: true, ..step }),
+            Locals::Steps(_) | Locals::NewFrame | Locals::Call => None,
+        }
+    }
+}
 
 impl Survey<'_> {
-    /// Passes sound instructions from `address` on that change nothing but the depth, and shows
-    /// each to `enter`. Gives the first that it leaves: at the latest `limit`, or the last before
-    /// an entry or the end.
+    /// Passes sound instructions from `address` on that go to the next, and shows each to `enter`.
+    /// Gives the first that it leaves, at the latest that at `limit`.
     #[inline]
     pub(super) fn pass(
         &self,
         mut address: Address,
-        limit: Address,
+        limit: usize,
         mut frame: Frame,
         mut enter: impl FnMut(Address, Frame),
     ) -> (Address, Frame) {
         let Some((bytes, &version)) = self.code.as_stored().filter(|_| !frame.is_calling) else {
             return (address, frame);
         };
-        let stored = bytes.as_chunks().0;
-        let entry = self.entry_behind(address).map_or(usize::MAX, |(entry, _)| entry.index());
-        let end = entry.min(stored.len()).saturating_sub(1).min(limit.index());
-        for &bytes in stored.get(address.index()..end).unwrap_or_default() {
-            let Some(depth) = self.depth_behind(bytes, version, frame) else { break };
+        for &bytes in bytes.as_chunks().0.get(address.index()..limit).unwrap_or_default() {
+            let opcode = Opcode::from_number(bytes[1], version);
+            let Some(after) = self.frame_behind(opcode, bytes, frame) else { break };
             enter(address, frame);
-            frame.depth = depth;
+            frame = after;
             address.0 += 1;
         }
         (address, frame)
     }
 
     #[inline]
-    fn depth_behind(
+    fn frame_behind(
         &self,
-        [function, number, low, high, module]: [u8; INSTRUCTION_SIZE],
-        version: Version,
+        opcode: Opcode,
+        [type_byte, _, low, high, module]: [u8; INSTRUCTION_SIZE],
         frame: Frame,
-    ) -> Option<u32> {
-        let opcode = Opcode::from_number(number, version);
-        let effect = opcode.effect();
-        let pops = match (effect.control, effect.locals, effect.is_counted) {
-            (Control::Next, Locals::Untouched, false) => effect.pops,
-            (_, Locals::Slot, _) if u16::from_le_bytes([low, high]) < frame.locals => effect.pops,
-            _ if opcode == Opcode::CallModule => {
-                self.arguments_of(ModuleFunctionId { module, function })?
+    ) -> Option<Frame> {
+        let step = STEPS[opcode as usize]?;
+        let offset = u16::from_le_bytes([low, high]);
+        let arguments = match opcode {
+            Opcode::CallModule => {
+                self.arguments_of(ModuleFunctionId { module, function: type_byte })?
             }
-            _ => return None,
+            _ => type_byte * u8::from(step.is_method_call),
         };
-        frame.depth.checked_sub(pops.into())?.checked_add(effect.pushes.into())
+        if step.has_slot & (offset >= frame.locals) {
+            return None;
+        }
+        let depth = frame.depth.checked_sub(u32::from(step.pops) + u32::from(arguments))?;
+        let locals = frame.locals.checked_sub(offset * u16::from(step.leaves))?;
+        Some(Frame {
+            depth: depth.checked_add(step.pushes.into())?,
+            locals: locals.checked_add(step.creates.into())?,
+            ..frame
+        })
     }
 }

@@ -1,10 +1,12 @@
 //! Applying each instruction to the frame.
 
+use core::ops::Range;
+
 use common_io::flow::{Code, Exits, Fault, Flow, Trail};
 
 use super::{Frame, Misstep, Survey};
 use crate::code::{Control, Locals};
-use crate::{Address, Instruction, Operand};
+use crate::{Address, Instruction, Opcode, Operand};
 
 /// Is told of each misstep, and of its address.
 type Report<'r> = &'r mut dyn FnMut(Address, Misstep);
@@ -22,7 +24,7 @@ impl Survey<'_> {
     /// both is one straight run, which needs no memory.
     pub(crate) fn walk(&self, last: Address, report: Report<'_>) -> Flow<Frame> {
         let last = last.max(self.last_junction.ahead(1));
-        let mut walk = Walk { survey: self, last, report };
+        let mut walk = Walk { survey: self, last, stretch: 0..0, report };
         let mut flow = Flow::new();
         let entries = self.entries.iter().map(|&(address, frame)| (address.index(), frame));
         flow.walk(&mut walk, self.code.len().min(last.index().saturating_add(1)), entries);
@@ -51,10 +53,11 @@ impl Survey<'_> {
         };
         match opcode.effect().control {
             Control::Next => Ok((Some(after), None)),
-            Control::Jump => match self.cases.get(&address) {
+            Control::Jump if opcode == Opcode::Case => match self.cases.get(&address) {
                 Some(&Err(misstep)) => Err(misstep),
                 _ => Ok((None, Some(after))),
             },
+            Control::Jump => Ok((None, Some(after))),
             Control::Branch => Ok((Some(after), Some(after))),
             Control::ShortCut => Ok((Some(after), Some(frame))),
             Control::EnterLoop => Ok((Some(after), Some(Frame { locals: frame.locals, ..after }))),
@@ -100,6 +103,8 @@ struct Walk<'w> {
     survey: &'w Survey<'w>,
     /// The flow stops at this address, and [`finish`](Self::finish) goes on from it.
     last: Address,
+    /// The addresses that [`stretch_end`](Self::stretch_end) was last found for.
+    stretch: Range<usize>,
     report: Report<'w>,
 }
 
@@ -120,12 +125,26 @@ impl Walk<'_> {
         (next, jump)
     }
 
+    /// The first entry behind `address`, or the end of the code.
     #[inline]
-    fn obstacle_behind(&self, address: Address, frame: Frame) -> Option<Misstep> {
+    fn stretch_end(&mut self, address: Address) -> usize {
+        if !self.stretch.contains(&address.index()) {
+            let entry = self.survey.entry_behind(address);
+            let end = entry.map_or(usize::MAX, |(entry, _)| entry.index());
+            self.stretch = address.index()..end.min(self.survey.code.len());
+        }
+        self.stretch.end
+    }
+
+    #[inline]
+    fn obstacle_behind(&mut self, address: Address, frame: Frame) -> Option<Misstep> {
         let next = address.ahead(1);
+        if next.index() != self.stretch_end(address) {
+            return None;
+        }
         match self.survey.entry_behind(address) {
             _ if next.index() == self.survey.code.len() => Some(Misstep::RunsOff),
-            Some((entry, other)) if entry == next && !other.shares_function(frame) => {
+            Some((entry, other)) if !other.shares_function(frame) => {
                 Some(Misstep::FallsThrough { into: entry })
             }
             _ => None,
@@ -136,7 +155,8 @@ impl Walk<'_> {
     fn finish(&mut self, mut frame: Frame) {
         let mut address = self.last;
         loop {
-            (address, frame) = self.survey.pass(address, Address(u32::MAX), frame, |_, _| ());
+            let limit = self.stretch_end(address).saturating_sub(1);
+            (address, frame) = self.survey.pass(address, limit, frame, |_, _| ());
             let Some(instruction) = self.survey.code.get(address.index()) else { return };
             let (Some(after), _) = self.ways(address, instruction, frame) else { return };
             (address, frame) = (address.ahead(1), after);
@@ -191,7 +211,9 @@ impl Code for Walk<'_> {
     #[inline]
     fn pass(&mut self, index: usize, frame: Frame, mut trail: Trail<'_, Frame>) -> (usize, Frame) {
         let enter = |address: Address, frame| trail.enter(address.index(), frame);
-        let (address, frame) = self.survey.pass(address_of(index), self.last, frame, enter);
+        // The last instruction of a stretch may fall out of its function.
+        let limit = self.stretch_end(address_of(index)).saturating_sub(1).min(self.last.index());
+        let (address, frame) = self.survey.pass(address_of(index), limit, frame, enter);
         (address.index(), frame)
     }
 }

@@ -58,8 +58,7 @@ impl Validator<'_> {
 
     fn uses(&self, flow: &Flow<Frame>, users: &[u8]) -> Vec<Use> {
         let ends: Vec<_> = memchr::memchr_iter(0, self.data).map(|nul| nul + 1).collect();
-        let instructions = self.script.instructions().take(flow.end());
-        let uses = instructions.filter_map(|(address, instruction)| {
+        let uses = self.walked(flow).filter_map(|(address, instruction)| {
             let opcode = instruction.opcode;
             let (offset, kind) = instruction.constant_place()?;
             let start = offset.index();

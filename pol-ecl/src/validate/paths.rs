@@ -4,10 +4,11 @@ use common_io::flow::Flow;
 
 use super::Validator;
 use super::code::{At, REACH};
+use crate::code::Instructions;
 use crate::flow::{Frame, Misstep};
 use crate::{Address, Opcode};
 
-impl Validator<'_> {
+impl<'s> Validator<'s> {
     /// Gives the frames of all instructions that an operand can name.
     pub(super) fn paths(&mut self) -> Flow<Frame> {
         let findings = &mut self.findings;
@@ -30,12 +31,18 @@ impl Validator<'_> {
         flow
     }
 
+    /// The instructions whose frames `flow` has kept.
+    pub(super) fn walked(&self, flow: &Flow<Frame>) -> Instructions<'s> {
+        let end = Address::from_index(flow.end()).unwrap_or_default();
+        Instructions::new(self.code).between(Address(0), end)
+    }
+
     /// The value that an `end` finds is the result, unless it is a variable that a declaration has
     /// left there statements ago.
     pub(super) fn unfinished_declarations(&mut self, flow: &Flow<Frame>) {
         let opcode_at = |index| self.code.get(index).map(|instruction| instruction.opcode);
         let mut statement = 0;
-        for (address, _) in self.script.instructions().having(|opcode| opcode == Opcode::End) {
+        for (address, _) in self.walked(flow).having(|opcode| opcode == Opcode::End) {
             let depth_at = |index| flow.state_at(index).map(Frame::depth);
             let since = core::mem::replace(&mut statement, address.index());
             if depth_at(address.index()) == Some(1)

@@ -43,23 +43,22 @@ impl Usage {
 
     /// The number of users of each byte of `data`, up to 255.
     pub(super) fn users(&self, data: &[u8]) -> Vec<u8> {
-        let mut users = vec![0_u8; self.0.len()];
-        let mut strings = 0_u8;
-        for (offset, (starts, &byte)) in self.0.iter().zip(data).enumerate() {
-            strings = strings.saturating_add(starts.strings);
-            let mut add = |count: u8, size| {
-                if count > 0 {
-                    let covered = users[offset..].iter_mut().take(size);
-                    covered.for_each(|users| *users = users.saturating_add(count));
-                }
-            };
-            add(strings.saturating_add(starts.records), 1);
-            add(starts.integers, size_of::<i32>());
-            add(starts.doubles, size_of::<f64>());
+        let before = |offset: usize, size| {
+            offset.checked_sub(size).map_or(Starts::default(), |start| self.0[start])
+        };
+        let mut numbers = 0_u32;
+        let mut strings = 0_u32;
+        let users = self.0.iter().zip(data).enumerate().map(|(offset, (starts, &byte))| {
+            numbers += u32::from(starts.integers) + u32::from(starts.doubles);
+            numbers -= u32::from(before(offset, size_of::<i32>()).integers);
+            numbers -= u32::from(before(offset, size_of::<f64>()).doubles);
+            strings += u32::from(starts.strings);
+            let users = numbers + strings + u32::from(starts.records);
             if byte == 0 {
                 strings = 0;
             }
-        }
-        users
+            u8::try_from(users).unwrap_or(u8::MAX)
+        });
+        users.collect()
     }
 }

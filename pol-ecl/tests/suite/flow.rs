@@ -148,6 +148,29 @@ fn locals_must_exist() {
 }
 
 #[test]
+fn a_foreach_keeps_its_iterator() {
+    let setting = |slot| {
+        let body = format!("long; set_local {slot}");
+        format!("get_arg; long; foreach_init 5; {body}; foreach_step 3; leave 3; end")
+    };
+    let nested = "long; foreach_init 8; long; foreach_init 6; long; set_local 1; foreach_step 4; \
+                  leave 3; foreach_step 2; end";
+    let behind = "long; foreach_init 2; foreach_step 2; leave 3; get_arg; get_arg; long; \
+                  set_local 1; end";
+    assert_verdicts(
+        Version::V12,
+        &[
+            (&setting(1), ""),
+            (&setting(2), "loop-state code[4]"),
+            (&setting(3), ""),
+            (nested, "loop-state code[5]"),
+            (behind, ""),
+            ("get_arg; get_arg; get_arg; foreach_step 3; end", "loop-state code[3]"),
+        ],
+    );
+}
+
+#[test]
 fn functions_are_entered_by_calls_and_left_by_returns() {
     let call = "long; new_frame; call_user 4; end";
     let rules = [

@@ -113,6 +113,14 @@ fn member_operators_are_doubted_from_version_3_to_10() {
 }
 
 #[test]
+fn a_part_of_an_instruction_is_doubted() {
+    let mut script = raw(Version::V12, [Opcode::End.into()], DATA);
+    let Section::Code(code) = &mut script.sections_mut()[0] else { panic!("the code is first") };
+    code.remainder = vec![0].into();
+    assert_eq!(codes(&script.validate()), ["warning[code-size]"]);
+}
+
+#[test]
 fn a_name_of_the_server_is_an_identifier() {
     let verdict = |module, function| {
         let mut script = raw(Version::V12, [Opcode::End.into()], DATA);
@@ -188,6 +196,10 @@ fn debug_files_are_checked_alone_and_against_their_script() {
     assert_eq!(verdict(|debug| debug.functions[0].last = Address(99)), ["error[function-range]"]);
     assert_eq!(verdict(|debug| debug.functions[0].first.0 += 1), ["warning[debug-functions]"]);
     assert_eq!(verdict(|debug| debug.trailing = vec![0].into()), ["warning[trailing-bytes]"]);
+    let renamed = |debug: &mut DebugInfo<'_>| {
+        debug.blocks.iter_mut().for_each(|block| block.locals = ["n"].into_iter().collect());
+    };
+    assert_eq!(verdict(renamed), ["warning[debug-names]"]);
     assert_eq!(verdict(|debug| debug.globals.clear()), ["error[debug-mismatch]"]);
     assert_eq!(verdict(|debug| debug.version = DebugVersion::V2), ["warning[debug-version]"]);
     let other = DebugInfo::parse(CLASSES_DEBUG).unwrap();
