@@ -42,6 +42,7 @@ fn parse_records(layout: Layout, bytes: &[u8]) {
         ));
         for located in Code::new(set, bytes).instructions() {
             black_box((located.operands().count(), located.literal(), located.target()));
+            black_box(located.effect());
             let instruction = located.instruction();
             assert_eq!(Instruction::from_text(set, &instruction.to_string()).unwrap(), instruction);
         }
@@ -89,6 +90,9 @@ fn read(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
         ));
         black_box(smalltalk.large_integer(object).map(|integer| integer.to_i128()));
         black_box(smalltalk.as_context(object).map(|context| context.values().count()));
+        black_box(
+            object.as_method().map(|method| method.flow().map(|it| it.greatest_depth()).ok()),
+        );
         black_box(addresses.oop(object.id()).map(|oop| addresses.object_at(oop)));
     }
     Ok(())

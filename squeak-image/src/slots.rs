@@ -26,6 +26,14 @@ impl<'i> Slots<'i> {
         Self(Source::Owned(values.iter()))
     }
 
+    /// The word that the input has for a slot, which is quicker to get than its value. Within one
+    /// image, equal words are equal values.
+    #[inline]
+    pub(crate) fn stored_word(&self, index: usize) -> Option<u64> {
+        let Source::Stored { heap, words, .. } = self.0 else { return None };
+        heap.layout.word(words.get(index.checked_mul(heap.layout.word_size())?..)?)
+    }
+
     /// Whether the input's index vouches for every slot, which is quicker than decoding them.
     #[inline(always)]
     pub(crate) fn are_sound_in_input(&self) -> bool {

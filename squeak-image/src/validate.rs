@@ -35,6 +35,7 @@ impl Image<'_> {
             rooted_classes: HashMap::new(),
             counters: Vec::new(),
             analysis: Analysis::default(),
+            recent_bindings: alloc::vec![None; code::RECENT_BINDINGS],
             has_block_copy: smalltalk.has_block_copy(),
             vital_classes: HashSet::new(),
             contradicted_classes: HashSet::new(),
@@ -86,6 +87,8 @@ struct Validator<'s, 'i> {
     contradicted_classes: HashSet<ObjectId>,
     counters: Vec<contexts::Counter>,
     analysis: Analysis,
+    /// Words of the input that are known to refer to bindings.
+    recent_bindings: Vec<Option<u64>>,
     has_block_copy: bool,
     /// The number of run queues.
     priorities: Option<usize>,

@@ -47,6 +47,15 @@ impl Effect {
         };
         Some(Self { pops, pushes })
     }
+
+    /// The effect of `opcode`, if no operand bears on it.
+    pub(super) const fn fixed(opcode: Opcode) -> Option<Self> {
+        match opcode {
+            PopIntoArray | PushClosure | PushFullClosure | Send | SendSuper | SendSpecial
+            | CallPrimitive => None,
+            _ => Self::of(opcode, [0; 3]),
+        }
+    }
 }
 
 /// All that there is to know of an instruction of one byte that only goes on to the next.

@@ -2,7 +2,7 @@
 //!
 //! An instruction has at most four bytes. They are handled as one number, the first byte highest.
 
-use super::{Opcode, Role};
+use super::{Effect, Opcode, Role};
 
 pub(super) const MAX_OPERANDS: usize = 4;
 
@@ -31,6 +31,8 @@ impl Operand {
 pub(super) struct Form {
     pub(super) opcode: Opcode,
     pub(super) role: Role,
+    /// Its effect on the stack, if that is the same for all operands.
+    pub(super) fixed_effect: Option<Effect>,
     pub(super) first_byte: u8,
     /// How many values of the first byte belong to the form.
     pub(super) span: u8,
@@ -59,6 +61,7 @@ pub(super) const fn form(first: u8, last: u8, size: u8, opcode: Opcode, given: &
     Form {
         opcode,
         role: opcode.role(),
+        fixed_effect: Effect::fixed(opcode),
         first_byte: first,
         span: last - first + 1,
         variant: 0,

@@ -56,6 +56,11 @@ impl Located {
         self.form.opcode
     }
 
+    #[inline]
+    pub(super) fn role(&self) -> Role {
+        self.form.role
+    }
+
     /// The instruction alone, without the effect of prefixes.
     #[inline(always)]
     pub fn instruction(&self) -> Instruction {
@@ -84,6 +89,9 @@ impl Located {
     /// `None` for the traps and inline primitives that only Sista's optimiser writes.
     #[inline(always)]
     pub fn effect(&self) -> Option<Effect> {
+        if self.form.fixed_effect.is_some() {
+            return self.form.fixed_effect;
+        }
         if self.prefixes.has_b || self.prefixes.a != 0 {
             return self.extended_effect();
         }

@@ -157,7 +157,7 @@ impl flow::Code for Walk<'_> {
     #[inline(always)]
     fn apply(&mut self, located: Located, depth: Depth) -> Exits<Depth> {
         let Some(after) = self.change(&located, depth) else { return Exits::NONE };
-        match located.opcode().role() {
+        match located.role() {
             Role::Return => Exits::NONE,
             Role::Jump => Exits::new(self.block_context(&located), Some(after)),
             Role::Branch if located.opcode() == Opcode::PushClosure => {
@@ -235,10 +235,10 @@ impl Walk<'_> {
     fn change(&mut self, located: &Located, depth: Depth) -> Option<Depth> {
         let offset = located.offset();
         let effect = match self.idioms.brace_effect {
-            Some(of) => self.previous.replace(*located).and_then(|before| of(&before, located)),
-            None => None,
+            Some(of) => self.effect_with_braces(located, of),
+            None => located.effect(),
         };
-        let Some(effect) = effect.or_else(|| located.effect()) else {
+        let Some(effect) = effect else {
             self.flag(offset, Flaw::UnknownEffect);
             return None;
         };
@@ -256,6 +256,12 @@ impl Walk<'_> {
         let after = Depth { values, ..depth };
         self.check_room(offset, after);
         Some(after)
+    }
+
+    #[cold]
+    fn effect_with_braces(&mut self, located: &Located, of: &BraceEffect<'_>) -> Option<Effect> {
+        let before = self.previous.replace(*located);
+        before.and_then(|before| of(&before, located)).or_else(|| located.effect())
     }
 
     #[inline]

@@ -9,7 +9,9 @@ use common_io::Severity;
 use super::Validator;
 use crate::code::{Code, Flaw, LARGE_FRAME, Located, Opcode};
 use crate::smalltalk::ASSOCIATION_VALUE;
-use crate::{Kind, Method, ObjectId, Value};
+use crate::{Kind, Method, ObjectId, Slots, Value};
+
+pub(super) const RECENT_BINDINGS: usize = 1021;
 
 impl<'i> Validator<'_, 'i> {
     #[inline]
@@ -24,13 +26,28 @@ impl<'i> Validator<'_, 'i> {
             self.report_flaws(method, &code);
         }
         let uses = self.analysis.uses;
-        let literal = |index| method.literals().nth(index);
-        let has_right_literals = uses.variables.all(|index| self.is_binding(literal(index)))
-            && uses.blocks.all(|index| self.is_code(literal(index)))
+        let literals = method.literals();
+        let has_right_literals = uses.variables.all(|index| self.has_binding(&literals, index))
+            && uses.blocks.all(|index| self.is_code(literals.clone().nth(index)))
             && (!uses.sends_to_super || self.names_class(method));
         if !has_right_literals {
             self.report_literals(method, &code);
         }
+    }
+
+    /// Most uses of variables are of a few globals, so the last verdicts are kept.
+    #[inline]
+    fn has_binding(&mut self, literals: &Slots<'i>, index: usize) -> bool {
+        let word = literals.stored_word(index);
+        let place = common_io::parse::to_usize(word.unwrap_or(0) >> 2) % RECENT_BINDINGS;
+        if word.is_some() && self.recent_bindings[place] == word {
+            return true;
+        }
+        let is_binding = self.is_binding(literals.clone().nth(index));
+        if is_binding {
+            self.recent_bindings[place] = word;
+        }
+        is_binding
     }
 
     /// The VM reads and writes a variable's value without a look at what holds it.

@@ -6,7 +6,7 @@ use super::Validator;
 use crate::smalltalk::{
     DICTIONARY_METHODS, DICTIONARY_SELECTORS, DICTIONARY_TALLY, METHOD_DICTIONARY,
 };
-use crate::{Class, Object, Value};
+use crate::{Class, Object, ObjectId, Value};
 
 /// Spur's VMs search a dictionary of up to this many places from end to end.
 const LINEAR_SEARCH_CAPACITY: usize = 8;
@@ -48,6 +48,8 @@ impl<'i> Validator<'_, 'i> {
         let (smalltalk, mut selectors) = (self.smalltalk, dictionary.slots());
         selectors.nth(DICTIONARY_SELECTORS - 1);
         let methods = methods.slots();
+        let nil = self.image.stored.address(ObjectId::NIL);
+        let is_plain_reference = |word| word & 1 == 0 && Some(word) != nil;
         // The run of used places before the current one, which wraps around the end.
         let is_used =
             |place: &usize| dictionary.slot(DICTIONARY_SELECTORS + place) != Some(Value::NIL);
@@ -60,8 +62,10 @@ impl<'i> Validator<'_, 'i> {
             }
             let name = || smalltalk.selector_name(selector);
             // Any other object is sent `run:with:in:`, but V3's VMs read the header of each.
-            let method = methods.clone().nth(place).unwrap_or(Value::NIL);
-            if method == Value::NIL || (!is_spur && method.as_integer().is_some()) {
+            let is_missing =
+                |method: Value| method == Value::NIL || (!is_spur && method.as_integer().is_some());
+            let is_plain = methods.stored_word(place).is_some_and(is_plain_reference);
+            if !is_plain && methods.clone().nth(place).is_none_or(is_missing) {
                 self.report(
                     Severity::Error,
                     "method-dictionary",

@@ -50,7 +50,6 @@ const CLASSES: &[Expected] = &[
     (Special::CharacterClass, Required, UNREAD, ANY),
     (Special::ByteArrayClass, Required, BYTES, NONE),
     (Special::ProcessClass, Optional, FIXED, at_least(4)),
-    (Special::LargeNegativeIntegerClass, Optional, BYTES, NONE),
 ];
 const CLOSURE_CLASS: Expected = (Special::ClosureClass, Required, CLOSURES, at_least(3));
 const FULL_CLOSURE_CLASS: Expected = (Special::FullClosureClass, Optional, CLOSURES, at_least(4));
@@ -73,7 +72,12 @@ impl<'i> Validator<'_, 'i> {
         for expected in CLASSES {
             self.check_special_class(specials, expected);
         }
-        if self.image.version().needs_closures() {
+        // The class of large negative integers has had its place for longer than that of closures.
+        let needs_closures = self.image.version().needs_closures();
+        let presence = if needs_closures { Required } else { Optional };
+        let negative = (Special::LargeNegativeIntegerClass, presence, BYTES, NONE);
+        self.check_special_class(specials, &negative);
+        if needs_closures {
             self.check_special_class(specials, &CLOSURE_CLASS);
         }
         if self.image.layout.is_spur() {

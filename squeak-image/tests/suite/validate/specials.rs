@@ -11,8 +11,8 @@ const WRONG: &str = "error[special-objects]";
 fn each_place_holds_what_the_vm_takes_it_for() {
     let image = kernel(6504);
     let with = |slot, value: Value| verdict_with(&image, specials(&image), slot, value);
-    let required = [5, 6, 9, 12, 13, 15, 19, 20, 23, 26, 36];
-    let optional = [4, 11, 16, 17, 18, 21, 24, 25, 27, 29, 30, 38, 42];
+    let required = [5, 6, 9, 12, 13, 15, 19, 20, 23, 26, 36, 42];
+    let optional = [4, 11, 16, 17, 18, 21, 24, 25, 27, 29, 30, 38];
     for slot in required.into_iter().chain(optional) {
         assert_eq!(with(slot, 5.into()), WRONG, "{slot}");
         assert_eq!(with(slot, Value::NIL), if required.contains(&slot) { WRONG } else { "" });
@@ -20,7 +20,9 @@ fn each_place_holds_what_the_vm_takes_it_for() {
     assert!(with(28, Value::NIL).starts_with(WRONG));
     assert!(with(7, named(&image, "Point").into()).contains(WRONG));
     let old = kernel(6502);
-    assert_eq!(verdict_with(&old, specials(&old), 36, Value::NIL), "");
+    for slot in [36, 42] {
+        assert_eq!(verdict_with(&old, specials(&old), slot, Value::NIL), "");
+    }
     let spur = kernel(6521);
     assert_eq!(verdict_with(&spur, specials(&spur), 37, 5), WRONG);
 }
