@@ -79,6 +79,7 @@ fn add_program(world: &mut Snapshot<'_>, id: ObjectId) -> Result<()> {
     let mut program = builder.finish()?;
     program.inherits.to_mut().iter_mut().for_each(|own| own.object = id);
     program.flags |= ProgramFlags::CODE_COMPRESSED;
+    world.tables.objects.update(id, |master| master.flags.remove(ObjectFlags::TOUCHED));
     world.append_block(BlockId::control(id), &Block::Control(program.into()))
 }
 
