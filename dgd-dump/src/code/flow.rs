@@ -9,7 +9,7 @@ use super::effect::{Effect, Step};
 use super::kfun_effect::KfunEffect;
 use super::markers::{Known, Markers};
 use super::stack::{Pending, Stack, StackFault};
-use super::stored::walk;
+use super::stored::check_end;
 use super::{Instructions, Operation, StoredFunction, Target, Vm};
 use crate::version;
 
@@ -80,11 +80,11 @@ struct Guard {
 
 impl Tracer {
     /// Shows `inspect` each operation with its address, and then follows the paths. Fails unless
-    /// the code decodes; with `NotFound` if a jump misses the instructions.
+    /// the code decodes.
     #[inline]
     pub(crate) fn trace(
         &mut self,
-        instructions: Instructions<'_>,
+        mut instructions: Instructions<'_>,
         mut inspect: impl FnMut(u16, &Operation),
     ) -> Result<()> {
         let dialect = instructions.dialect();
@@ -95,10 +95,12 @@ impl Tracer {
         notes.guards.clear();
         notes.faults.clear();
         notes.greatest_depth = 0;
-        walk(instructions, |address, mut instruction| {
+        for instruction in &mut instructions {
+            let (address, mut instruction) = instruction?;
             inspect(address, &instruction.operation);
             notes.steps.push(Step::new(address, &mut instruction, dialect, &mut notes.cases));
-        })?;
+        }
+        check_end(&instructions)?;
         let entry = (size > 0).then_some((0, Stack::ON_ENTRY));
         let last_store_pops = dialect.format_version <= version::INCREMENTAL;
         let mut paths = Paths { notes, vm: dialect.vm, last_store_pops, size, next: 0 };
@@ -111,7 +113,7 @@ impl Tracer {
         &self.notes.faults
     }
 
-    /// The most values on its stack.
+    /// The most values on its stack on arrival at an instruction.
     pub(crate) fn greatest_depth(&self) -> u16 {
         self.notes.greatest_depth
     }
@@ -164,6 +166,7 @@ impl Code for Paths<'_> {
 
     #[inline]
     fn apply(&mut self, step: Step, stack: Stack) -> Exits<Stack> {
+        self.notes.greatest_depth = self.notes.greatest_depth.max(stack.depth);
         let exits = match stack.pending {
             Pending::Nothing => self.run(step, stack),
             _ => self.resume(step, stack).map(Exits::next),
@@ -349,7 +352,6 @@ impl Paths<'_> {
     fn push(&mut self, stack: Stack, known: Known) -> Outcome {
         let depth = stack.depth.checked_add(1).ok_or(StackFault::Overflow)?;
         self.notes.markers.note(stack.depth, known);
-        self.notes.greatest_depth = self.notes.greatest_depth.max(depth);
         Ok(Stack { depth, ..stack })
     }
 }

@@ -203,7 +203,7 @@ fn bad_prototype() -> Error {
     error!(Malformed, "the prototype is cut short or does not have the size that it states")
 }
 
-fn check_end(finished: &Instructions<'_>) -> Result<()> {
+pub(super) fn check_end(finished: &Instructions<'_>) -> Result<()> {
     match finished.line_data().len() {
         0 => Ok(()),
         left => Err(error!(Malformed, "{left} bytes follow the end of the function")),
@@ -213,7 +213,7 @@ fn check_end(finished: &Instructions<'_>) -> Result<()> {
 /// Hands `visit` each instruction, and gives the addresses that are jumped to. Fails unless the
 /// function is sound; with `NotFound` if a jump misses the instructions.
 #[inline]
-pub(super) fn walk(
+fn walk(
     mut instructions: Instructions<'_>,
     mut visit: impl FnMut(u16, Instruction),
 ) -> Result<FixedBitSet> {

@@ -138,6 +138,7 @@ fn add_short_callout(_: &mut Unstructured<'_>, world: &mut Snapshot<'static>) ->
 
 fn add_precompiled(source: &mut Unstructured<'_>, world: &mut Snapshot<'static>) -> Result {
     let id = world.push_master(b"obj/linked", ObjectFlags::COMPILED)?;
+    world.tables.objects.update(id, |master| master.flags.remove(ObjectFlags::TOUCHED));
     let mut builder = ProgramBuilder::new(&world.header);
     builder.add_variable("number", BaseType::INT.into())?;
     builder.add_function(

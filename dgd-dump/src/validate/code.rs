@@ -2,7 +2,6 @@
 
 use core::fmt;
 
-use common_io::ErrorKind;
 use common_io::flow::Fault;
 
 use super::names::Names;
@@ -66,9 +65,6 @@ impl Verifier<'_> {
             }
         });
         match (traced, parts.frame) {
-            (Err(error), _) if error.kind() == ErrorKind::NotFound => {
-                report.error("jump-target", path, error.cause());
-            }
             (Err(error), _) => report.error("undecodable-code", path, error.cause()),
             (Ok(()), Some(_)) if is_empty => report.error("no-return", path, "there is no code"),
             (Ok(()), Some(frame)) => {
@@ -84,6 +80,7 @@ impl Verifier<'_> {
             let located = format_args!("{fault} (at {address})");
             match fault {
                 StackFault::Paths(Fault::RunsOff { .. }) => report.error("no-return", path, fault),
+                StackFault::Paths(Fault::Target { .. }) => report.error("jump-target", path, fault),
                 StackFault::Paths(_) => report.error("stack-depth", path, fault),
                 StackFault::Result { .. } => report.error("stack-depth", path, located),
                 StackFault::Underflow { .. } => report.error("stack-underflow", path, located),

@@ -446,6 +446,14 @@ fn check_record(object: &Object, report: &mut RecordReport<'_>) {
     if kind == ObjectKind::Destructed && object.first_data_sector.is_some() {
         report.error("block-kind", "first_data_sector", "a destructed object has no data block");
     }
+    // The driver makes a data block only for an object that it has not touched yet.
+    if object.may_have(BlockKind::Data)
+        && object.flags.contains(ObjectFlags::TOUCHED)
+        && object.first_data_sector.is_none()
+        && snapshot.header().version >= version::INCREMENTAL
+    {
+        report.error("block-kind", "first_data_sector", "the data block is missing");
+    }
     let is_linked =
         || object.flags.contains(ObjectFlags::COMPILED) && snapshot.find_precompiled(id).is_some();
     if object.may_have(BlockKind::Control) && object.first_control_sector.is_none() && !is_linked()

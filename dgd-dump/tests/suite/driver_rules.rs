@@ -101,6 +101,31 @@ fn tables_of_programs() {
     }
 }
 
+#[test]
+fn a_program_has_room_for_exactly_what_it_declares() {
+    let changed = |change: fn(&mut dgd_dump::Program<'static>)| {
+        let mut world = dgd_dump::parse(WORLD).unwrap();
+        let heir = ObjectId(7);
+        let mut program = world.program(heir).unwrap().unwrap().into_owned().into_owned();
+        change(&mut program);
+        world.set_control(heir, program).unwrap();
+        world.validate().to_string()
+    };
+    let found = changed(|program| {
+        program.variable_count += 1;
+        program.variable_types = [&program.variable_types[..], &[0]].concat().into();
+    });
+    assert!(
+        found.starts_with("error[variable-count] objects[7].control.variable_count"),
+        "{found}"
+    );
+    let found = changed(|program| {
+        let end = u32::try_from(program.calls.len()).unwrap();
+        program.inherits.to_mut().last_mut().unwrap().call_offset = end + 1;
+    });
+    assert!(found.contains("its calls end after"), "{found}");
+}
+
 fn with_variable(typechecking: u8, declared: &str) -> Snapshot<'static> {
     let mut header = header(18);
     header.typechecking = typechecking;

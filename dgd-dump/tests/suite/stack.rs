@@ -5,7 +5,8 @@ use dgd_dump::code::{
     Prototype, StringRef, Switch, Target, Type, Vm,
 };
 use dgd_dump::{
-    ErrorKind, HeaderFlags, KfunId, Kfuns, ObjectFlags, ProgramBuilder, ProgramFlags, Snapshot,
+    ConstantString, ErrorKind, HeaderFlags, KfunId, Kfuns, ObjectFlags, ProgramBuilder,
+    ProgramFlags, Snapshot,
 };
 
 use crate::support::{CLASSIC, DRIVER, WORLD, header, verdict};
@@ -261,6 +262,20 @@ fn the_frame_must_have_room() {
 }
 
 #[test]
+fn a_result_that_is_popped_at_once_needs_no_room() {
+    let mut body = body(Vm::V2_4, &[popped(catch(4)), int(1), ret(), ret(), int(2), ret()]);
+    body.frame.stack_depth = 2;
+    assert_eq!(verdict(&world(NEWEST, body)), "");
+}
+
+#[test]
+fn a_stack_that_no_frame_can_state() {
+    let growth = [spread(i8::MIN), kfun(SSCANF[2], Some(1)), stores(0)];
+    let code: Vec<_> = [local()].into_iter().chain(growth.into_iter().cycle().take(1600)).collect();
+    assert_eq!(judged(NEWEST, &code), "error[frame-size] error[frame-size]");
+}
+
+#[test]
 fn a_sum_goes_by_its_markers() {
     let sum = |terms| kfun(89, Some(terms));
     assert_expression(NEWEST, &[local(), int(-2), local(), int(-5), int(-6), sum(3)], 5);
@@ -353,6 +368,48 @@ fn the_flag_for_recompiled_code_must_be_true() {
         assert_eq!(flagged((14, Vm::V2_1), &code), "error[legacy-code]");
         assert_eq!(flagged((15, Vm::V2_1), &code), "");
     }
+}
+
+#[test]
+fn recompiled_code_calls_no_stub() {
+    for (name, count, takes, expected) in [
+        ("0.dump_state", None, 0, "error[legacy-code]"),
+        ("0.hash_md5", Some(1), 1, "error[legacy-code]"),
+        ("1.dump_state", Some(0), 0, ""),
+        ("0.instanceof", None, 2, ""),
+    ] {
+        let code = [vec![local(); takes], vec![kfun(128, count), ret()]].concat();
+        let function = function(body(Vm::V2_1, &code));
+        let world = world_with((14, Vm::V2_1), HeaderFlags::RECOMPILED, &[name], function);
+        assert_eq!(verdict(&world), expected, "{name}");
+    }
+}
+
+#[test]
+fn send_datagram_is_unknown_with_network_extensions() {
+    let depth = |names: &[&str]| {
+        let function = function(body(Vm::V2_4, &[local(), kfun(128, None), ret()]));
+        greatest_depth(&world_with(NEWEST, HeaderFlags::empty(), names, function))
+    };
+    assert_eq!(depth(&["0.send_datagram"]), Ok(1));
+    assert_eq!(depth(&["0.send_datagram", "0.open_port"]), Err(ErrorKind::Unsupported));
+}
+
+#[test]
+fn long_cases_are_compared_by_their_start() {
+    let with_common_start = |length: usize| {
+        let cases = to(2, [2, 3].map(|index| StringRef { inherit: 0, index }));
+        let table =
+            Box::new(Switch { default: Target(2), cases: Cases::Strings { nil: None, cases } });
+        let code = [local(), op(Op::Switch { table }), int(0), ret()];
+        let mut world = world(NEWEST, body(Vm::V2_4, &code));
+        let mut program = world.program(DRIVER).unwrap().unwrap().into_owned().into_owned();
+        let text = |end: &str| ConstantString::new(("x".repeat(length) + end).into_bytes());
+        program.strings.extend(["b", "a"].map(text));
+        world.set_control(DRIVER, program).unwrap();
+        verdict(&world)
+    };
+    assert_eq!([255, 256].map(with_common_start), ["error[switch-order]", ""]);
 }
 
 #[test]

@@ -105,6 +105,7 @@ fn objects() {
         ("objects[24].previous", NONE, "issue-chain"),
         ("objects[37].clones", 0, "issue-chain"),
         ("objects[8].first_control_sector", NONE, "block-kind"),
+        ("objects[18].first_data_sector", NONE, "block-kind"),
         ("objects[7].control.inherits[1].object", 18, "inherit"),
         ("objects[0].control.inherits[0].object", 1, "inherit"),
     ]);

@@ -139,3 +139,16 @@ fn show_goes_on_after_a_damaged_block() {
     assert!(shown.contains("/obj/mixed\n") && !shown.contains("/obj/native\n"), "{shown}");
     assert_eq!(output(&sandbox, "dgd show --salvage damaged.dump"), shown);
 }
+
+#[test]
+fn a_secondary_that_is_newer_than_its_partial_snapshot_is_refused() {
+    const UPTIME: usize = 32;
+    let sandbox = sandbox();
+    let mut later = sample("partial.dump.old");
+    later[UPTIME] += 1;
+    sandbox.write("later.dump", &later);
+    for line in ["check partial.dump", "dgd convert partial.dump -o merged.dump"] {
+        let refusal = sandbox.run(&words(&format!("{line} --secondary later.dump"))).failure();
+        assert!(refusal.contains("written later than the partial snapshot"), "{refusal}");
+    }
+}
