@@ -113,5 +113,6 @@ fn a_composed_image_is_read_like_a_file_and_can_be_made_one() {
     assert!(sandbox.read("one.image") == bytes);
 
     sandbox.write("x.image/seg0.data", &bytes[128..200]);
-    assert!(sandbox.run(&["check", "x.image"]).output(1).contains("seg0.data has 72 bytes"));
+    sandbox.run(&["check", "x.image"]).output(1);
+    assert!(sandbox.run(&["info", "x.image"]).failure().contains("seg0.data has 72 bytes"));
 }
