@@ -3,27 +3,72 @@
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
+use core::sync::atomic::{AtomicU32, Ordering};
 
+use crate::parse::to_usize;
 use crate::{Result, error};
 
-/// A place in an [`Assembly`] that stays with its instruction through every edit.
+/// A place in an [`Assembly`] that stays with its instruction through every edit. It means nothing
+/// to any other assembly, which refuses it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Label(usize);
+pub struct Label {
+    owner: Owner,
+    number: u32,
+}
+
+/// Tells an assembly and its clones from all others.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Owner(u32);
+
+impl Owner {
+    fn new() -> Self {
+        static LATEST: AtomicU32 = AtomicU32::new(0);
+        #[cfg(target_has_atomic = "32")]
+        return Self(LATEST.fetch_add(1, Ordering::Relaxed));
+        // The smallest processors can only load and store.
+        #[cfg(not(target_has_atomic = "32"))]
+        {
+            let number = LATEST.load(Ordering::Relaxed);
+            LATEST.store(number.wrapping_add(1), Ordering::Relaxed);
+            Self(number)
+        }
+    }
+
+    fn label(self, index: usize) -> Label {
+        Label { owner: self, number: index.try_into().unwrap_or(u32::MAX) }
+    }
+
+    fn index(self, label: Label) -> Result<usize> {
+        if label.owner != self {
+            return Err(error!(InvalidModel, "{label} belongs to other code"));
+        }
+        Ok(label.index())
+    }
+}
+
+impl Label {
+    fn index(self) -> usize {
+        to_usize(self.number)
+    }
+}
 
 impl fmt::Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "label {}", self.0)
+        write!(f, "label {}", self.number)
     }
 }
 
 /// The labels of the code that an [`Assembly`] started from, by their addresses then.
 #[derive(Clone, Debug, Default)]
-pub struct OriginalLabels(Vec<usize>);
+pub struct OriginalLabels {
+    owner: Owner,
+    addresses: Vec<usize>,
+}
 
 impl OriginalLabels {
     /// The label of the instruction that started at `address`, or of the end of the code.
     pub fn at(&self, address: usize) -> Result<Label> {
-        let found = self.0.binary_search(&address).map(Label);
+        let found = self.addresses.binary_search(&address).map(|index| self.owner.label(index));
         found.map_err(|_| error!(NotFound, "no instruction starts at address {address}"))
     }
 }
@@ -31,14 +76,17 @@ impl OriginalLabels {
 /// Where each label lies once the edits are done. See [`Assembly::layout`].
 #[derive(Clone, Debug)]
 pub struct Addresses {
+    owner: Owner,
     by_label: Vec<Option<usize>>,
     end: usize,
 }
 
 impl Addresses {
-    /// The address of `label`. Fails for a label that was never placed.
+    /// The address of `label`. Fails for a label that was never placed, or is of other code.
+    #[inline]
     pub fn of(&self, label: Label) -> Result<usize> {
-        self.by_label.get(label.0).copied().flatten().ok_or_else(|| unplaced(label))
+        let address = self.by_label.get(self.owner.index(label)?).copied().flatten();
+        address.ok_or_else(|| unplaced(label))
     }
 
     /// The address after the last instruction.
@@ -90,7 +138,13 @@ fn unplaced(label: Label) -> crate::Error {
 impl<I, L: Clone + Default> Assembly<I, L> {
     /// No instructions.
     pub fn new() -> Self {
-        Self { nodes: Vec::new(), first: None, last: None, original: OriginalLabels::default() }
+        Self::with_capacity(0)
+    }
+
+    /// No instructions, and room for `count` of them or their labels.
+    pub fn with_capacity(count: usize) -> Self {
+        let original = OriginalLabels { owner: Owner::new(), addresses: Vec::new() };
+        Self { nodes: Vec::with_capacity(count), first: None, last: None, original }
     }
 
     /// Starts from existing code: each instruction with its address, in rising order, and the
@@ -106,12 +160,12 @@ impl<I, L: Clone + Default> Assembly<I, L> {
         if !addresses.is_sorted_by(|earlier, later| earlier < later) {
             return Err(error!(InvalidModel, "the addresses of the instructions do not rise"));
         }
-        let original = OriginalLabels(addresses);
-        let mut assembly = Self::new();
-        for (&address, instruction) in original.0.iter().zip(instructions) {
+        let mut assembly = Self::with_capacity(addresses.len());
+        let original = OriginalLabels { owner: assembly.original.owner, addresses };
+        for (&address, instruction) in original.addresses.iter().zip(instructions) {
             let (instruction, line) = convert(address, instruction, &original)?;
             let label = assembly.push(instruction);
-            assembly.nodes[label.0].line = line;
+            assembly.nodes[label.index()].line = line;
         }
         let end = assembly.new_label();
         assembly.place(end)?;
@@ -130,7 +184,7 @@ impl<I, L: Clone + Default> Assembly<I, L> {
 
     /// Puts a [new label](Self::new_label) at the end, where the next pushed instruction will be.
     pub fn place(&mut self, label: Label) -> Result<()> {
-        if self.nodes.get(label.0).is_none_or(|node| node.placed) {
+        if self.node(label).is_none_or(|node| node.placed) {
             return Err(error!(InvalidModel, "{label} is not a new label of this code"));
         }
         self.link(label, self.last, None, self.last);
@@ -185,12 +239,12 @@ impl<I, L: Clone + Default> Assembly<I, L> {
 
     /// The instruction that `at` was given for, unless it was removed.
     pub fn get(&self, at: Label) -> Option<&I> {
-        self.nodes.get(at.0)?.instruction.as_ref()
+        self.node(at)?.instruction.as_ref()
     }
 
     /// The source position of `at`.
     pub fn line(&self, at: Label) -> Option<&L> {
-        self.nodes.get(at.0).map(|node| &node.line)
+        self.node(at).map(|node| &node.line)
     }
 
     /// Sets the source position of `at`.
@@ -212,9 +266,10 @@ impl<I, L: Clone + Default> Assembly<I, L> {
 
     /// Gives every label its address, from the `size` of each instruction.
     pub fn layout(&self, mut size: impl FnMut(&I) -> usize) -> Addresses {
-        let mut addresses = Addresses { by_label: vec![None; self.nodes.len()], end: 0 };
+        let owner = self.original.owner;
+        let mut addresses = Addresses { owner, by_label: vec![None; self.nodes.len()], end: 0 };
         for (label, node) in self.placed() {
-            addresses.by_label[label.0] = Some(addresses.end);
+            addresses.by_label[label.index()] = Some(addresses.end);
             addresses.end =
                 addresses.end.saturating_add(node.instruction.as_ref().map_or(0, &mut size));
         }
@@ -222,16 +277,21 @@ impl<I, L: Clone + Default> Assembly<I, L> {
     }
 
     fn placed(&self) -> impl Iterator<Item = (Label, &Node<I, L>)> + Clone {
-        core::iter::successors(self.first, |label| self.nodes[label.0].next)
-            .map(|label| (label, &self.nodes[label.0]))
+        core::iter::successors(self.first, |label| self.nodes[label.index()].next)
+            .map(|label| (label, &self.nodes[label.index()]))
+    }
+
+    fn node(&self, label: Label) -> Option<&Node<I, L>> {
+        self.nodes.get(label.index()).filter(|_| label.owner == self.original.owner)
     }
 
     fn node_mut(&mut self, label: Label) -> Result<&mut Node<I, L>> {
-        self.nodes.get_mut(label.0).filter(|node| node.placed).ok_or_else(|| unplaced(label))
+        let index = self.original.owner.index(label)?;
+        self.nodes.get_mut(index).filter(|node| node.placed).ok_or_else(|| unplaced(label))
     }
 
     fn allocate(&mut self, instruction: Option<I>) -> Label {
-        let label = Label(self.nodes.len());
+        let label = self.original.owner.label(self.nodes.len());
         self.nodes.push(Node {
             instruction,
             line: L::default(),
@@ -249,12 +309,12 @@ impl<I, L: Clone + Default> Assembly<I, L> {
         next: Option<Label>,
         line_of: Option<Label>,
     ) {
-        let line = line_of.map(|other| self.nodes[other.0].line.clone()).unwrap_or_default();
-        let node = &mut self.nodes[label.0];
+        let line = line_of.map(|other| self.nodes[other.index()].line.clone()).unwrap_or_default();
+        let node = &mut self.nodes[label.index()];
         (node.line, node.placed, node.previous, node.next) = (line, true, previous, next);
-        *previous.map_or(&mut self.first, |previous| &mut self.nodes[previous.0].next) =
+        *previous.map_or(&mut self.first, |previous| &mut self.nodes[previous.index()].next) =
             Some(label);
-        *next.map_or(&mut self.last, |next| &mut self.nodes[next.0].previous) = Some(label);
+        *next.map_or(&mut self.last, |next| &mut self.nodes[next.index()].previous) = Some(label);
     }
 }
 

@@ -4,7 +4,7 @@ use alloc::string::String;
 use core::fmt::{self, Write};
 
 /// Prints bytes as text. UTF-8 is kept; control characters, backslashes, direction overrides and
-/// all other bytes become escapes.
+/// all other bytes become escapes, unless they are text in the code page that is in force.
 ///
 /// ```
 /// assert_eq!(common_io::Escaped(b"caf\xc3\xa9\n\x1b\xff").to_string(), r"café\n\x1b\xff");
@@ -48,6 +48,12 @@ impl Escaped<'_> {
 }
 
 fn escape(bytes: &[u8], quoted: bool, out: &mut impl Write) -> fmt::Result {
+    #[cfg(feature = "encoding")]
+    if str::from_utf8(bytes).is_err()
+        && let Some(text) = crate::CodePage::in_force().decode(bytes)
+    {
+        return escape(text.as_bytes(), quoted, out);
+    }
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
             match character {

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 use core::fmt::Debug;
 
-use crate::{Discard, Findings, Listing, Outline, Result, Salvaged, Sink, Span, Summary};
+use crate::diff::Treatment;
+use crate::{Change, Discard, Findings, Listing, Outline, Result, Salvaged, Sink, Span, Summary};
 
 /// A file format. Each format crate has one marker type that implements this by calling its own
 /// functions, so only generic code needs the trait.
@@ -41,6 +42,18 @@ pub trait Format {
     /// Names the file's parts, for comparing it with another.
     fn outline(model: &Self::Model<'_>) -> Outline;
 
+    /// What was added, removed or changed from `old` to `new`. By default it compares their
+    /// outlines; a format does better with the parts of [`diff`](crate::diff).
+    fn diff(old: &Self::Model<'_>, new: &Self::Model<'_>) -> Vec<Change> {
+        Self::outline(old).diff(&Self::outline(new))
+    }
+
+    /// What a difference means in the fields whose paths have these names, such as
+    /// `["chunks", "code_length"]`.
+    fn treatment(_names: &[&str]) -> Treatment {
+        Treatment::Compared
+    }
+
     /// Writes the file to a new vector.
     fn to_vec(model: &Self::Model<'_>) -> Result<Vec<u8>> {
         Sink::collect(|sink| Self::encode(model, sink))
@@ -54,9 +67,22 @@ pub trait Format {
     }
 
     /// Shows `visit` every byte of the file, in order, with the field that it belongs to.
-    fn map(model: &Self::Model<'_>, mut visit: impl FnMut(&Span<'_>) -> Result<()>) -> Result<()> {
+    fn map(model: &Self::Model<'_>, visit: impl FnMut(&Span<'_>) -> Result<()>) -> Result<()> {
+        Self::map_from(model, 0, visit)
+    }
+
+    /// The same, from the field that holds the byte at `offset` on.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `visit` does, or if the model cannot be written.
+    fn map_from(
+        model: &Self::Model<'_>,
+        offset: u64,
+        mut visit: impl FnMut(&Span<'_>) -> Result<()>,
+    ) -> Result<()> {
         let mut output = Discard;
-        let mut sink = Sink::new(&mut output).recording(&mut visit);
+        let mut sink = Sink::new(&mut output).recording(&mut visit).from_offset(offset);
         Self::encode(model, &mut sink)?;
         sink.finish()
     }
@@ -66,11 +92,11 @@ pub trait Format {
 /// `to_vec`, so that they are alike in every crate.
 ///
 /// It calls `detect`, `parse` and `salvage` of the crate's root, and the model's methods for the
-/// rest. The crate needs a `std` feature, and `alloc` in scope.
+/// rest. With a `treatment` for the fields, that includes `diff`. The crate needs a `std` feature, and `alloc` in scope.
 #[macro_export]
 #[expect(clippy::crate_in_macro_def, reason = "the calling crate is meant")]
 macro_rules! declare_format {
-    ($(#[$attribute:meta])* pub struct $marker:ident { name: $name:literal, model: $model:ident $(,)? }) => {
+    ($(#[$attribute:meta])* pub struct $marker:ident { name: $name:literal, model: $model:ident $(, treatment: $treatment:path)? $(,)? }) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
         pub struct $marker;
@@ -118,6 +144,16 @@ macro_rules! declare_format {
             fn outline(model: &$model<'_>) -> $crate::Outline {
                 model.outline()
             }
+
+            $(
+                fn diff(old: &$model<'_>, new: &$model<'_>) -> alloc::vec::Vec<$crate::Change> {
+                    old.diff(new)
+                }
+
+                fn treatment(names: &[&str]) -> $crate::diff::Treatment {
+                    $treatment(names)
+                }
+            )?
         }
 
         /// Streams the file to `writer`, and flushes it. After an error, `writer` may hold a part

@@ -5,6 +5,16 @@ use crate::{Error, ErrorKind, Format, Output, Result, Sink, error};
 /// Parses `bytes`, decodes and encodes every record, and compares, without keeping a copy. A
 /// [`Mismatch`](ErrorKind::Mismatch) names the first field that differs.
 pub fn roundtrip<F: Format>(bytes: &[u8]) -> Result<()> {
+    undecoded_in_roundtrip::<F>(bytes).map(drop)
+}
+
+/// Makes a [`roundtrip`], and counts the parts that came back only because they were copied: blocks
+/// or code that could not be decoded.
+///
+/// # Errors
+///
+/// Fails if `bytes` do not parse, or do not come back.
+pub fn undecoded_in_roundtrip<F: Format>(bytes: &[u8]) -> Result<usize> {
     writes::<F>(&F::parse(bytes)?, bytes, |sink| sink.reencoding())
 }
 
@@ -14,7 +24,7 @@ pub fn exact<F: Format>(bytes: &[u8]) -> Result<()> {
     let model = F::parse(bytes)?;
     writes::<F>(&model, bytes, |sink| sink)?;
     writes::<F>(&model, bytes, |sink| sink.reencoding())?;
-    writes::<F>(&F::into_owned(model), bytes, |sink| sink)
+    writes::<F>(&F::into_owned(model), bytes, |sink| sink).map(drop)
 }
 
 /// The second law: what `write` accepts, `parse` gives back. Passes on the writer's refusal; any
@@ -29,17 +39,20 @@ pub fn faithful<F: Format>(model: &F::Model<'static>) -> Result<()> {
     Ok(())
 }
 
+/// Gives the number of undecoded parts.
 fn writes<F: Format>(
     model: &F::Model<'_>,
     expected: &[u8],
     mode: fn(Sink<'_>) -> Sink<'_>,
-) -> Result<()> {
+) -> Result<usize> {
     let mut comparison = Comparison { expected, matched: 0 };
     let mut sink = mode(Sink::new(&mut comparison));
-    let result = F::encode(model, &mut sink).and_then(|()| sink.finish());
+    let encoded = F::encode(model, &mut sink);
+    let undecoded = sink.undecoded_count();
+    let result = encoded.and_then(|()| sink.finish());
     let offset = comparison.matched as u64;
     match result {
-        Ok(()) if comparison.matched == expected.len() => Ok(()),
+        Ok(()) if comparison.matched == expected.len() => Ok(undecoded),
         Ok(()) => Err(error!(Mismatch, "the written file ends here, too soon").at_offset(offset)),
         Err(error) if error.kind() == ErrorKind::Mismatch => {
             Err(name_field::<F>(model, error, offset))

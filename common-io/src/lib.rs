@@ -32,6 +32,7 @@
 //! | edit code by label | [`Assembly`] |
 //! | follow the paths through code | [`flow`] |
 //! | show a file | [`Summary`], [`Listing`], [`Outline`] |
+//! | compare two files | [`diff`], [`Change`] |
 //! | get byte maps and round-trip checks | implement [`Format`] ([`declare_format!`]), then call [`laws`] |
 //!
 //! `examples/sixth_format.rs` is a whole format built from these.
@@ -39,7 +40,8 @@
 //! # Features
 //!
 //! `std` (default) adds writing to `std::io::Write`; without it the crate needs only `alloc`.
-//! `serde` makes the value types serializable. `arbitrary` and `proptest` add `generate`.
+//! `serde` makes the value types serializable, `encoding` adds `CodePage`, and `json` has both and
+//! the documents of `vmfile dump`. `arbitrary` and `proptest` add `generate`.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -53,6 +55,10 @@ mod assembly;
 mod byte_order;
 mod bytes;
 pub mod c_struct;
+mod change;
+#[cfg(feature = "encoding")]
+mod code_page;
+pub mod diff;
 mod error;
 mod escape;
 mod findings;
@@ -64,25 +70,34 @@ mod format;
 pub mod generate;
 mod index;
 mod int;
+#[cfg(feature = "json")]
+pub mod json;
 pub mod laws;
 mod listing;
+mod nearest;
 mod outline;
 mod output;
 mod padding;
 pub mod parse;
 mod path;
 mod record;
+#[cfg(feature = "encoding")]
+mod scoped;
 #[cfg(feature = "serde")]
 pub mod serde_support;
 mod sink;
 mod summary;
 mod table;
+mod value_index;
 
 pub use nom;
 
 pub use assembly::{Addresses, Assembly, Label, OriginalLabels};
 pub use byte_order::{ByteOrder, Endian, Permutation, Width};
 pub use bytes::{Bytes, Text};
+pub use change::{Change, ChangeKind};
+#[cfg(feature = "encoding")]
+pub use code_page::CodePage;
 pub use error::{Context, Error, ErrorKind, Result};
 pub use escape::{Escaped, Hex, Quoted, utf8_or_latin1};
 pub use findings::{Finding, Findings, Salvaged, Severity};
@@ -90,7 +105,8 @@ pub use float::{Float32, Float64};
 pub use format::Format;
 pub use int::{Int, fit};
 pub use listing::{JumpLabels, Listing, Style};
-pub use outline::{Change, ChangeKind, Digest, Outline};
+pub use nearest::Nearest;
+pub use outline::{Digest, Outline};
 #[cfg(feature = "std")]
 pub use output::IoOutput;
 pub use output::{Discard, Output};
@@ -100,6 +116,7 @@ pub use record::{Fields, Record};
 pub use sink::{Role, Sink, Span};
 pub use summary::Summary;
 pub use table::{Records, Table};
+pub use value_index::ValueIndex;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -53,6 +53,11 @@ impl JumpLabels {
     pub fn number(&self, address: usize) -> Option<usize> {
         self.0.binary_search(&address).ok().map(|position| position + 1)
     }
+
+    /// The addresses of the labels, in order.
+    pub fn addresses(&self) -> &[usize] {
+        &self.0
+    }
 }
 
 impl FromIterator<usize> for JumpLabels {
@@ -109,6 +114,20 @@ impl<'w> Listing<'w> {
     /// Passes on the last text, and reports any failure of the destination.
     pub fn finish(mut self) -> Result<()> {
         self.buffer.flush()
+    }
+
+    /// Passes on the start of a line that has grown long, so that one line need not fit in memory.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the destination has failed.
+    pub fn pass_on(&mut self) -> Result<()> {
+        // The end of the line must still be able to drop its spaces.
+        if self.buffer.pending.last() != Some(&b' ') {
+            self.padding = 0..0;
+            self.buffer.put(&[]);
+        }
+        self.buffer.check()
     }
 
     /// The text of a listing that keeps it.
@@ -278,7 +297,7 @@ impl<'w> Listing<'w> {
             pending.len(),
         ));
         while pending.pop_if(|byte| *byte == b' ').is_some() {}
-        // The only place that passes text on, so that the spaces above are always still at hand.
+        // Text is passed on only here and in `pass_on`, so the spaces above are still at hand.
         self.buffer.put(b"\n");
         self.line_start = self.buffer.position();
         self.buffer.check()

@@ -8,7 +8,10 @@ use core::hash::{Hash, Hasher};
 
 use siphasher::sip128::{Hasher128, SipHasher13};
 
-/// The named parts of a file, each reduced to a digest of what it means.
+use crate::change::{Change, ChangeKind, excerpt};
+
+/// The named parts of a file, each reduced to a digest of what it means. Two outlines can be
+/// compared without their files; [`Format::diff`](crate::Format::diff) has both, and sees more.
 ///
 /// ```
 /// use common_io::Outline;
@@ -33,36 +36,6 @@ struct Content {
 #[derive(Clone, Debug, Default)]
 pub struct Digest(SipHasher13);
 
-/// How a part differs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
-#[non_exhaustive]
-pub enum ChangeKind {
-    /// Only the new file has it.
-    Added,
-    /// Only the old file has it.
-    Removed,
-    /// Both have it, with different content.
-    Changed,
-}
-
-/// One difference between two files.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Change {
-    /// How the part differs.
-    pub kind: ChangeKind,
-    /// What it is: `function`, `variable` and the like.
-    pub part: &'static str,
-    /// Its name, escaped.
-    pub name: String,
-    /// Its old value, if it has one to show.
-    pub old: Option<String>,
-    /// Its new value, if it has one to show.
-    pub new: Option<String>,
-}
-
 impl Outline {
     /// No parts.
     pub fn new() -> Self {
@@ -82,14 +55,8 @@ impl Outline {
         name: impl fmt::Display,
         value: impl fmt::Display,
     ) {
-        const SHOWN_CHARACTERS: usize = 100;
         let value = value.to_string();
-        let digest = Digest::of(&value);
-        let shown = match value.char_indices().nth(SHOWN_CHARACTERS) {
-            Some((cut, _)) => [&value[..cut], "..."].concat(),
-            None => value,
-        };
-        self.insert(part, name.to_string(), digest, Some(shown));
+        self.insert(part, name.to_string(), Digest::of(&value), Some(excerpt(&value, 0)));
     }
 
     fn insert(&mut self, part: &'static str, name: String, digest: Digest, shown: Option<String>) {
@@ -115,7 +82,7 @@ impl Outline {
                     (None, None) => break,
                 };
                 let [old, new] = [old, new].map(|content| content?.shown.clone());
-                changes.push(Change { kind, part: key.0, name: key.1.clone(), old, new });
+                changes.push(Change { old, new, ..Change::new(kind, key.0, &key.1) });
             }
         }
         changes
@@ -185,21 +152,5 @@ impl fmt::Write for Digest {
 impl Hash for Digest {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.value().hash(state);
-    }
-}
-
-impl fmt::Display for Change {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let sign = match self.kind {
-            ChangeKind::Added => '+',
-            ChangeKind::Removed => '-',
-            ChangeKind::Changed => '~',
-        };
-        write!(f, "{sign} {} {}", self.part, self.name)?;
-        match (&self.old, &self.new) {
-            (Some(old), Some(new)) => write!(f, ": {old} -> {new}"),
-            (Some(value), None) | (None, Some(value)) => write!(f, ": {value}"),
-            (None, None) => Ok(()),
-        }
     }
 }

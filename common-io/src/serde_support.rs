@@ -1,5 +1,9 @@
 //! The serialized forms of this crate's types, and helpers for a format's own.
 
+pub mod labels;
+mod version;
+
+use alloc::borrow::Cow;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
@@ -8,6 +12,7 @@ use serde::de::{self, MapAccess, Visitor};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+pub use self::version::JsonVersion;
 use crate::escape::latin1;
 use crate::{Bytes, Float32, Float64, Hex, Padding, Record, Table, Text};
 
@@ -42,13 +47,21 @@ const LATIN1: &str = "latin1";
 
 impl Serialize for Text<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if let Ok(text) = str::from_utf8(self) {
-            return serializer.serialize_str(text);
+        if let Some(text) = decoded(self) {
+            return serializer.serialize_str(&text);
         }
         let mut map = serializer.serialize_map(Some(1))?;
         map.serialize_entry(LATIN1, &latin1(self))?;
         map.end()
     }
+}
+
+/// The string that stands for `bytes`, if they are text in the code page that is in force.
+fn decoded(bytes: &[u8]) -> Option<Cow<'_, str>> {
+    #[cfg(feature = "encoding")]
+    return crate::CodePage::in_force().decode(bytes);
+    #[cfg(not(feature = "encoding"))]
+    str::from_utf8(bytes).ok().map(Cow::Borrowed)
 }
 
 struct TextVisitor;
@@ -61,6 +74,13 @@ impl<'de> Visitor<'de> for TextVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<u8>, E> {
+        #[cfg(feature = "encoding")]
+        if !text.is_ascii() {
+            return crate::CodePage::in_force()
+                .encode(text)
+                .map(Cow::into_owned)
+                .map_err(E::custom);
+        }
         Ok(text.into())
     }
 
@@ -95,18 +115,22 @@ impl Visitor<'_> for HexVisitor {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Vec<u8>, E> {
-        let mut nibbles = text.chars().filter(|digit| !digit.is_ascii_whitespace()).map(|digit| {
-            let nibble = digit.to_digit(16).and_then(|nibble| u8::try_from(nibble).ok());
-            nibble.ok_or_else(|| E::custom(format_args!("{digit:?} is not a hexadecimal digit")))
-        });
         let mut bytes = Vec::with_capacity(text.len() / 2);
-        while let Some(high) = nibbles.next() {
-            let high = high?;
-            let low =
-                nibbles.next().ok_or_else(|| E::custom("odd number of hexadecimal digits"))?;
-            bytes.push(high * 16 + low?);
+        let mut high = None;
+        for digit in text.chars() {
+            match (digit.to_digit(16).and_then(|nibble| u8::try_from(nibble).ok()), high.take()) {
+                (Some(low), Some(high)) => bytes.push(high * 16 + low),
+                (Some(nibble), None) => high = Some(nibble),
+                (None, pending) if digit.is_ascii_whitespace() => high = pending,
+                (None, _) => {
+                    return Err(E::custom(format_args!("{digit:?} is not a hexadecimal digit")));
+                }
+            }
         }
-        Ok(bytes)
+        match high {
+            Some(_) => Err(E::custom("odd number of hexadecimal digits")),
+            None => Ok(bytes),
+        }
     }
 }
 

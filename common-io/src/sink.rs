@@ -48,7 +48,10 @@ pub struct Sink<'w> {
     buffer: Buffer<'w>,
     may_copy: bool,
     recorder: Option<Recorder<'w>>,
+    /// Fields that end before this offset are not recorded.
+    recorded_from: u64,
     path: Vec<Step>,
+    undecoded: usize,
 }
 
 impl<'w> Sink<'w> {
@@ -89,7 +92,14 @@ impl<'w> Sink<'w> {
     }
 
     fn over(buffer: Buffer<'w>) -> Self {
-        Self { buffer, may_copy: true, recorder: None, path: Vec::new() }
+        Self {
+            buffer,
+            may_copy: true,
+            recorder: None,
+            recorded_from: 0,
+            path: Vec::new(),
+            undecoded: 0,
+        }
     }
 
     /// Has the writer decode and encode every record, also those that it could copy unchanged.
@@ -105,6 +115,40 @@ impl<'w> Sink<'w> {
     pub fn recording(mut self, recorder: &'w mut dyn FnMut(&Span<'_>) -> Result<()>) -> Self {
         self.recorder = Some(recorder);
         self.reencoding()
+    }
+
+    /// Spares the recorder the fields that end before `offset`, and lets the writer
+    /// [hurry](Self::skips) past them.
+    #[must_use]
+    pub fn from_offset(self, offset: u64) -> Self {
+        Self { recorded_from: offset, ..self }
+    }
+
+    /// Whether the next `length` bytes lie ahead of what is [wanted](Self::from_offset), so that they
+    /// may be copied in one piece, or written [`unrecorded`](Self::unrecorded).
+    #[inline]
+    pub fn skips(&self, length: usize) -> bool {
+        self.position().saturating_add(length as u64) < self.recorded_from
+    }
+
+    /// Has `write` take its quickest way, without names, for a part that is [skipped](Self::skips).
+    pub fn unrecorded<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        let recorder = self.recorder.take();
+        let may_copy = core::mem::replace(&mut self.may_copy, true);
+        let result = write(self);
+        self.recorder = recorder;
+        self.may_copy = may_copy;
+        result
+    }
+
+    /// Notes that a part of the file could not be decoded, and is written as it was read.
+    pub fn note_undecoded(&mut self) {
+        self.undecoded += 1;
+    }
+
+    /// How many parts were [not decoded](Self::note_undecoded).
+    pub fn undecoded_count(&self) -> usize {
+        self.undecoded
     }
 
     /// Passes on the last bytes, and reports any failure of the destination.
@@ -307,10 +351,10 @@ impl<'w> Sink<'w> {
         bytes: &[u8],
         value: Option<&dyn fmt::Display>,
     ) {
-        let Some(recorder) = &mut self.recorder else { return };
-        if bytes.is_empty() || self.buffer.has_failed() {
+        if bytes.is_empty() || self.skips(bytes.len() - 1) || self.buffer.has_failed() {
             return;
         }
+        let Some(recorder) = &mut self.recorder else { return };
         let depth = self.path.len();
         self.path.extend(steps.iter().filter(|&&step| step != Step::Field("")));
         let offset = self.buffer.position();

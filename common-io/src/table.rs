@@ -105,7 +105,9 @@ impl<'a, T: Record> Table<'a, T> {
         sink: &mut Sink<'_>,
     ) -> Result<()> {
         match self.as_stored() {
-            Some((bytes, stored_layout)) if sink.may_copy() && stored_layout == layout => {
+            Some((bytes, stored_layout))
+                if (sink.may_copy() || sink.skips(bytes.len())) && stored_layout == layout =>
+            {
                 sink.bytes(name, bytes);
                 Ok(())
             }

@@ -46,6 +46,11 @@ pub fn explore(program: &Program<'_>, data: &[u8]) {
     }
     read(&edited);
     hostile::inspect::<Lox>(&edited);
+    black_box(program.diff(&edited));
+    if let Ok(file) = program.to_vec() {
+        let repair = |file: &mut Vec<u8>| drop(lox_bc::repair_checksum(file));
+        testkit::diff::sees_one_change::<Lox>(&file, crc32fast::hash(data).into(), repair);
+    }
     let (written, owned) = (edited.to_vec().ok(), edited.into_owned());
     assert_eq!(written, owned.to_vec().ok(), "borrowed and owned programs are written alike");
     hostile::written_faithfully::<Lox>(&owned);
@@ -65,6 +70,7 @@ fn read(program: &Program<'_>) {
         for (id, constant) in chunk.constants() {
             assert_eq!(chunk.constant(id), Some(constant));
         }
+        let _ = black_box(chunk.flow().map(|flow| flow.greatest_depth()));
         let mut end = 0;
         for (offset, instruction) in chunk.instructions() {
             assert_eq!(offset, end, "instructions cover the code");

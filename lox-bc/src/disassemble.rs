@@ -1,6 +1,6 @@
 //! Listings.
 
-use common_io::{Hex, JumpLabels, Listing, Quoted, Result, Style, error};
+use common_io::{Hex, JumpLabels, Listing, Nearest, Quoted, Result, Style, error};
 
 use crate::code::{Capture, Operand, RawInstruction};
 use crate::lines::LineCursor;
@@ -39,7 +39,8 @@ impl Program<'_> {
             |chunk: &Chunk<'_>| has_name(chunk.record.name) || Some(chunk.id()) == script;
         let mut chunks = self.chunks().rev().filter(is_wanted).peekable();
         if chunks.peek().is_none() {
-            return Err(error!(NotFound, "there is no function {}", Quoted(name)));
+            let nearest = Nearest::to(name, self.chunks().map(Chunk::name));
+            return Err(error!(NotFound, "there is no function {}{nearest}", Quoted(name)));
         }
         list_chunks(chunks, listing)
     }

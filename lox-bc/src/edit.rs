@@ -26,7 +26,8 @@ impl<'a> Program<'a> {
     /// if there is none.
     pub fn replace_string(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
         let missing = || error!(NotFound, "there is no string {}", Quoted(old.as_ref()));
-        self.set_string(self.find_string(&old).ok_or_else(missing)?, new.as_ref().to_vec())
+        let id = self.strings.find_for_edit(old.as_ref()).ok_or_else(missing)?;
+        self.set_string(id, new.as_ref().to_vec())
     }
 
     /// Adds a string, also if there is an equal one.
@@ -48,6 +49,10 @@ impl<'a> Program<'a> {
         // The length of a stored CLOSURE depends on its function, so decode while that is known.
         let is_stored = matches!(view.record.code, Code::Stored(_));
         let code = (is_stored && matches!(old, Constant::Function(_))).then(|| view.decoded_code());
+        if let Some(index) = self.hints.constants.get_mut(&chunk) {
+            index.remove(id.index(), old);
+            index.insert(id.index(), new);
+        }
         let record = self.chunks.edit(chunk)?;
         record.constants.to_mut()[id.index()] = new;
         if let Some(code) = code {
@@ -73,9 +78,22 @@ impl<'a> Program<'a> {
         old: impl Into<Constant>,
         new: impl Into<Constant>,
     ) -> Result<()> {
-        let (view, old) = (self.required_chunk(chunk)?, old.into());
-        let missing = || error!(NotFound, "{} has no constant equal to {old}", view.title());
-        self.set_constant(chunk, view.find_constant(old).ok_or_else(missing)?, new)
+        let old = old.into();
+        let id = self.find_constant_for_edit(chunk, old);
+        let title = self.required_chunk(chunk)?.title();
+        let missing = || error!(NotFound, "{title} has no constant equal to {old}");
+        self.set_constant(chunk, id.ok_or_else(missing)?, new)
+    }
+
+    /// The first constant that equals `value`, in a time that does not grow with their number.
+    fn find_constant_for_edit(&mut self, chunk: ChunkId, value: Constant) -> Option<ConstantId> {
+        let constants = &self.chunks.get(chunk)?.constants;
+        let stored = value.to_stored(&self.strings).ok()?;
+        let index = self.hints.constants.entry(chunk).or_insert_with(|| constants.iter().collect());
+        let position = index.candidates(stored).find(|&position| {
+            constants.get(position).is_some_and(|found| found.resolve(&self.strings) == value)
+        });
+        ConstantId::from_index(position?).ok()
     }
 
     /// Adds a constant to `chunk`. A function must be stored ahead of `chunk`, as the VM demands.
@@ -88,6 +106,9 @@ impl<'a> Program<'a> {
         let constants = self.chunks.edit(chunk)?.constants.to_mut();
         if constants.len() >= MAX_CONSTANTS {
             return Err(error!(LimitExceeded, "more than {MAX_CONSTANTS} constants in a chunk"));
+        }
+        if let Some(index) = self.hints.constants.get_mut(&chunk) {
+            index.insert(constants.len(), constant);
         }
         constants.push(constant);
         ConstantId::from_index(constants.len() - 1)
@@ -162,7 +183,7 @@ impl<'a> Program<'a> {
     /// a `LOAD_CONSTANT` is widened if it has to be.
     ///
     /// Fails if `edit` does, if the old code has a jump that leads to no instruction, or if the
-    /// new code cannot be encoded. Whether it makes sense is for [`validate`](Self::validate).
+    /// new code cannot be encoded or uses a label of other code. Whether it makes sense is for [`validate`](Self::validate).
     ///
     /// ```
     /// use lox_bc::Instruction;
@@ -234,6 +255,9 @@ impl<'a> Program<'a> {
     }
 
     fn decode_all_code(&mut self) {
+        if core::mem::replace(&mut self.hints.is_all_code_decoded, true) {
+            return;
+        }
         let is_stored = |chunk: &Chunk<'_>| matches!(chunk.record.code, Code::Stored(_));
         let decoded: Vec<_> =
             self.chunks().map(|chunk| is_stored(&chunk).then(|| chunk.decoded_code())).collect();

@@ -4,5 +4,5 @@ use crate::Program;
 
 common_io::declare_format! {
     /// The bytecode of cpp-lox, for code that is generic over [`Format`](crate::Format).
-    pub struct Lox { name: "lox-bc", model: Program }
+    pub struct Lox { name: "lox-bc", model: Program, treatment: crate::diff::treatment }
 }

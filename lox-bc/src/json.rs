@@ -4,8 +4,7 @@
 //! streamed from the model when serializing, and are vectors when deserializing.
 
 mod code;
-mod item;
-mod scalars;
+mod flag;
 
 use alloc::vec::Vec;
 
@@ -14,8 +13,8 @@ use common_io::{Bytes, Context, Padding, Result, Text, error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use self::code::{AssembledCode, CodeItems};
-use self::scalars::Flag;
-use crate::chunk::{ChunkHeader, ChunkList, ChunkRecord, Code};
+use self::flag::Flag;
+use crate::chunk::{ChunkHeader, ChunkList, ChunkRecord};
 use crate::globals::{GlobalRecord, Globals};
 use crate::limits::{MAX_CHUNKS, MAX_CONSTANTS, MAX_GLOBALS};
 use crate::lines::LineTable;
@@ -129,7 +128,9 @@ fn program(form: ReadProgram<'_>) -> Result<Program<'_>> {
         let name = offset(global.name, &strings)?;
         Ok(GlobalRecord { name, const_flag: global.is_const.0, reserved: global.reserved })
     })?;
-    let chunks = convert("chunks", form.chunks, MAX_CHUNKS, |form| chunk(form, &strings))?;
+    let chunks = convert("chunks", form.chunks, MAX_CHUNKS, |chunk_form| {
+        chunk(chunk_form, form.revision, &strings)
+    })?;
     let mut chunks = ChunkList::new(chunks)?;
     if let Some(count) = form.stated_chunk_count {
         chunks.state_count(count);
@@ -145,11 +146,16 @@ fn program(form: ReadProgram<'_>) -> Result<Program<'_>> {
         globals: Globals { records: records.into(), reserved: form.globals_reserved },
         strings,
         trailing: form.trailing,
+        hints: Default::default(),
     })
 }
 
-fn chunk<'a>(form: ReadChunk<'a>, strings: &Strings<'_>) -> Result<ChunkRecord<'a>> {
-    let AssembledCode { instructions, lines } = form.code;
+fn chunk<'a>(
+    form: ReadChunk<'a>,
+    revision: Revision,
+    strings: &Strings<'_>,
+) -> Result<ChunkRecord<'a>> {
+    let (code, lines) = form.code.into_parts(revision);
     let lines = match (form.line_table, lines.is_empty()) {
         (table, true) => table,
         (None, false) => Some(LineTable { entries: lines.into(), reserved: Padding::ZERO }),
@@ -172,7 +178,7 @@ fn chunk<'a>(form: ReadChunk<'a>, strings: &Strings<'_>) -> Result<ChunkRecord<'
         unset_line_flag: form.line_flag,
         reserved: form.reserved,
         constants: constants.into(),
-        code: Code::Decoded(instructions),
+        code,
         lines,
     })
 }

@@ -66,6 +66,7 @@
 //! |---|---|
 //! | `std` (default) | `write`, a faster checksum, and threads to validate large programs; without it the crate needs only `alloc` |
 //! | `serde` | a lossless form of [`Program`] that a person can edit |
+//! | `json` | that form as the documents of `vmfile dump`, in `common_io::json` |
 //! | `arbitrary`, `proptest` | `generate`: valid programs for tests and fuzzers |
 //!
 //! [cpp-lox]: https://github.com/ananthvk/cpp-lox
@@ -81,6 +82,7 @@ extern crate std;
 mod chunk;
 pub mod code;
 mod constant;
+mod diff;
 mod disassemble;
 mod edit;
 mod facts;
@@ -93,7 +95,6 @@ mod header;
 mod json;
 pub mod limits;
 mod lines;
-mod outline;
 pub mod parse;
 mod program;
 mod revision;
@@ -104,8 +105,8 @@ mod validate;
 mod write;
 
 pub use common_io::{
-    self, Assembly, Bytes, Error, ErrorKind, Finding, Findings, Float64, Format, Label, Listing,
-    Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Text,
+    self, Assembly, Bytes, Change, Error, ErrorKind, Finding, Findings, Float64, Format, Label,
+    Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Text,
 };
 
 pub use chunk::{Chunk, ChunkId};

@@ -1,10 +1,11 @@
 //! The model of a whole file, and the ways to read it.
 
 use alloc::boxed::Box;
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::fmt;
 
-use common_io::{Bytes, Padding, Text};
+use common_io::{Bytes, Padding, Text, ValueIndex};
 
 use crate::chunk::{ChunkList, ChunkRecord};
 use crate::globals::Globals;
@@ -23,6 +24,15 @@ pub struct Program<'a> {
     pub(crate) strings: Strings<'a>,
     /// Bytes after the length that the header states.
     pub(crate) trailing: Bytes<'a>,
+    pub(crate) hints: EditHints,
+}
+
+/// What edits have found out, so that the next need not search again.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct EditHints {
+    /// For the chunks in which a constant has been looked for.
+    pub(crate) constants: BTreeMap<ChunkId, ValueIndex>,
+    pub(crate) is_all_code_decoded: bool,
 }
 
 impl<'a> Program<'a> {
@@ -39,8 +49,8 @@ impl<'a> Program<'a> {
         globals: Globals<'a>,
         strings: Strings<'a>,
     ) -> Self {
-        let (gap, trailing) = Default::default();
-        Self { revision, reserved: Padding::ZERO, gap, chunks, globals, strings, trailing }
+        let (gap, trailing, hints) = Default::default();
+        Self { revision, reserved: Padding::ZERO, gap, chunks, globals, strings, trailing, hints }
     }
 
     /// The revision of the format that the program is written in.
@@ -123,6 +133,7 @@ impl<'a> Program<'a> {
             globals: self.globals.into_owned(),
             strings: self.strings.into_owned(),
             trailing: self.trailing.into_owned(),
+            hints: self.hints,
         }
     }
 

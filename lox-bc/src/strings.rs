@@ -9,7 +9,7 @@ mod reference;
 use alloc::vec::Vec;
 
 use common_io::parse::{IResult, field, take, to_usize};
-use common_io::{Context, Endian, Result, Sink, Text, error, fit};
+use common_io::{Context, Endian, Result, Sink, Text, ValueIndex, error, fit};
 use fixedbitset::FixedBitSet;
 use nom::Parser;
 use nom::number::complete::le_u32;
@@ -54,6 +54,8 @@ pub(crate) struct Strings<'a> {
     /// What they will call the next.
     next_offset: usize,
     texts: Texts<'a>,
+    /// Made by the first edit that looks for a text.
+    by_text: Option<ValueIndex>,
     /// The count in the file, if it is wrong.
     pub(crate) stated_count: Option<u32>,
 }
@@ -72,6 +74,7 @@ impl<'a> Strings<'a> {
             starts: FixedBitSet::new(),
             next_offset: HEADER_SIZE,
             texts: Texts::Decoded(Vec::new()),
+            by_text: None,
             stated_count: None,
         }
     }
@@ -167,6 +170,10 @@ impl<'a> Strings<'a> {
     pub(crate) fn set(&mut self, id: StringId, text: Text<'a>) -> Result<()> {
         self.offset_of(id)?;
         let mut texts = self.take_texts();
+        if let Some(index) = &mut self.by_text {
+            index.remove(id.index(), texts[id.index()].as_bytes());
+            index.insert(id.index(), text.as_bytes());
+        }
         texts[id.index()] = text;
         self.texts = Texts::Decoded(texts);
         Ok(())
@@ -174,11 +181,31 @@ impl<'a> Strings<'a> {
 
     pub(crate) fn add(&mut self, text: Text<'a>) -> Result<StringId> {
         let id = StringId::from_index(self.len())?;
+        let offset = StringOffset(fit("strings", self.next_offset)?);
         let mut texts = self.take_texts();
-        let claimed = self.claim_offset(&text).map(|()| texts.push(text));
+        self.register(offset, &text);
+        if let Some(index) = &mut self.by_text {
+            index.insert(id.index(), text.as_bytes());
+        }
+        texts.push(text);
         self.texts = Texts::Decoded(texts);
         self.stated_count = None;
-        claimed.map(|()| id)
+        Ok(id)
+    }
+
+    /// The first string that equals `text`, in a time that does not grow with their number.
+    pub(crate) fn find_for_edit(&mut self, text: &[u8]) -> Option<StringId> {
+        if self.by_text.is_none() {
+            self.by_text = Some(self.iter().map(|(_, text)| text).collect());
+        }
+        let candidates = self.by_text.as_ref()?.candidates(text);
+        let mut ids = candidates.filter_map(|position| StringId::from_index(position).ok());
+        ids.find(|&id| self.get(id) == Some(text))
+    }
+
+    /// Every string's offset is below this.
+    pub(crate) fn offset_limit(&self) -> usize {
+        self.next_offset
     }
 
     fn claim_offset(&mut self, text: &[u8]) -> Result<()> {
@@ -203,8 +230,8 @@ impl<'a> Strings<'a> {
 
     pub(crate) fn into_owned(mut self) -> Strings<'static> {
         let texts = Texts::Decoded(self.take_texts().into_iter().map(Text::into_owned).collect());
-        let Self { offsets, starts, next_offset, stated_count, .. } = self;
-        Strings { offsets, starts, next_offset, texts, stated_count }
+        let Self { offsets, starts, next_offset, by_text, stated_count, .. } = self;
+        Strings { offsets, starts, next_offset, texts, by_text, stated_count }
     }
 
     pub(crate) fn size(&self) -> usize {

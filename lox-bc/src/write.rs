@@ -75,7 +75,12 @@ impl Program<'_> {
                 sink.bytes("chunks", section);
                 Ok(())
             }
-            _ => sink.items("chunks", self.chunks(), |chunk, sink| chunk.encode(relocation, sink)),
+            _ => sink.items("chunks", self.chunks(), |chunk, sink| {
+                if sink.is_recording() && sink.skips(chunk.record.size()) {
+                    return sink.unrecorded(|sink| chunk.encode(relocation, sink));
+                }
+                chunk.encode(relocation, sink)
+            }),
         }
     }
 

@@ -104,3 +104,41 @@ fn median<T>(
     samples.sort_by(f64::total_cmp);
     samples.get(samples.len() / 2).copied()
 }
+
+/// Prints how the cost of each kind of edit grows, as a table.
+#[derive(Debug)]
+pub struct Edits(());
+
+/// Starts the table of [`Edits`] for `format`.
+pub fn edits(format: &str) -> Edits {
+    println!("\n| {format} | n | time of 10n edits against n | bytes added by each |");
+    println!("|---|--:|--:|--:|");
+    Edits(())
+}
+
+impl Edits {
+    /// Times `count` edits and then ten times as many, each series with the writing of its result.
+    /// `file` makes a file for so many edits, and `edit` makes the one of a number.
+    pub fn measure<F: Format>(
+        &self,
+        name: &str,
+        count: usize,
+        file: impl Fn(usize) -> Vec<u8>,
+        edit: impl Fn(&mut F::Model<'_>, usize) -> Result<()>,
+    ) {
+        const ROUNDS: usize = 5;
+        let [(few, _), (many, growth)] = [count, 10 * count].map(|count| {
+            let file = file(count);
+            let round = || {
+                let mut model = F::parse(&file).expect("the file parses");
+                let start = Instant::now();
+                (0..count).for_each(|number| edit(&mut model, number).expect("the edit works"));
+                let size = F::to_vec(&model).expect("the model is written").len();
+                (start.elapsed(), size)
+            };
+            let (time, size) = (0..ROUNDS).map(|_| round()).min().expect("there are rounds");
+            (time.as_secs_f64(), (size as f64 - file.len() as f64) / count as f64)
+        });
+        println!("| `{name}` | {count} | {:.1} | {growth:.0} |", many / few);
+    }
+}

@@ -118,6 +118,7 @@ pub fn inspect<F: Format>(model: &F::Model<'_>) {
 
     let outline = F::outline(model);
     assert_eq!(outline.diff(&F::outline(&model.clone())), [], "a model equals its clone");
+    assert_eq!(F::diff(model, &model.clone()), [], "a model equals its clone");
     for change in outline.diff(&Default::default()) {
         assert_printable(&change.to_string());
     }

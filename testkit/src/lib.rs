@@ -6,6 +6,7 @@
 #[cfg(feature = "bench")]
 pub mod bench;
 pub mod corpus;
+pub mod diff;
 pub mod hostile;
 pub mod json;
 mod mangle;
@@ -13,13 +14,7 @@ mod mangle;
 use std::io::Write;
 use std::path::PathBuf;
 
-use common_io::Format;
-use serde::{Serialize, de::DeserializeOwned};
-
-/// A format whose models go to JSON and back.
-pub trait Subject: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {}
-
-impl<F: for<'a> Format<Model<'a>: Serialize + DeserializeOwned>> Subject for F {}
+pub use common_io::json::JsonFormat as Subject;
 
 /// The path in the environment variable `name`, which must exist. If the variable is not set, says
 /// so and gives `None`, and the test has nothing to do.

@@ -1,20 +1,38 @@
 //! Running one command over many files and folders, in parallel.
 
+mod entry;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::{Result, anyhow};
-use rayon::prelude::*;
-use walkdir::WalkDir;
+use anyhow::Result;
+use common_io::{CodePage, Listing, utf8_or_latin1};
+use serde::Serialize;
 
+use self::entry::{Entry, Opened};
 use crate::formats::Kind;
+use crate::json;
+use crate::output::{despite_closed_pipe, print};
 use crate::progress::Progress;
 use crate::source::Source;
-use crate::terminal::{report_note, shown};
+use crate::terminal::{report_error, report_note};
 
-/// Files are worked on in groups of this many, so that reports come in order and soon.
-const GROUP: usize = 512;
+/// Reports are held back until they [weigh](Outcome::weight) this much, and then printed in order.
+const GROUP_WEIGHT: usize = 512;
+
+/// What a command makes of one file.
+pub trait Outcome: Send {
+    fn has_passed(&self) -> bool {
+        true
+    }
+
+    /// About how many lines it holds.
+    fn weight(&self) -> usize {
+        1
+    }
+}
 
 /// What became of one file.
 #[derive(Debug)]
@@ -27,7 +45,7 @@ pub struct Report<'b, T> {
 }
 
 /// How many files passed, failed, and were of other kinds.
-#[derive(Clone, Copy, Debug, Default, serde::Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct Tally {
     pub passed: usize,
     pub failed: usize,
@@ -36,159 +54,156 @@ pub struct Tally {
 
 /// The files that some paths stand for.
 #[derive(Debug)]
-pub struct Batch(Vec<Entry>);
-
-#[derive(Debug)]
-struct Entry {
-    path: PathBuf,
-    named: bool,
-    /// Why a folder could not be listed.
-    unlisted: Option<String>,
+pub struct Batch {
+    entries: Vec<Entry>,
+    salvage: bool,
 }
 
-enum Outcome<'b, T> {
+enum Visit<'b, T> {
     Done(Report<'b, T>),
-    /// Of another kind; with the reason if its name suggests otherwise.
     Skipped(Option<anyhow::Error>),
 }
 
 impl Batch {
     pub fn find(paths: &[PathBuf]) -> Self {
-        let mut entries = Vec::new();
-        for path in paths {
-            if path != "-" && path.is_dir() && Kind::of_folder(path).is_none() {
-                let start = entries.len();
-                Entry::walk(path, &mut entries);
-                entries[start..]
-                    .sort_unstable_by(|a, b| a.path.as_os_str().cmp(b.path.as_os_str()));
-            } else {
-                entries.push(Entry { path: path.clone(), named: true, unlisted: None });
-            }
+        Self {
+            entries: paths.iter().flat_map(|path| Entry::all_at(path)).collect(),
+            salvage: false,
         }
-        Self(entries)
+    }
+
+    pub fn salvaging(self, salvage: bool) -> Self {
+        Self { salvage, ..self }
     }
 
     /// Whether this is just one file that the user named, which needs no tally.
     pub fn is_single(&self) -> bool {
-        matches!(self.0[..], [Entry { named: true, .. }])
+        matches!(self.entries[..], [Entry { named: true, .. }])
     }
 
-    /// Runs `work` on every file, and shows `consume` the reports in order. `passed` judges what
-    /// `work` returns.
-    pub fn run<'b, T: Send>(
+    /// Runs `work` on every file, has `show` print the reports in order, and ends with the tally.
+    pub fn print<T: Outcome>(
+        &self,
+        work: impl Fn(Kind, Source) -> Result<T> + Sync,
+        show: impl Fn(&Report<'_, T>, &mut Listing<'_>) -> Result<()>,
+    ) -> Result<ExitCode> {
+        let mut printed = Ok(());
+        let tally = self.run(work, |reports| {
+            if printed.is_ok() {
+                printed =
+                    print(|listing| reports.iter().try_for_each(|report| show(report, listing)));
+            }
+        });
+        if printed.is_ok() && !self.is_single() {
+            printed = print(|listing| Ok(listing.display(tally).end_line()?));
+        }
+        despite_closed_pipe(printed).map(|()| tally.status())
+    }
+
+    /// The same as one JSON object, with the `form` of each report.
+    pub fn print_json<'b, T: Outcome, Form: Serialize>(
         &'b self,
         work: impl Fn(Kind, Source) -> Result<T> + Sync,
-        passed: impl Fn(&T) -> bool,
-        mut consume: impl FnMut(Vec<Report<'b, T>>) -> Result<()>,
-    ) -> Result<Tally> {
-        let progress = Progress::files(self.0.len());
+        form: impl Fn(Report<'b, T>) -> Form,
+    ) -> Result<ExitCode> {
+        let (tally, printed) = json::print_files(|print| {
+            self.run(work, |reports| reports.into_iter().map(&form).for_each(&mut *print))
+        });
+        despite_closed_pipe(printed).map(|()| tally.status())
+    }
+
+    fn run<'b, T: Outcome>(
+        &'b self,
+        work: impl Fn(Kind, Source) -> Result<T> + Sync,
+        mut consume: impl FnMut(Vec<Report<'b, T>>),
+    ) -> Tally {
+        let progress = Progress::files(self.entries.len());
+        let code_page = CodePage::in_force();
         let visit = |entry: &'b Entry| {
-            let outcome = entry.visit(&work);
+            let visit = code_page.apply(|| self.visit(entry, &work));
             progress.advance(1);
-            outcome
+            visit
         };
         let mut tally = Tally::default();
-        for group in self.0.chunks(GROUP) {
-            let outcomes = match group {
+        let mut rest = &self.entries[..];
+        while !rest.is_empty() {
+            let visits = match rest {
                 [only] => vec![visit(only)],
-                _ => group.par_iter().map(visit).collect(),
+                _ => visit_group(rest, &visit),
             };
+            rest = &rest[visits.len()..];
             progress.suspend(|| {
-                let reports =
-                    outcomes.into_iter().filter_map(|outcome| tally.count(outcome, &passed));
-                consume(reports.collect())
-            })?;
+                consume(visits.into_iter().filter_map(|visit| tally.count(visit)).collect());
+            });
         }
-        Ok(tally)
+        tally
+    }
+
+    fn visit<'b, T>(
+        &self,
+        entry: &'b Entry,
+        work: impl Fn(Kind, Source) -> Result<T>,
+    ) -> Visit<'b, T> {
+        let (kind, result) = match entry.open(self.salvage) {
+            Ok(Opened::Ours(kind, source)) => (Some(kind), work(kind, source)),
+            Ok(Opened::Skipped(reason)) => return Visit::Skipped(reason),
+            Err(error) => (None, Err(error)),
+        };
+        Visit::Done(Report { path: &entry.path, named: entry.named, kind, result })
     }
 }
 
-impl Entry {
-    fn walk(root: &Path, entries: &mut Vec<Self>) {
-        let mut walk = WalkDir::new(root).into_iter();
-        while let Some(found) = walk.next() {
-            match found {
-                Ok(folder)
-                    if folder.file_type().is_dir() && Kind::of_folder(folder.path()).is_some() =>
-                {
-                    walk.skip_current_dir();
-                    entries.push(Self { path: folder.into_path(), named: false, unlisted: None });
-                }
-                _ => entries.extend(Self::found(root, found)),
-            }
-        }
-    }
-
-    fn found(root: &Path, found: walkdir::Result<walkdir::DirEntry>) -> Option<Self> {
-        let (path, unlisted) = match found {
-            Ok(found) if found.file_type().is_file() => (found.into_path(), None),
-            Ok(found) if found.path_is_symlink() && found.path().is_file() => {
-                (found.into_path(), None)
-            }
-            Ok(_) => return None,
-            Err(error) => {
-                let cause = error.io_error().map_or_else(|| error.to_string(), ToString::to_string);
-                (error.path().unwrap_or(root).into(), Some(cause))
-            }
+/// Visits the first of `entries`, and as many more as make a group. Each thread takes the next free
+/// one, so that they leave no gap wherever they stop.
+fn visit_group<'b, T: Outcome>(
+    entries: &'b [Entry],
+    visit: &(impl Fn(&'b Entry) -> Visit<'b, T> + Sync),
+) -> Vec<Visit<'b, T>> {
+    let next = AtomicUsize::new(0);
+    let weight = AtomicUsize::new(0);
+    let take = || {
+        (weight.load(Ordering::Relaxed) < GROUP_WEIGHT).then_some(())?;
+        let position = next.fetch_add(1, Ordering::Relaxed);
+        let visit = visit(entries.get(position)?);
+        let added = match &visit {
+            Visit::Done(Report { result: Ok(outcome), .. }) => outcome.weight(),
+            _ => 1,
         };
-        Some(Self { path, named: false, unlisted })
-    }
+        weight.fetch_add(added, Ordering::Relaxed);
+        Some((position, visit))
+    };
+    let by_thread = rayon::broadcast(|_| Vec::from_iter(std::iter::from_fn(take)));
+    let mut visits: Vec<_> = by_thread.into_iter().flatten().collect();
+    visits.sort_unstable_by_key(|&(position, _)| position);
+    visits.into_iter().map(|(_, visit)| visit).collect()
+}
 
-    fn visit<T>(&self, work: impl Fn(Kind, Source) -> Result<T>) -> Outcome<'_, T> {
-        let done = |kind, result| {
-            Outcome::Done(Report { path: &self.path, named: self.named, kind, result })
-        };
-        if let Some(cause) = &self.unlisted {
-            return done(None, Err(anyhow!("{}: {cause}", shown(&self.path))));
-        }
-        let source = match Source::open(&self.path) {
-            Ok(source) => source,
-            Err(error) => return done(None, Err(error)),
-        };
-        match Kind::detect(source.bytes()) {
-            Some(kind) => {
-                source.input.will_read_all();
-                done(Some(kind), work(kind, source))
-            }
-            None if self.named => done(None, Err(source.foreign())),
-            None => Outcome::Skipped(self.has_known_extension().then(|| source.foreign())),
-        }
-    }
-
-    fn has_known_extension(&self) -> bool {
-        let extension = self.path.extension().unwrap_or_default();
-        Kind::ALL
-            .iter()
-            .flat_map(|kind| kind.extensions())
-            .any(|known| extension.eq_ignore_ascii_case(known))
+impl<T> Report<'_, T> {
+    pub fn json_path(&self) -> String {
+        utf8_or_latin1(self.path.as_os_str().as_encoded_bytes())
     }
 }
 
 impl Tally {
-    fn count<'b, T>(
-        &mut self,
-        outcome: Outcome<'b, T>,
-        passed: impl Fn(&T) -> bool,
-    ) -> Option<Report<'b, T>> {
-        match outcome {
-            Outcome::Done(report) => {
-                let count = if report.result.as_ref().is_ok_and(passed) {
-                    &mut self.passed
-                } else {
-                    &mut self.failed
-                };
-                *count += 1;
+    /// Also tells standard error of failures and of notable skips.
+    fn count<'b, T: Outcome>(&mut self, visit: Visit<'b, T>) -> Option<Report<'b, T>> {
+        match visit {
+            Visit::Done(report) => {
+                match report.result.as_ref().inspect_err(|error| report_error(error)) {
+                    Ok(outcome) if outcome.has_passed() => self.passed += 1,
+                    _ => self.failed += 1,
+                }
                 Some(report)
             }
-            Outcome::Skipped(reason) => {
+            Visit::Skipped(reason) => {
                 self.skipped += 1;
-                reason.inspect(|reason| report_note(format_args!("skipped {reason}")));
+                reason.inspect(|reason| report_note(format_args!("skipped {reason:#}")));
                 None
             }
         }
     }
 
-    pub fn status(self) -> ExitCode {
+    fn status(self) -> ExitCode {
         if self.failed == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 }

@@ -4,25 +4,35 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
+use common_io::CodePage;
 
 use crate::commands::{build, check, diff, disasm, dump, info, manual, map, roundtrip};
 
 /// Inspect, check, compare and rebuild the files of five virtual machines
 ///
 /// Reads DGD snapshots, POL's compiled eScript, Squeak, Cuis and Pharo images, cpp-lox bytecode
-/// and Dao bytecode. The format is detected from the content, and `-` is standard input.
+/// and Dao bytecode. The format is detected from the content, also in gzip, xz or zip, and `-` is standard input.
 #[derive(Debug, Parser)]
 #[command(name = "vmfile", version, after_help = AFTER_HELP)]
 pub struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    command: Command,
+    /// The code page of the file's text, such as windows-1251, shift_jis or macintosh
+    #[arg(long, global = true, value_name = "NAME", default_value = "utf-8", display_order = 100)]
+    encoding: CodePage,
+}
+
+impl Cli {
+    pub fn run(self) -> Result<ExitCode> {
+        self.encoding.apply(|| self.command.run())
+    }
 }
 
 const AFTER_HELP: &str = "\
 Examples:
   vmfile info world.dump
   vmfile check scripts/
-  vmfile dump hello.loxc > hello.json
+  vmfile dump --json-version 2 hello.loxc -o hello.json
   vmfile build hello.json -o hello.loxc
 
 Exit status: 0 fine, 1 bad file, failed check or difference, 2 wrong usage.";
@@ -63,7 +73,7 @@ impl Command {
             Self::Check(args) => return args.run(),
             Self::Roundtrip(args) => return args.run(),
             Self::Diff(args) => return args.run(),
-            Self::Info(args) => args.run(),
+            Self::Info(args) => return args.run(),
             Self::Disasm(args) => args.run(),
             Self::Dump(args) => args.run(),
             Self::Build(args) => args.run(),

@@ -23,9 +23,10 @@ compile_error!("vmfile needs at least one format: enable dao, dgd, lox, pol or s
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use common_io::{Findings, Format, Listing, Outline, Summary};
-use serde::{Serialize, de::DeserializeOwned};
+use common_io::json::JsonFormat;
+use common_io::{Change, Findings, Format, Listing, Summary};
 
+use crate::json;
 use crate::source::Source;
 use crate::target::Checker;
 
@@ -33,10 +34,13 @@ use crate::target::Checker;
 ///
 /// The methods take the model by value and its [`Source`], so that a format can open a companion
 /// file and attach it.
-pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
+pub trait Adapter: JsonFormat {
     /// The usual extensions. They never decide the format, but in a folder a file that has one
     /// and is of no format fails.
     const EXTENSIONS: &[&str];
+
+    /// Whether such files hold passwords, so that one made from a pipe is for its owner alone.
+    const MAY_HOLD_SECRETS: bool = false;
 
     /// Whether `check --for` takes a folder for this format, and not one of its files.
     const TARGET_IS_FOLDER: bool = false;
@@ -52,7 +56,7 @@ pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
     }
 
     /// `info --json`.
-    fn print_facts(model: Self::Model<'_>, source: &Source) -> Result<()>;
+    fn facts(model: Self::Model<'_>, source: &Source) -> Result<json::Text>;
 
     /// `info --json` of a file that does not parse: prints whatever can still be said.
     fn print_facts_of_refused(_source: &Source) -> Result<()> {
@@ -82,10 +86,16 @@ pub trait Adapter: for<'a> Format<Model<'a>: Serialize + DeserializeOwned> {
         listing: &mut Listing<'_>,
     ) -> Result<()>;
 
-    /// One side of `diff`.
-    fn diff_side(model: Self::Model<'_>, _source: &Source) -> Result<Outline> {
-        Ok(Self::outline(&model))
+    /// `diff`.
+    fn changes(old: &Source, new: &Source) -> Result<Vec<Change>>
+    where
+        Self: Sized,
+    {
+        Ok(Self::diff(&old.parse::<Self>()?, &new.parse::<Self>()?))
     }
+
+    /// `build`: says so if a file that belongs to the one `built` at `path` no longer fits it.
+    fn note_stale_companions(_built: &[u8], _path: &Path) {}
 }
 
 /// A format, chosen at run time.

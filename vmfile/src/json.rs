@@ -1,48 +1,79 @@
-//! JSON in and out.
+//! JSON on standard output.
 
-pub mod document;
-mod encoding;
-mod layout;
-
-use std::io::{self, BufWriter, Write};
+use std::cell::Cell;
 
 use anyhow::Result;
-use common_io::Escaped;
-use serde::Serialize;
-use serde_json::ser::Formatter;
+use serde::ser::{SerializeMap, SerializeSeq};
+use serde::{Serialize, Serializer};
+use serde_json::value::RawValue;
 
+use crate::batch::Tally;
 use crate::output::standard_output;
+
+/// A value that is serialized already.
+pub type Text = Box<RawValue>;
 
 /// Prints `value` to standard output.
 pub fn print(value: &impl Serialize) -> Result<()> {
-    write(value, &mut standard_output()?)
+    Ok(common_io::json::write(value, &mut standard_output()?)?)
 }
 
-/// Streams `value` to `writer`, laid out for a person to read.
-pub fn write(value: &impl Serialize, writer: &mut dyn Write) -> Result<()> {
-    let mut layout = layout::Layout::new(BufWriter::with_capacity(64 * 1024, writer));
-    let mut serializer = serde_json::Serializer::with_formatter(&mut layout, TerminalSafe);
-    value.serialize(&mut serializer).map_err(io::Error::from)?;
-    Ok(layout.finish()?)
+/// Serializes `value` for [printing](print) later.
+pub fn text(value: &impl Serialize) -> Result<Text> {
+    let mut text = Vec::new();
+    common_io::json::write(value, &mut text)?;
+    // Strings hold no raw line feed, and printing breaks the lines again.
+    text.retain(|&byte| byte != b'\n');
+    Ok(RawValue::from_string(String::from_utf8(text)?)?)
 }
 
-/// Also escapes the control characters that JSON allows raw.
-struct TerminalSafe;
+/// Prints `{"files": [...], "tally": ...}`, each file as soon as `run` hands it over. The run goes
+/// on if printing fails, as its tally is the verdict.
+pub fn print_files<T: Serialize>(
+    run: impl FnOnce(&mut dyn FnMut(T)) -> Tally,
+) -> (Tally, Result<()>) {
+    let files = Files { run: Cell::new(Some(Box::new(run))), tally: Cell::default() };
+    let printed = print(&Report(&files));
+    files.run_with(&mut drop);
+    (files.tally.get(), printed)
+}
 
-impl Formatter for TerminalSafe {
-    fn write_string_fragment<W: ?Sized + Write>(
-        &mut self,
-        writer: &mut W,
-        fragment: &str,
-    ) -> io::Result<()> {
-        if fragment.bytes().all(|byte| byte <= b'~') {
-            return writer.write_all(fragment.as_bytes());
+type Run<'r, T> = Box<dyn FnOnce(&mut dyn FnMut(T)) -> Tally + 'r>;
+
+/// A list that is made while it is serialized.
+struct Files<'r, T> {
+    run: Cell<Option<Run<'r, T>>>,
+    tally: Cell<Tally>,
+}
+
+struct Report<'r, 'f, T>(&'f Files<'r, T>);
+
+impl<T> Files<'_, T> {
+    fn run_with(&self, take: &mut dyn FnMut(T)) {
+        if let Some(run) = self.run.take() {
+            self.tally.set(run(take));
         }
-        fragment.chars().try_for_each(|character| match character {
-            _ if Escaped::is_unprintable(character) => {
-                write!(writer, "\\u{:04x}", u32::from(character))
+    }
+}
+
+impl<T: Serialize> Serialize for Files<'_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut list = serializer.serialize_seq(None)?;
+        let mut failure = None;
+        self.run_with(&mut |file| {
+            if failure.is_none() {
+                failure = list.serialize_element(&file).err();
             }
-            _ => write!(writer, "{character}"),
-        })
+        });
+        failure.map_or_else(|| list.end(), Err)
+    }
+}
+
+impl<T: Serialize> Serialize for Report<'_, '_, T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut report = serializer.serialize_map(Some(2))?;
+        report.serialize_entry("files", self.0)?;
+        report.serialize_entry("tally", &self.0.tally.get())?;
+        report.end()
     }
 }

@@ -23,6 +23,7 @@ mod output;
 mod progress;
 mod signals;
 mod source;
+mod stranger;
 mod target;
 mod terminal;
 
@@ -32,7 +33,7 @@ use clap::Parser;
 
 fn main() -> ExitCode {
     signals::install();
-    match cli::Cli::parse().command.run() {
+    match cli::Cli::parse().run() {
         Ok(status) => status,
         Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {

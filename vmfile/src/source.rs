@@ -33,7 +33,7 @@ pub struct SecondaryArg {
 
 impl SourceArgs {
     pub fn open(&self) -> Result<Source> {
-        Ok(Source { salvage: self.salvage, ..Source::open(&self.file)? })
+        Source::open_main(&self.file, self.salvage)
     }
 }
 
@@ -48,6 +48,15 @@ pub struct Source {
 impl Source {
     pub fn open(path: &Path) -> Result<Self> {
         Ok(Self { input: Input::open(path)?, salvage: false, secondary: None })
+    }
+
+    /// Opens the file that the command is about. No other input may be replaced by its output.
+    pub fn open_main(path: &Path, salvage: bool) -> Result<Self> {
+        let input = Input::open_packed(path)?.unpacked(salvage)?;
+        if let Some(kind) = Kind::detect(input.bytes()) {
+            input.make_main(kind.name());
+        }
+        Ok(Self { input, salvage, secondary: None })
     }
 
     pub fn with_secondary(self, secondary: Option<PathBuf>) -> Self {

@@ -77,3 +77,15 @@ fn original_addresses_must_rise_and_start_instructions() {
         Assembly::<_>::from_code([(1, 'a')], 1, |_, instruction, _| Ok((instruction, ())));
     assert_eq!(repeated.unwrap_err().kind(), ErrorKind::InvalidModel);
 }
+
+#[test]
+fn a_label_of_other_code_is_refused() {
+    let [mut ours, mut theirs] = [(); 2].map(|()| Assembly::<char>::new());
+    let (own, foreign) = (ours.push('a'), theirs.push('b'));
+    let refusal = ours.insert_before(foreign, 'c').unwrap_err();
+    assert_eq!(refusal.to_string(), "label 0 belongs to other code");
+    assert!(ours.remove(foreign).is_err() && ours.get(foreign).is_none());
+    assert!(ours.layout(|_| 1).of(foreign).is_err());
+    assert!(ours.place(theirs.new_label()).is_err());
+    assert_eq!(ours.clone().get(own), Some(&'a'));
+}

@@ -6,6 +6,9 @@ mod sixth_format;
 
 mod assembly;
 mod c_struct;
+#[cfg(feature = "json")]
+mod code_page;
+mod diff;
 mod errors;
 mod findings;
 mod flow;

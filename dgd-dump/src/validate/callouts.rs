@@ -134,11 +134,13 @@ impl Place {
             Self::Heap(second) => version < version::MILLISECOND_FIELD || second == due,
             Self::Due => due <= now,
             // Before those that are due had lists of their own, they stood in the present slot.
-            Self::Wheel(slot) if version < version::LONG_HEADER && now % turn == slot.into() => {
+            Self::Wheel(slot)
+                if version < version::LONG_HEADER && now % turn == u64::from(slot) =>
+            {
                 true
             }
             Self::Wheel(slot) => {
-                due % turn == slot.into()
+                due % turn == u64::from(slot)
                     && milliseconds == 0
                     && (now + 1..now + turn).contains(&due)
             }
@@ -220,7 +222,7 @@ fn check_free_entries(data: &DataBlock<'_>, free: usize, report: &mut Report<'_>
     }
     for (previous, handle) in handles.clone().zip(handles.skip(1)) {
         if let Some(back) =
-            entry(handle).map(|entry| entry.seconds).filter(|&back| back != previous.into())
+            entry(handle).map(|entry| entry.seconds).filter(|&back| back != u64::from(previous))
         {
             let message = format_args!("the free entry links back to {back}, not {previous}");
             report.error("callout-back-link", Item("callouts", to_usize(handle) - 1), message);

@@ -29,7 +29,7 @@ pub(crate) struct ChunkRecord<'a> {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Code<'a> {
-    Stored(&'a [u8]),
+    Stored(Cow<'a, [u8]>),
     Decoded(Box<[Instruction]>),
 }
 
@@ -63,7 +63,7 @@ impl<'a> ChunkRecord<'a> {
         } else {
             (input, None, line_flag)
         };
-        let code = Code::Stored(code);
+        let code = Code::Stored(code.into());
         let chunk = Self {
             id,
             name,

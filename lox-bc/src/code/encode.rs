@@ -28,6 +28,40 @@ impl Instruction {
     }
 }
 
+/// The bytes of code that is read back the same in any chunk, in the current numbering.
+#[cfg(feature = "serde")]
+pub(crate) struct PlainCode(Vec<u8>);
+
+#[cfg(feature = "serde")]
+impl PlainCode {
+    /// `None` if the length of an instruction depends on its chunk, or an operand does not fit.
+    pub(crate) fn of(code: &[Instruction]) -> Option<Self> {
+        let mut bytes = Vec::with_capacity(code.len() * super::decode::MAX_FIXED_SIZE);
+        for instruction in code {
+            match instruction {
+                Instruction::Closure { .. } | Instruction::Undecodable(_) => return None,
+                Instruction::LoadConstant(id) if u8::try_from(id.0).is_err() => return None,
+                _ => instruction.encode(Numbering::FromOne, &mut bytes),
+            }
+        }
+        Some(Self(bytes.as_slice().into()))
+    }
+
+    pub(crate) fn into_bytes(self, revision: crate::Revision) -> Vec<u8> {
+        let Self(mut bytes) = self;
+        let numbering = revision.numbering();
+        let mut offset = 0;
+        while numbering != Numbering::FromOne
+            && let Some(byte) = bytes.get_mut(offset)
+            && let Some(shape) = &Numbering::FromOne.shapes().shapes[usize::from(*byte)]
+        {
+            *byte = numbering.byte(shape.opcode);
+            offset += usize::from(shape.size);
+        }
+        bytes
+    }
+}
+
 impl Chunk<'_> {
     /// Writes each instruction as `code[offset]`.
     pub(crate) fn encode_code(self, sink: &mut Sink<'_>) -> Result<()> {
@@ -56,7 +90,11 @@ impl Chunk<'_> {
                 for raw in &mut decoder {
                     Instruction::from(raw).encode(numbering, &mut bytes);
                 }
-                bytes.extend_from_slice(decoder.rest().1);
+                let (_, rest) = decoder.rest();
+                if !rest.is_empty() {
+                    sink.note_undecoded();
+                }
+                bytes.extend_from_slice(rest);
             }
             Code::Decoded(code) => {
                 code.iter().for_each(|instruction| instruction.encode(numbering, &mut bytes));

@@ -1,22 +1,29 @@
-//! Code as a list of instructions with labels and lines between them, so that a person can insert
-//! one without counting bytes.
+//! Code as a list of instructions with labels and lines between them.
 
 use alloc::boxed::Box;
-use alloc::format;
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::convert::Infallible;
+use core::fmt;
 
 use common_io::parse::to_usize;
-use common_io::{Assembly, Error, JumpLabels, Label, Quoted, Result, error, fit};
-use hashbrown::HashMap;
-use serde::ser::SerializeSeq;
-use serde::{Deserialize, Serialize, Serializer};
+use common_io::serde_support::labels::{self, Item, Peeked, Target};
+use common_io::{Error, JumpLabels, Result, fit};
+use serde::de::value::MapAccessDeserializer;
+use serde::de::{self, IgnoredAny, IntoDeserializer, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::item::Item;
-use super::scalars::Target;
-use crate::code::{Destination, assemble, lay_out};
-use crate::{Chunk, Instruction, Line, LineEntry};
+use crate::chunk::Code;
+use crate::code::{Destination, Distance, PlainCode, assemble, lay_out};
+use crate::{Chunk, Instruction, Line, LineEntry, Revision};
+
+const LINE: &str = "line";
+
+/// Reads and writes like an [`Instruction`] that had one more variant.
+enum Entry {
+    /// Sets the line from the next instruction on.
+    Line(Line),
+    Instruction(Instruction<Target<Distance>>),
+}
 
 /// Serializes the code of a chunk.
 pub(super) struct CodeItems<'p> {
@@ -48,86 +55,111 @@ impl<'p> CodeItems<'p> {
         self.has_line_marks
     }
 
-    fn label(&self, offset: usize) -> Option<String> {
-        self.labels.number(offset).map(|number| format!("L{number}"))
+    /// Each instruction behind its lines, all with its offset.
+    fn entries(&self) -> impl Iterator<Item = (usize, Entry)> {
+        let mut lines = self.chunk.lines().take_while(|_| self.has_line_marks).peekable();
+        let mut code = self.chunk.instructions().peekable();
+        core::iter::from_fn(move || {
+            let &(offset, _) = code.peek()?;
+            if let Some(entry) = lines.next_if(|entry| to_usize(entry.offset) == offset) {
+                return Some((offset, Entry::Line(entry.line)));
+            }
+            let (_, instruction) = code.next()?;
+            let destination = instruction.destination(offset);
+            let Ok(instruction) = instruction.try_map_target(|distance| {
+                Ok::<_, Infallible>(self.labels.target(destination, distance))
+            });
+            Some((offset, Entry::Instruction(instruction)))
+        })
     }
 }
 
 impl Serialize for CodeItems<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut items = serializer.serialize_seq(None)?;
-        let mut lines = self.chunk.lines().take_while(|_| self.has_line_marks).peekable();
-        for (offset, instruction) in self.chunk.instructions() {
-            if let Some(name) = self.label(offset) {
-                items.serialize_element(&Item::Label(name))?;
-            }
-            while let Some(entry) = lines.next_if(|entry| to_usize(entry.offset) == offset) {
-                items.serialize_element(&Item::Line(entry.line))?;
-            }
-            let label = instruction.destination(offset).and_then(|offset| self.label(offset));
-            let Ok(instruction) = instruction.try_map_target(|distance| {
-                Ok::<_, Infallible>(label.map_or(Target::Distance(distance), Target::Label))
-            });
-            items.serialize_element(&Item::Instruction(instruction))?;
-        }
-        items.end()
+        serializer.collect_seq(self.labels.items(self.entries()))
     }
 }
 
 /// Deserializes the code of a chunk.
 #[derive(Deserialize)]
-#[serde(try_from = "Vec<Item>")]
+#[serde(try_from = "Vec<Item<Entry>>")]
 pub(super) struct AssembledCode {
-    pub(super) instructions: Box<[Instruction]>,
-    pub(super) lines: Vec<LineEntry>,
+    /// Bytes wherever they will do, as instructions take ten times the room.
+    code: Result<PlainCode, Box<[Instruction]>>,
+    lines: Vec<LineEntry>,
 }
 
-impl TryFrom<Vec<Item>> for AssembledCode {
+impl AssembledCode {
+    pub(super) fn into_parts(self, revision: Revision) -> (Code<'static>, Vec<LineEntry>) {
+        let stored = |plain: PlainCode| Code::Stored(plain.into_bytes(revision).into());
+        (self.code.map_or_else(Code::Decoded, stored), self.lines)
+    }
+}
+
+impl TryFrom<Vec<Item<Entry>>> for AssembledCode {
     type Error = Error;
 
-    fn try_from(items: Vec<Item>) -> Result<Self> {
-        let mut code = Assembly::new();
-        let labels = define_labels(&items, &mut code)?;
-        let find = |name: &str| {
-            let missing = || error!(NotFound, "there is no label {}", Quoted(name.as_bytes()));
-            labels.get(name).copied().ok_or_else(missing)
-        };
+    fn try_from(items: Vec<Item<Entry>>) -> Result<Self> {
         let mut line_marks = Vec::new();
-        for item in &items {
-            match item {
-                Item::Label(name) => code.place(find(name)?)?,
-                Item::Line(line) => {
+        let (code, _) = labels::assemble(items, |entry, labels, code| {
+            match entry {
+                Entry::Line(line) => {
                     let mark = code.new_label();
                     code.place(mark)?;
-                    line_marks.push((mark, *line));
+                    line_marks.push((mark, line));
                 }
-                Item::Instruction(instruction) => {
-                    code.push(instruction.clone().try_map_target(|target| match target {
-                        Target::Label(name) => find(&name).map(Destination::Label),
-                        Target::Distance(distance) => Ok(Destination::Distance(distance)),
+                Entry::Instruction(instruction) => {
+                    code.push(instruction.try_map_target(|target| match target {
+                        Target::Label(name) => labels.get(&name).map(Destination::Label),
+                        Target::Stored(distance) => Ok(Destination::Distance(distance)),
                     })?);
                 }
             }
-        }
+            Ok(())
+        })?;
         let addresses = lay_out(&code);
         let entry =
             |(mark, line)| Ok(LineEntry { offset: fit("line", addresses.of(mark)?)?, line });
         let lines = line_marks.into_iter().map(entry).collect::<Result<_>>()?;
-        Ok(Self { instructions: assemble(&code, &addresses)?, lines })
+        let instructions = assemble(&code, &addresses)?;
+        Ok(Self { code: PlainCode::of(&instructions).ok_or(instructions), lines })
     }
 }
 
-fn define_labels<'i>(
-    items: &'i [Item],
-    code: &mut Assembly<Instruction<Destination>, Line>,
-) -> Result<HashMap<&'i str, Label>> {
-    let mut labels = HashMap::new();
-    for item in items {
-        if let Item::Label(name) = item
-            && labels.insert(name.as_str(), code.new_label()).is_some()
-        {
-            return Err(error!(InvalidModel, "the label {} stands twice", Quoted(name.as_bytes())));
+impl Serialize for Entry {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Line(line) => serializer.collect_map([(LINE, line)]),
+            Self::Instruction(instruction) => instruction.serialize(serializer),
         }
     }
-    Ok(labels)
+}
+
+impl<'de> Deserialize<'de> for Entry {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(EntryVisitor)
+    }
+}
+
+struct EntryVisitor;
+
+impl<'de> Visitor<'de> for EntryVisitor {
+    type Value = Entry;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("one instruction, label or line")
+    }
+
+    fn visit_str<E: de::Error>(self, name: &str) -> Result<Entry, E> {
+        Instruction::deserialize(name.into_deserializer()).map(Entry::Instruction)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Entry, A::Error> {
+        let mut map = Peeked::new(map)?;
+        if map.first_key() == Some(LINE) {
+            map.next_key::<IgnoredAny>()?;
+            return map.next_value().map(Entry::Line);
+        }
+        Instruction::deserialize(MapAccessDeserializer::new(map)).map(Entry::Instruction)
+    }
 }

@@ -44,6 +44,7 @@ fn read_sections<'a>(header: &Header, file: &'a [u8]) -> Result<Program<'a>> {
     let [chunks, globals, strings, end] = header.bounds();
     let layout = layout_revision(header, &file[strings..end]);
     Ok(Program {
+        hints: Default::default(),
         revision: layout,
         reserved: header.reserved,
         gap: file[Header::SIZE..chunks].into(),

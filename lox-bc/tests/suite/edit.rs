@@ -187,3 +187,20 @@ fn a_draft_line_table_without_a_visible_end_is_refused() {
     program.edit_code(TWICE, |code| code.set_line(code.label_at(0)?, Line(1))).unwrap();
     assert!(program.to_vec().unwrap_err().cause().contains("line tables"));
 }
+
+#[test]
+fn edits_by_value_see_all_earlier_edits() {
+    let mut program = sample();
+    program.replace_string("k", "first").unwrap();
+    let added = program.add_string("k").unwrap();
+    program.replace_string("k", "second").unwrap();
+    assert_eq!(program.string(added), Some(&b"second"[..]));
+    assert!(program.replace_string("k", "third").is_err());
+
+    program.replace_constant(TWICE, 2.5, 3).unwrap();
+    program.add_constant(TWICE, 2.5).unwrap();
+    program.replace_constant(TWICE, 2.5, 3).unwrap();
+    program.replace_constant(TWICE, 3, 4).unwrap();
+    assert_eq!(constants(&program, TWICE), [4.into(), 3.into()]);
+    assert!(program.replace_constant(TWICE, 2.5, 5).is_err());
+}

@@ -74,8 +74,8 @@ fn mistakes_in_code_are_named() {
     let cases = [
         (json!(["retrun"]), "unknown variant `retrun`"),
         (json!([{"invoke": {"name": 0, "argumets": 1}}]), "unknown field `argumets`"),
-        (json!([{"line": 1, "load_constant": 0}]), "one instruction, label or line"),
-        (json!([{}]), "one instruction, label or line"),
+        (json!([{"line": 1, "load_constant": 0}]), "one instruction or label"),
+        (json!([{}]), "one instruction or label"),
         (json!([{"call": 256}]), "256"),
         (json!([{"jump_forward": 65536}]), "65536"),
         (json!([{"jump_forward": "far"}]), "there is no label \"far\""),

@@ -3,14 +3,34 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
+use lox_bc::code::Depth;
 use lox_bc::common_io::{generate::seeded, laws};
-use lox_bc::{Instruction, Lox, Opcode, Revision, generate};
+use lox_bc::{Chunk, Instruction, Lox, Opcode, Revision, generate};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
 
 use crate::support::{patched, rewritten};
+
+/// Each instruction but the `skipped` one: its opcode, its depth, and the position that it jumps to.
+fn steps(
+    chunk: Chunk<'_>,
+    skipped: Option<usize>,
+) -> Vec<(Option<Opcode>, Option<Depth>, Option<usize>)> {
+    let flow = chunk.flow().unwrap();
+    let mut code = Vec::from_iter(chunk.instructions());
+    skipped.inspect(|&position| drop(code.remove(position)));
+    let position = |target| code.iter().position(|&(offset, _)| offset == target).unwrap();
+    let step = |(offset, instruction): &(usize, Instruction)| {
+        (
+            instruction.opcode(),
+            flow.state_at(*offset),
+            instruction.destination(*offset).map(position),
+        )
+    };
+    code.iter().map(step).collect()
+}
 
 proptest! {
     #![proptest_config(seeded(400))]
@@ -41,6 +61,21 @@ proptest! {
         prop_assert_eq!(read.string(id), Some(&text[..]));
         read.set_string(id, program.string(id).unwrap().to_vec()).unwrap();
         prop_assert_eq!(read, program);
+    }
+
+    #[test]
+    fn a_no_op_anywhere_keeps_the_flow(program in generate::strategy(), which: Index, place: Index) {
+        let chunk = program.chunks().nth(which.index(program.chunks().len())).unwrap();
+        let position = place.index(chunk.instructions().count());
+        let (offset, _) = chunk.instructions().nth(position).unwrap();
+        let mut edited = program.clone();
+        edited.edit_code(chunk.id(), |code| {
+            let at = code.label_at(offset)?;
+            code.insert_before(at, Instruction::JumpForward(at)).map(drop)
+        }).unwrap();
+        let edited = rewritten(&edited);
+        prop_assert!(!edited.validate().has_errors(), "{}", edited.validate());
+        prop_assert_eq!(steps(edited.chunk(chunk.id()).unwrap(), Some(position)), steps(chunk, None));
     }
 
     #[test]

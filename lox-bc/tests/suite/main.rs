@@ -1,6 +1,7 @@
 //! The crate's tests that need nothing but its own samples.
 
 mod allocations;
+mod diff;
 mod edit;
 mod edit_code;
 mod errors;

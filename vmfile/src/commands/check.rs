@@ -4,17 +4,14 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use common_io::{Finding, Findings, Listing, Severity, Style, utf8_or_latin1};
+use common_io::{Finding, Findings, Listing, Severity, Style};
 use serde::Serialize;
 
-use crate::batch::{Batch, Report, Tally};
+use crate::batch::{Batch, Outcome, Report};
 use crate::formats::{Adapter, Kind, with_format};
 use crate::input::name_of;
-use crate::json;
-use crate::output::{despite_closed_pipe, print};
-use crate::source::SecondaryArg;
+use crate::source::{SecondaryArg, Source};
 use crate::target::Target;
-use crate::terminal::report_error;
 
 /// Find what is wrong with files; exit with 1 on errors, and with 0 on warnings alone
 #[derive(Debug, clap::Args)]
@@ -37,12 +34,6 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct JsonReport {
-    files: Vec<JsonFile>,
-    tally: Tally,
-}
-
-#[derive(Serialize)]
 struct JsonFile {
     path: String,
     format: Option<&'static str>,
@@ -55,37 +46,26 @@ struct JsonFile {
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
         let target = self.target.as_deref().map(Target::open).transpose()?;
+        let check = |kind, source: Source| {
+            let source = source.with_secondary(self.secondary.secondary.clone());
+            source.input.will_read_all();
+            match &target {
+                Some(target) => target.check(kind, &source),
+                None => with_format!(kind, F => F::check(source.parse::<F>()?, &source)),
+            }
+        };
         let batch = Batch::find(&self.paths);
-        let mut files = Vec::new();
-        let tally = batch.run(
-            |kind, source| {
-                let source = source.with_secondary(self.secondary.secondary.clone());
-                match &target {
-                    Some(target) => target.check(kind, &source),
-                    None => with_format!(kind, F => F::check(source.parse::<F>()?, &source)),
-                }
-            },
-            |findings| !findings.has_errors(),
-            |reports| {
-                reports
-                    .iter()
-                    .filter_map(|report| report.result.as_ref().err())
-                    .for_each(report_error);
-                if self.json {
-                    files.extend(reports.into_iter().map(JsonFile::from));
-                    return Ok(());
-                }
-                despite_closed_pipe(print(|listing| {
-                    reports.iter().try_for_each(|report| show(report, listing))
-                }))
-            },
-        )?;
-        if self.json {
-            despite_closed_pipe(json::print(&JsonReport { files, tally }))?;
-        } else if !batch.is_single() {
-            despite_closed_pipe(print(|listing| Ok(listing.display(tally).end_line()?)))?;
-        }
-        Ok(tally.status())
+        if self.json { batch.print_json(check, JsonFile::from) } else { batch.print(check, show) }
+    }
+}
+
+impl Outcome for Findings {
+    fn has_passed(&self) -> bool {
+        !self.has_errors()
+    }
+
+    fn weight(&self) -> usize {
+        1 + self.iter().len()
     }
 }
 
@@ -125,13 +105,14 @@ fn show(report: &Report<'_, Findings>, listing: &mut Listing<'_>) -> Result<()> 
 
 impl From<Report<'_, Findings>> for JsonFile {
     fn from(report: Report<'_, Findings>) -> Self {
+        let path = report.json_path();
         let findings = report.result.unwrap_or_else(|error| {
             let mut findings = Findings::new();
             findings.error("unreadable", "", format_args!("{error:#}"));
             findings
         });
         Self {
-            path: utf8_or_latin1(report.path.as_os_str().as_encoded_bytes()),
+            path,
             format: report.kind.map(Kind::name),
             ok: !findings.has_errors(),
             errors: findings.error_count(),

@@ -67,10 +67,7 @@ fn compare(old: &Source, new: &Source) -> Result<Vec<Change>> {
         new_kind.name()
     );
     let _progress = Progress::busy("comparing");
-    let outline =
-        |source: &Source| with_format!(old_kind, F => F::diff_side(source.parse::<F>()?, source));
-    let (old, new) = rayon::join(|| outline(old), || outline(new));
-    Ok(old?.diff(&new?))
+    with_format!(old_kind, F => F::changes(old, new))
 }
 
 fn show(change: &Change, listing: &mut Listing<'_>) -> Result<()> {
@@ -79,5 +76,15 @@ fn show(change: &Change, listing: &mut Listing<'_>) -> Result<()> {
         ChangeKind::Removed => Style::Problem,
         _ => Style::Label,
     };
-    Ok(listing.styled(style, |listing| listing.display(change)).end_line()?)
+    listing.styled(style, |listing| listing.display(change)).end_line()?;
+    for line in &change.details {
+        listing.spaces(4);
+        match line.as_bytes() {
+            [b'+', ..] => listing.styled(Style::Literal, |listing| listing.text(line)),
+            [b'-', ..] => listing.styled(Style::Problem, |listing| listing.text(line)),
+            _ => listing.text(line),
+        }
+        .end_line()?;
+    }
+    Ok(())
 }

@@ -55,16 +55,12 @@ impl Args {
 
 fn map<F: Format>(source: &Source, wanted: Range<u64>, listing: &mut Listing<'_>) -> Result<()> {
     let mut passed = false;
-    let mapped = F::map(&source.parse::<F>()?, |span| {
+    let mapped = F::map_from(&source.parse::<F>()?, wanted.start, |span| {
         if span.offset >= wanted.end {
             passed = true;
             return Err(error!(NotFound, "no more fields are wanted"));
         }
-        if span.offset + span.bytes.len() as u64 > wanted.start {
-            show(span, listing)
-        } else {
-            Ok(())
-        }
+        show(span, listing)
     });
     mapped.or_else(|error| if passed { Ok(()) } else { Err(source.failure(error)) })
 }

@@ -6,12 +6,10 @@ use std::process::ExitCode;
 use anyhow::Result;
 use common_io::{ErrorKind, Format, Listing, laws};
 
-use crate::batch::{Batch, Report};
+use crate::batch::{Batch, Outcome, Report};
 use crate::formats::with_format;
 use crate::input::name_of;
-use crate::output::{despite_closed_pipe, print};
 use crate::source::Source;
-use crate::terminal::report_error;
 
 /// Prove that files come back byte for byte: parse, decode every record, write, compare
 #[derive(Debug, clap::Args)]
@@ -26,40 +24,48 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
-        let batch = Batch::find(&self.paths);
-        let tally = batch.run(
-            |kind, source| with_format!(kind, F => roundtrip::<F>(&source)),
-            |_| true,
-            |reports| {
-                reports
-                    .iter()
-                    .filter_map(|report| report.result.as_ref().err())
-                    .for_each(report_error);
-                despite_closed_pipe(print(|listing| {
-                    reports.iter().try_for_each(|report| show(report, listing))
-                }))
-            },
-        )?;
-        if !batch.is_single() {
-            despite_closed_pipe(print(|listing| Ok(listing.display(tally).end_line()?)))?;
-        }
-        Ok(tally.status())
+        let work = |kind, source: Source| with_format!(kind, F => roundtrip::<F>(&source));
+        Batch::find(&self.paths).print(work, show)
     }
 }
 
-/// Returns the number of bytes that matched.
-fn roundtrip<F: Format>(source: &Source) -> Result<usize> {
-    match laws::roundtrip::<F>(source.bytes()) {
-        Ok(()) => Ok(source.bytes().len()),
+/// A file that came back.
+struct Identical {
+    size: usize,
+    /// How many parts did so only because they were copied.
+    undecoded: usize,
+}
+
+impl Outcome for Identical {}
+
+fn roundtrip<F: Format>(source: &Source) -> Result<Identical> {
+    source.input.will_read_all();
+    match laws::undecoded_in_roundtrip::<F>(source.bytes()) {
+        Ok(undecoded) => Ok(Identical { size: source.bytes().len(), undecoded }),
         Err(error) if error.kind() == ErrorKind::Mismatch => Err(source.failure(error)),
         Err(error) => Err(source.refusal::<F>(&error)),
     }
 }
 
-fn show(report: &Report<'_, usize>, listing: &mut Listing<'_>) -> Result<()> {
-    if let Report { path, named: true, kind: Some(kind), result: Ok(size) } = report {
-        let (name, format) = (name_of(path), kind.name());
-        listing.display(format_args!("{name}: identical ({format}, {size} bytes)")).end_line()?;
+fn show(report: &Report<'_, Identical>, listing: &mut Listing<'_>) -> Result<()> {
+    let (Some(kind), Ok(Identical { size, undecoded })) = (report.kind, &report.result) else {
+        return Ok(());
+    };
+    if !report.named && *undecoded == 0 {
+        return Ok(());
     }
-    Ok(())
+    listing.display(format_args!(
+        "{}: identical ({}, {size} bytes)",
+        name_of(report.path),
+        kind.name()
+    ));
+    match undecoded {
+        0 => &mut *listing,
+        1 => listing.text(", but 1 part could not be decoded and was copied"),
+        _ => listing
+            .text(", but ")
+            .number(*undecoded)
+            .text(" parts could not be decoded and were copied"),
+    };
+    Ok(listing.end_line()?)
 }

@@ -14,8 +14,8 @@ use crate::source::Source;
 impl Adapter for Dao {
     const EXTENSIONS: &[&str] = &["dac", "dar"];
 
-    fn print_facts(file: File<'_>, source: &Source) -> Result<()> {
-        json::print(&file.facts().map_err(|error| source.failure(error))?)
+    fn facts(file: File<'_>, source: &Source) -> Result<json::Text> {
+        json::text(&file.facts().map_err(|error| source.failure(error))?)
     }
 
     fn print_facts_of_refused(source: &Source) -> Result<()> {

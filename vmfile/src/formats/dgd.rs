@@ -7,7 +7,7 @@ mod show;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow};
-use common_io::{Error, ErrorKind, Findings, Listing, Outline, Summary};
+use common_io::{Change, Error, ErrorKind, Findings, Listing, Summary};
 use dgd_dump::{Dgd, Snapshot};
 
 use super::Adapter;
@@ -126,8 +126,9 @@ impl Skipped {
 
 impl Adapter for Dgd {
     const EXTENSIONS: &[&str] = &["dump", "snapshot"];
+    const MAY_HOLD_SECRETS: bool = true;
 
-    fn print_facts(snapshot: Snapshot<'_>, source: &Source) -> Result<()> {
+    fn facts(snapshot: Snapshot<'_>, source: &Source) -> Result<json::Text> {
         with_secondary(snapshot, source, |snapshot| {
             let facts = snapshot.facts().map_err(|error| failure(source, error))?;
             if facts.functions.is_none() {
@@ -135,7 +136,7 @@ impl Adapter for Dgd {
                     "to count functions and opcodes, {SECONDARY_HINT}"
                 ));
             }
-            json::print(&facts)
+            json::text(&facts)
         })
     }
 
@@ -166,11 +167,14 @@ impl Adapter for Dgd {
         })
     }
 
-    fn diff_side(snapshot: Snapshot<'_>, source: &Source) -> Result<Outline> {
-        with_secondary(snapshot, source, |snapshot| {
-            // Blocks that neither side can read would compare as equal.
-            snapshot.require_secondary().map_err(|error| failure(source, error))?;
-            Ok(snapshot.outline())
+    fn changes(old: &Source, new: &Source) -> Result<Vec<Change>> {
+        with_secondary(old.parse::<Dgd>()?, old, |before| {
+            with_secondary(new.parse::<Dgd>()?, new, |after| {
+                // Blocks that neither side can read would compare as equal.
+                before.require_secondary().map_err(|error| failure(old, error))?;
+                after.require_secondary().map_err(|error| failure(new, error))?;
+                Ok(before.outline().diff(&after.outline()))
+            })
         })
     }
 }

@@ -15,8 +15,8 @@ use crate::target::Checker;
 impl Adapter for Lox {
     const EXTENSIONS: &[&str] = &["loxc"];
 
-    fn print_facts(program: Program<'_>, source: &Source) -> Result<()> {
-        json::print(&program.facts().map_err(|error| source.failure(error))?)
+    fn facts(program: Program<'_>, source: &Source) -> Result<json::Text> {
+        json::text(&program.facts().map_err(|error| source.failure(error))?)
     }
 
     fn checker_for(target: &Path) -> Result<Checker> {
@@ -72,7 +72,7 @@ impl Command {
 
 impl RewriteArgs {
     fn rewrite(self, edit: impl FnOnce(&mut Program<'_>) -> lox_bc::Result<()>) -> Result<()> {
-        let source = Source::open(&self.file)?;
+        let source = Source::open_main(&self.file, false)?;
         let mut program = source.parse::<Lox>()?;
         edit(&mut program).map_err(|error| source.failure(error))?;
         self.output.write::<Lox>(&program)

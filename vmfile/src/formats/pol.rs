@@ -24,8 +24,8 @@ impl Adapter for Pol {
     const EXTENSIONS: &[&str] = &["ecl", DEBUG_EXTENSION];
     const TARGET_IS_FOLDER: bool = true;
 
-    fn print_facts(file: File<'_>, source: &Source) -> Result<()> {
-        json::print(&file.facts().map_err(|error| source.failure(error))?)
+    fn facts(file: File<'_>, source: &Source) -> Result<json::Text> {
+        json::text(&file.facts().map_err(|error| source.failure(error))?)
     }
 
     fn check(file: File<'_>, source: &Source) -> Result<Findings> {

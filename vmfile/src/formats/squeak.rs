@@ -22,8 +22,8 @@ impl Adapter for Squeak {
         Ok(composed::read(folder)?)
     }
 
-    fn print_facts(image: Image<'_>, source: &Source) -> Result<()> {
-        crate::json::print(&image.facts().map_err(|error| source.failure(error))?)
+    fn facts(image: Image<'_>, source: &Source) -> Result<crate::json::Text> {
+        crate::json::text(&image.facts().map_err(|error| source.failure(error))?)
     }
 
     fn disasm(

@@ -2,9 +2,12 @@
 
 mod bad_input;
 mod commands;
+mod folders;
 mod json;
+mod json_v2;
 #[cfg(target_os = "linux")]
 mod nothing_lost;
+mod packed;
 #[cfg(target_os = "linux")]
 mod terminal;
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use dao_bc::{Archive, Dao, Entry};
 
+use crate::input::Input;
 use crate::output::OutputArg;
 use crate::terminal::shown;
 
@@ -69,5 +70,5 @@ fn read_entry(path: &Path, base: &Path) -> Result<Entry<'static>> {
     } else {
         [Entry::LOCAL_PREFIX.as_bytes(), &relative].concat()
     };
-    Ok(Entry::new(name, fs::read(path)?))
+    Ok(Entry::new(name, Input::open_packed(path)?.bytes().to_vec()))
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use dao_bc::{Archive, Dao, Entry};
 
-use crate::output;
+use crate::output::{self, Content};
 use crate::source::SourceArgs;
 use crate::terminal::shown;
 
@@ -75,6 +75,8 @@ impl Args {
                 ensure!(found.is_dir(), "{name} is not a folder");
             } else {
                 ensure!(found.is_file(), "{name} exists and is not a file");
+                output::ensure_expendable(&path, Content::OTHER)
+                    .with_context(|| name.to_string())?;
                 ensure!(self.force, "{name} exists; --force replaces it");
             }
         }
@@ -122,8 +124,7 @@ fn relative_path(entry: &Entry<'_>) -> Result<PathBuf> {
 fn write(path: &Path, contents: &[u8], replaces: bool) -> Result<()> {
     let folder = path.parent().context("it has no folder")?;
     fs::create_dir_all(folder)?;
-    let create = |temporary: &Path| fs::File::create_new(temporary);
-    let mut new = tempfile::Builder::new().prefix(".vmfile-").make_in(folder, create)?;
+    let mut new = output::temporary_file(folder, None, Content::OTHER)?;
     new.write_all(contents)?;
     if replaces {
         new.as_file().sync_all()?;

@@ -9,11 +9,9 @@ fn refusal(content: impl AsRef<[u8]>) -> String {
 
 #[test]
 fn a_file_of_another_kind_is_named() {
-    let files: [(&[u8], &str); 8] = [
+    let files: [(&[u8], &str); 6] = [
         (b"", "the file is empty"),
-        (b"\x1f\x8b\x08\0\0\0\0\0\0\x03", "gzip"),
-        (b"\xfd7zXZ\0\0\x04", "xz"),
-        (b"PK\x03\x04\x14\0\0\0", "zip"),
+        (b"BZh91AY&SY", "bzip2"),
         (b"use uo;\r\nprogram start()\r\nendprogram\r\n", "source code"),
         (b"version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 9\n", "git lfs pull"),
         (b"'From Squeak6.0 of 5 July 2022'!\r", ".changes"),
@@ -67,7 +65,7 @@ fn converted_line_ends_are_named() {
 fn a_missing_file_a_folder_and_the_wrong_format_are_named() {
     let sandbox = Sandbox::with_samples(&["sample.ecl"]);
     assert!(sandbox.run(&["info", "absent"]).failure().starts_with("error: absent: "));
-    assert!(sandbox.run(&["info", "."]).failure().contains("it is a folder"));
+    assert!(sandbox.run(&["disasm", "."]).failure().contains("it is a folder"));
     let message = sandbox.run(&["squeak", "classes", "sample.ecl"]).failure();
     assert!(message.contains("it is a pol-ecl file, and this command takes squeak-image"));
 }

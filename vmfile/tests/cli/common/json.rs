@@ -81,7 +81,7 @@ fn a_mistake_is_named_with_its_place() {
         ("\"arity\": 1", "\"arty\": 1", "file.chunks[0].arty: unknown field `arty`"),
         ("\"multiply\",", "\"multiply\"", "at line 19"),
         ("\"nil\",", "// nil", "the text is not valid JSON at \"// nil\""),
-        ("\"json_version\": 1", "\"json_version\": 2", "reads version 1, and not 2"),
+        ("\"json_version\": 1", "\"json_version\": 3", "versions 1 and 2, and not 3"),
         ("\"lox-bc\"", "\"lox\"", "format: \"lox\" is not one of"),
         ("\"format\"", "\"formt\"", "unknown field `formt`"),
     ];

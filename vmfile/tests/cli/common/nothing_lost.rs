@@ -102,3 +102,55 @@ fn an_input_that_shrinks_is_an_error() {
     assert_eq!(output.status.code(), Some(1));
     assert!(output.stderr.starts_with(b"error: the input shrank"));
 }
+
+#[test]
+fn output_replaces_no_input_but_the_main_one_in_its_own_format() {
+    let sandbox = Sandbox::with_samples(&["twice.loxc", "partial.dump", "partial.dump.old"]);
+    sandbox.run(&["dump", "twice.loxc", "-o", "in.json"]).success();
+    symlink("twice.loxc", sandbox.path("link")).unwrap();
+    let commands = [
+        ("twice.loxc", "vmfile dump twice.loxc -o link"),
+        ("twice.loxc", "vmfile dump - -o twice.loxc < twice.loxc"),
+        ("twice.loxc", "vmfile lox strip twice.loxc -o /dev/stdout >> twice.loxc"),
+        ("twice.loxc", "vmfile dao pack twice.loxc -o twice.loxc"),
+        ("in.json", "vmfile build in.json -o in.json"),
+        ("partial.dump.old", "vmfile dgd convert partial.dump -o partial.dump.old"),
+    ];
+    for (input, command) in commands {
+        let before = sandbox.read(input);
+        assert!(sandbox.shell(command).failure().contains("was not written"), "{command}");
+        assert!(sandbox.read(input) == before, "{command}");
+    }
+}
+
+#[test]
+fn output_is_no_more_readable_than_its_input() {
+    let sandbox = Sandbox::with_samples(&["sample.dump", "twice.loxc"]);
+    let mode_after = |script: &str| {
+        sandbox.shell(&format!("rm -f out; umask 022; {script}")).success();
+        sandbox.path("out").metadata().unwrap().permissions().mode() & 0o777
+    };
+    for (input, output) in [("600", 0o600), ("640", 0o640), ("666", 0o644), ("400", 0o600)] {
+        let dump = format!("chmod {input} sample.dump; vmfile dump sample.dump -o out");
+        assert_eq!(mode_after(&dump), output, "{input}");
+    }
+    assert_eq!(mode_after("touch out; vmfile dump sample.dump -o out"), 0o600);
+    assert_eq!(mode_after("vmfile dump sample.dump | vmfile build - -o out"), 0o600);
+    assert_eq!(mode_after("vmfile dump twice.loxc | vmfile build - -o out"), 0o644);
+}
+
+#[test]
+fn devices_pipes_and_dangling_links_are_written_through() {
+    let sandbox = Sandbox::with_samples(&["twice.loxc"]);
+    let json = sandbox.run(&["dump", "twice.loxc"]).success();
+    let scripts = [
+        "echo first > out; vmfile dump twice.loxc -o /dev/stdout >> out",
+        "echo first > out; vmfile dump twice.loxc -o /dev/fd/3 3>> out",
+        "mkfifo pipe; (echo first; cat pipe) > out & vmfile dump twice.loxc -o pipe; wait",
+        "ln -s target link; vmfile dump twice.loxc -o link; (echo first; cat target) > out",
+    ];
+    for script in scripts {
+        sandbox.shell(script).success();
+        assert_eq!(sandbox.read("out"), format!("first\n{json}").as_bytes(), "{script}");
+    }
+}

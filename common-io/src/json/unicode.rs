@@ -1,30 +1,28 @@
 //! JSON as editors save it.
 
-use std::borrow::Cow;
+use alloc::borrow::Cow;
+use alloc::string::String;
 
-use anyhow::{Result, anyhow, ensure};
-use common_io::{Endian, Int};
+use crate::{Endian, Int, Result, error};
 
-/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Without one, the zero
-/// bytes around the first character, which is ASCII in any JSON, tell them apart.
-pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+/// Decodes UTF-16 or UTF-32, and drops a byte-order mark. Without one, the zero bytes around the
+/// first character, which is ASCII in any JSON, tell them apart. Anything else is taken for UTF-8.
+pub(super) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => utf32(bytes, Endian::Little),
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => utf32(bytes, Endian::Big),
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, Endian::Little),
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, Endian::Big),
-        _ => {
-            return utf8(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes))
-                .map(Cow::Borrowed);
-        }
+        _ => return Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).into()),
     }
-    .map(Cow::Owned)
+    .map(|text| text.into_bytes().into())
 }
 
-fn utf8(bytes: &[u8]) -> Result<&str> {
+pub(super) fn checked_utf8(bytes: &[u8]) -> Result<&str> {
     str::from_utf8(bytes).map_err(|error| {
         let (before, after) = bytes.split_at(error.valid_up_to());
-        anyhow!(
+        error!(
+ Malformed,
             "line {}: the byte {:#04x} is not UTF-8, so an editor may have saved the file in a legacy code page; save it as UTF-8",
             line_after(before),
             after[0]
@@ -42,7 +40,9 @@ fn utf32(bytes: &[u8], endian: Endian) -> Result<String> {
 
 fn units<T: Int>(bytes: &[u8], endian: Endian) -> Result<impl Iterator<Item = T>> {
     let units = bytes.chunks_exact(size_of::<T>());
-    ensure!(units.remainder().is_empty(), "the text ends in the middle of a character");
+    if !units.remainder().is_empty() {
+        return Err(error!(Truncated, "the text ends in the middle of a character"));
+    }
     Ok(units.filter_map(move |unit| T::read(endian, unit)))
 }
 
@@ -51,11 +51,9 @@ fn collect(encoding: &str, characters: impl Iterator<Item = Option<char>>) -> Re
     characters.next_if_eq(&Some('\u{feff}'));
     let mut text = String::new();
     for character in characters {
-        text.push(
-            character.ok_or_else(|| {
-                anyhow!("line {}: invalid {encoding}", line_after(text.as_bytes()))
-            })?,
-        );
+        text.push(character.ok_or_else(|| {
+            error!(Malformed, "line {}: invalid {encoding}", line_after(text.as_bytes()))
+        })?);
     }
     Ok(text)
 }

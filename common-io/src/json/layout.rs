@@ -1,6 +1,7 @@
 //! Breaks a stream of compact JSON into lines. What fits on one line stays on one, so that a
 //! record or an instruction reads as a unit; runs of numbers fill their lines.
 
+use alloc::vec::Vec;
 use std::io::{self, Write};
 
 const WIDTH: usize = 100;
@@ -8,7 +9,7 @@ const INDENT: usize = 2;
 /// The room that an item has however deep it lies.
 const LEAST_ROOM: usize = 40;
 
-pub struct Layout<W> {
+pub(super) struct Layout<W> {
     writer: W,
     /// The current item of the innermost container that is broken into lines.
     item: Vec<u8>,
@@ -40,7 +41,7 @@ enum Line {
 }
 
 impl<W: Write> Layout<W> {
-    pub fn new(writer: W) -> Self {
+    pub(super) fn new(writer: W) -> Self {
         Self {
             writer,
             item: Vec::new(),
@@ -51,7 +52,7 @@ impl<W: Write> Layout<W> {
         }
     }
 
-    pub fn finish(mut self) -> io::Result<()> {
+    pub(super) fn finish(mut self) -> io::Result<()> {
         self.end_item()?;
         self.writer.write_all(b"\n")?;
         self.writer.flush()
@@ -154,6 +155,9 @@ impl<W: Write> Write for Layout<W> {
 
 #[cfg(test)]
 mod tests {
+    use alloc::string::String;
+    use alloc::vec::Vec;
+
     use serde_json::{Value, json};
 
     fn laid_out(value: &Value) -> String {

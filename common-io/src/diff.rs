@@ -1,0 +1,34 @@
+//! Comparing two files by what they mean.
+//!
+//! A format pairs the parts of the two with a [`Matching`], and makes a [`Change`] of each
+//! difference, with [`CodeLines`] for the details of code. [`conclude`] then makes sure that nothing
+//! was forgotten: it compares whatever the format's writer names, unless that is declared
+//! [layout or stale](Treatment).
+
+mod code;
+mod fields;
+mod matching;
+
+use alloc::vec::Vec;
+
+pub use self::code::CodeLines;
+pub use self::fields::{FIELD, Treatment};
+pub use self::matching::Matching;
+use crate::{Change, Format};
+
+/// Sorts the `changes` that a format has found by part and name. If there are none, the two files
+/// are compared field by field, and whatever differs there is a change of the part [`FIELD`].
+pub fn conclude<F: Format>(
+    mut changes: Vec<Change>,
+    old: &F::Model<'_>,
+    new: &F::Model<'_>,
+) -> Vec<Change> {
+    if changes.is_empty() {
+        changes = fields::compare(
+            F::treatment,
+            [&|visit| F::map(old, visit), &|visit| F::map(new, visit)],
+        );
+    }
+    changes.sort_by(|a, b| (a.part, &a.name).cmp(&(b.part, &b.name)));
+    changes
+}
