@@ -1,6 +1,9 @@
 //! Instructions and their source lines.
 
+mod flow;
+mod groups;
 mod roles;
+mod typing;
 
 use alloc::vec::Vec;
 use core::fmt;
@@ -11,8 +14,11 @@ use common_io::{Result, error, fit};
 
 pub use crate::dialect::Opcode;
 use crate::{BlockId, Dialect, Reference};
+pub use flow::SectionDepth;
+pub use groups::{Group, GroupKind};
 pub use roles::Role;
 pub(crate) use roles::Roles;
+pub(crate) use typing::{Form, Typing};
 
 common_io::index! {
     /// A line of the source, modulo 65536. Generated code has line 0.
@@ -48,6 +54,19 @@ pub struct Instruction<T = u16> {
 /// Where the mode starts in a [`Role::ModeAndCount`].
 pub(crate) const MODE_SHIFT: u32 = 14;
 
+/// The MATH functions from this one on, which are `min` and `max`, take two registers.
+pub(crate) const FIRST_BINARY_FUNCTION: u16 = 20;
+
+/// The bits of a [`Role::Call`] above the number of arguments.
+pub(crate) mod call_flags {
+    /// The last argument is a tuple of further ones.
+    pub(crate) const EXPAND: u16 = 0x400;
+    /// A code section follows.
+    pub(crate) const SECTION: u16 = 0x800;
+    /// The call gives a future. Older VMs have another bit for this.
+    pub(crate) const ASYNCHRONOUS: u16 = 0x1000;
+}
+
 impl<T> Instruction<T> {
     /// An instruction whose operands are all numbers.
     pub fn new(opcode: Opcode, a: u16, b: u16, c: u16) -> Self {
@@ -76,7 +95,8 @@ impl<T> Instruction<T> {
         Ok(Instruction { opcode: self.opcode, a: self.a, b, c: self.c })
     }
 
-    /// The run of registers whose length B gives. It is empty if B is no such length.
+    /// The run of registers whose length B gives. It is empty if B is no such length. The run of
+    /// a tuple of arguments counts, though the VM takes its items from elsewhere.
     pub fn register_run(&self, dialect: Dialect) -> Range<u32> {
         self.run(self.opcode.roles(dialect))
     }
@@ -86,17 +106,15 @@ impl<T> Instruction<T> {
         let Operand::Number(b) = self.b else { return 0..0 };
         let [high, low] = b.to_be_bytes().map(u32::from);
         let (a, b, c) = (u32::from(self.a), u32::from(b), u32::from(self.c));
-        // With a mode, a tuple is made of arguments and not of registers.
-        let takes_arguments =
-            || b >> MODE_SHIFT != 0 && matches!(self.opcode, Opcode::TUPLE | Opcode::TUPLE_SIM);
         let (first, length) = match roles {
             [_, Role::Count, _] => (a, b),
-            [_, Role::ModeAndCount, _] if !takes_arguments() => (a, b % (1 << MODE_SHIFT)),
+            [_, Role::ModeAndCount, _] => (a, b % (1 << MODE_SHIFT)),
             [_, Role::RowsAndColumns, _] => (a, high * low),
             [_, Role::CountAfter, Role::Register] => (c + 1, b),
             [_, Role::CountAfter, _] => (a + 1, b),
             [Role::First, Role::Call, _] => (a, low),
             [_, Role::Call, _] => (a + 1, low),
+            _ if self.opcode == Opcode::ITER => (a, b),
             _ => (0, 0),
         };
         if length == 0 { 0..0 } else { first..first + length }
@@ -116,14 +134,65 @@ impl<T> Instruction<T> {
 
     /// How many registers a routine needs in order to run this.
     pub(crate) fn registers_needed(&self, dialect: Dialect) -> u32 {
+        let roles = self.opcode.roles(dialect);
         let b = if let Operand::Number(b) = self.b { b } else { 0 };
-        let operands = self.opcode.roles(dialect).into_iter().zip([self.a, b, self.c]);
-        operands
+        let run = self.run(roles);
+        let after_first = u32::from(self.a) + 1;
+        // The loader asks for more than some instructions read.
+        let asked = match roles {
+            [_, Role::RowsAndColumns, _] => after_first + (run.end - run.start),
+            [_, Role::ModeAndCount, _] if b != 0 => after_first,
+            [Role::First, Role::Call, _] => after_first,
+            [Role::Function, ..] if self.a >= FIRST_BINARY_FUNCTION => u32::from(b) + 2,
+            _ => 0,
+        };
+        roles
+            .into_iter()
+            .zip([self.a, b, self.c])
             .filter(|(role, _)| {
                 matches!(role, Role::Register | Role::Destination | Role::OuterRegister)
             })
             .map(|(_, register)| u32::from(register) + 1)
-            .fold(self.register_run(dialect).end, u32::max)
+            .fold(run.end.max(asked), u32::max)
+    }
+}
+
+impl Instruction {
+    /// B, unless it is a name.
+    #[inline]
+    pub(crate) fn number(&self) -> u16 {
+        if let Operand::Number(b) | Operand::Target(b) = self.b { b } else { 0 }
+    }
+
+    /// Shows `visit` each register that it reads.
+    #[inline]
+    pub(crate) fn each_read(&self, dialect: Dialect, mut visit: impl FnMut(u32)) {
+        let roles = self.opcode.roles(dialect);
+        let b = self.number();
+        for (role, operand) in roles.into_iter().zip([self.a, b, self.c]) {
+            if role == Role::Register {
+                visit(operand.into());
+            }
+        }
+        let gathers_arguments =
+            self.opcode == Opcode::TUPLE && roles[1] == Role::ModeAndCount && b >> MODE_SHIFT != 0;
+        match roles {
+            [Role::Level, ..] => visit(b.into()),
+            [Role::Function, ..] if self.a >= FIRST_BINARY_FUNCTION => visit(u32::from(b) + 1),
+            _ if gathers_arguments || self.opcode == Opcode::SECT => {}
+            _ => self.run(roles).for_each(visit),
+        }
+    }
+
+    /// The registers that it sets.
+    pub(crate) fn written(&self, dialect: Dialect) -> Range<u32> {
+        let only = |register| u32::from(register)..u32::from(register) + 1;
+        match self.opcode.roles(dialect) {
+            [_, _, Role::Destination] => only(self.c),
+            [_, Role::OuterRegister, _] => only(self.number()),
+            roles if self.opcode == Opcode::SECT => self.run(roles),
+            _ => 0..0,
+        }
     }
 }
 
@@ -161,6 +230,11 @@ impl Code {
     /// The source line of each instruction.
     pub fn lines(&self) -> impl ExactSizeIterator<Item = Line> + Clone {
         self.0.iter().map(|&(_, line)| line)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, position: usize) -> Option<&Instruction> {
+        self.0.get(position).map(|(instruction, _)| instruction)
     }
 
     /// Has each SWITCH state how many CASE instructions follow it.

@@ -1,6 +1,7 @@
 //! Valid files for property tests, fuzzing and benchmarks.
 //!
-//! They pass [`validate`](File::validate), but their types do not add up, so no VM runs them.
+//! They pass [`validate`](File::validate), as they leave every type to the loader to
+//! work out. It cannot, so no VM runs them.
 
 mod blocks;
 mod builder;
@@ -96,7 +97,7 @@ pub fn strategy() -> impl proptest::strategy::Strategy<Value = File<'static>> {
 /// A program of about `bytes` bytes in the newest dialect, and always the same one.
 pub fn sized(bytes: usize) -> Result<Vec<u8>> {
     /// What [`Builder::large_routine`] adds, on average.
-    const ROUTINE_SIZE: usize = 1220;
+    const ROUTINE_SIZE: usize = 1380;
     const NOISE_PER_ROUTINE: usize = 2048;
     let dialect = Dialect::NOVEMBER_2017;
     let mut builder = Builder::new(Header::new(dialect, "$(CMD_DIR)/generated.dao"), dialect);

@@ -84,12 +84,16 @@ mod header;
 mod json;
 mod layout;
 pub mod limits;
+mod loader;
 mod names;
 mod opaque;
 mod outline;
 pub mod parse;
 mod program;
 mod salvage;
+mod slots;
+mod sort;
+mod target;
 mod validate;
 mod write;
 
@@ -117,6 +121,7 @@ pub use names::Definition;
 pub use opaque::{Encrypted, Unrecognised};
 pub use program::{Node, Program};
 pub use salvage::salvage;
+pub use target::Target;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

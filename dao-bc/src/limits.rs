@@ -16,3 +16,12 @@ pub const MAX_NAME_BYTES: usize = 256;
 
 /// How many characters a listing or outline shows of a block wherever it is referred to.
 pub const MAX_DESCRIPTION_CHARACTERS: usize = 100;
+
+/// How many slots, for each block of a program, `validate` follows from classes to their heirs.
+/// The slots of further heirs go unchecked, so that a long chain of large classes takes no more
+/// memory than its size warrants.
+pub const MAX_INHERITED_SLOTS_PER_BLOCK: usize = 8;
+
+/// How many registers of a routine `validate` follows along every path, of those that are set ahead
+/// of a place where paths meet and read behind it.
+pub const MAX_FOLLOWED_REGISTERS: usize = u64::BITS as usize;

@@ -1,13 +1,14 @@
 //! The accessors and edits of `dao-bc`.
 
 use dao_bc::code::{Instruction, Line};
-use dao_bc::{Archive, Block, BlockId, Dao, Facts, File, Opcode, Program, Routine};
+use dao_bc::{Archive, Block, BlockId, Dao, Facts, File, Opcode, Program, Routine, Target};
 use testkit::hostile::{listed, written_faithfully};
 
 /// Calls all that the laws do not, with edits that the end of `data` chooses.
 pub fn explore(file: &File<'_>, data: &[u8]) {
     let _ = (file.facts(), file.header(), Facts::of_older_format(data), Archive::parse(data));
     listed(|listing| file.disassemble_only(b"__main__", listing));
+    let _ = Target::of(file).map(|target| file.validate_for(&target));
     if let Some(archive) = file.as_archive() {
         for entry in archive.entries.iter().take(8) {
             assert!(archive.find_entry(&entry.name).is_some());
@@ -40,6 +41,10 @@ fn read(program: &Program<'_>) {
         assert!(program.find_routine(&routine.name).is_some());
         assert!(program.children(routine.id).count() > 0);
         let _ = program.constants(routine.id);
+        if let Some(code) = program.code(routine.id) {
+            assert!(code.groups(program.dialect()).all(|group| group.positions.end <= code.len()));
+            let _ = code.flow();
+        }
         for instruction in program.code(routine.id).iter().flat_map(|code| code.instructions()) {
             let _ = (instruction.register_run(program.dialect()), instruction.opcode.base());
         }

@@ -55,10 +55,6 @@ pub enum Role {
     Function,
 }
 
-impl Role {
-    pub(crate) const COUNT: usize = Self::Function as usize + 1;
-}
-
 use Role::*;
 
 /// Each row holds for the opcodes whose names start with one of its words. The last row to match
@@ -112,7 +108,7 @@ const RULES: &[(&[&str], [Role; 3])] = &[
     (&["JITC"], [Immediate, Immediate, Unused]),
 ];
 
-const fn roles_of(name: &str) -> [Role; 3] {
+pub(super) const fn roles_of(name: &str) -> [Role; 3] {
     let mut rules = RULES;
     while let [earlier @ .., (words, roles)] = rules {
         let mut words = *words;

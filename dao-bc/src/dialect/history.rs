@@ -141,4 +141,11 @@ pub(crate) const SUBTYPES: Era = since("7a0b4ed9.6");
 /// This differs from the next dialect only in a form of IMPORT that its compiler fails to write.
 pub(super) const LIKE_THE_NEXT: Era = between("3a6e6eac.1", "3a6e6eac.2");
 /// The last commits of these dialects do not compile, so files are unlikely to exist.
-pub(super) const UNBUILDABLE: Era = between("0a0b2fdb.2", "0a383f8e");
+pub(crate) const UNBUILDABLE: Era = between("0a0b2fdb.2", "0a383f8e");
+/// The loader is the one whose type rules, attribute bits and built-in names this crate knows.
+pub(crate) const NEWEST_LOADER: Era = since("3e0c3abc");
+/// The loader crashes on a declaration without a name.
+pub(crate) const NAMED_DECLARATIONS: Era = since("3a6e6eac.2");
+/// The loader has today's rules for scopes and closures. They came with [`CAPTURE_COUNT`], but a
+/// file seldom shows which dialect of that hash it has.
+pub(crate) const LATER_LOADER: Era = since("692e5f99");

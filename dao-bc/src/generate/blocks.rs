@@ -41,7 +41,8 @@ impl Builder {
     }
 
     pub(super) fn literal(&self, source: &mut Unstructured<'_>) -> Drawn<Value> {
-        let (value_type, value) = (self.value_type(source)?, self.value(source)?);
+        let value_type = self.anything;
+        let value = self.value(source)?;
         Ok(match source.choose(&self.blank_values())? {
             Value::None => Value::None,
             Value::Boolean(_) => Value::Boolean(source.arbitrary()?),
@@ -78,10 +79,10 @@ impl Builder {
             }
             Value::Specialisation(_) => {
                 let arguments = list(source, 7, |source| self.value_type(source))?;
-                Value::Specialisation(Specialisation { generic: value, arguments })
+                Value::Specialisation(Specialisation { generic: self.anything, arguments })
             }
             Value::Concrete(_) => {
-                Value::Concrete(ConcreteValue { interface: self.value(source)?, value })
+                Value::Concrete(ConcreteValue { interface: self.anything, value })
             }
         })
     }
@@ -140,8 +141,12 @@ impl Builder {
                 permission: self.stored(ALIAS_PERMISSION, Permission::PUBLIC),
             }),
             3 => Block::TypeOf(value),
-            4 => Block::TypeFor(value),
-            5 => Block::TypeIn(NestedType { host: base, place: 1, position: source.arbitrary()? }),
+            4 => Block::TypeFor(self.anything),
+            5 => Block::TypeIn(NestedType {
+                host: self.anything,
+                place: 1,
+                position: source.arbitrary()?,
+            }),
             6 => Block::ConstType(base),
             7 => Block::InvarType(QualifiedType { base, qualifier: 1 }),
             _ => Block::AuxType(QualifiedType { base, qualifier: 2 }),
@@ -149,9 +154,11 @@ impl Builder {
     }
 
     fn statement(&self, source: &mut Unstructured<'_>) -> Drawn<Block> {
-        let (name, value_type, value) =
-            (self.string(source)?, self.value_type(source)?, self.value(source)?);
-        let declaration = Declaration { name, value, value_type, permission: permission(source)? };
+        let name = self.string(source)?;
+        let value = self.value(source)?;
+        let anything = self.anything;
+        let declaration =
+            Declaration { name, value, value_type: anything, permission: permission(source)? };
         let number = source.arbitrary()?;
         Ok(match source.int_in_range(0..=12)? {
             0 => Block::Eval(Eval {
@@ -161,23 +168,26 @@ impl Builder {
                     Opcode::CALL,
                     Opcode::ADD,
                 ])?,
-                b: number,
+                b: 1,
                 mode: self.stored(EVAL_MODE, 1),
-                result_type: value_type,
-                operands: self.values(source)?,
+                result_type: self.value_type(source)?,
+                operands: [&[anything; 2], &self.values(source)?[..]].concat(),
             }),
             1 => Block::Copy(value),
             2 => Block::Seek(value),
-            3 => Block::Namespace(Namespace { name, parent: value }),
+            3 => Block::Namespace(Namespace { name, parent: anything }),
             4 => Block::Load(Load { path: name, alias: self.string(source)? }),
             5 => Block::Use(Use { kind: TypeKind::NAMESPACE, target: value }),
-            6 => Block::Import(Import { module: value, name, level: 0, slot: number }),
-            7 => Block::Export(Export { namespace: value, names: list(source, 3, |_| Ok(name))? }),
+            6 => Block::Import(Import { module: anything, name, level: 0, slot: number }),
+            7 => {
+                Block::Export(Export { namespace: anything, names: list(source, 3, |_| Ok(name))? })
+            }
             8 => Block::Verbatim(Verbatim { inliner: name, mode: name, text: name, line: number }),
             9 => Block::Const(declaration),
             10 => Block::Static(declaration),
             11 => Block::Global(declaration),
-            _ => Block::Var(declaration),
+            // Any other permission shows in the attributes of the class.
+            _ => Block::Var(Declaration { permission: Permission::PUBLIC, ..declaration }),
         })
     }
 }

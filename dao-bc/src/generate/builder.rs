@@ -7,11 +7,13 @@ use common_io::Result;
 use common_io::generate::{identifier, list};
 
 use super::Drawn;
+use super::code::{HIGH_REGISTER, SMALL};
 use crate::dialect::history::{CAPTURE_COUNT, CONCRETE_INTERFACES};
 use crate::layout::Encoding;
+use crate::loader::{class_bits, routine_bits};
 use crate::{
-    Block, BlockId, Class, Decorator, Dialect, Header, Interface, Permission, Program, Reference,
-    RegisterType, Routine, Tag, Type, TypeKind, Value,
+    Block, BlockId, Class, Decorator, Dialect, Eval, Header, Interface, Load, Opcode, Permission,
+    Program, Reference, RegisterType, Routine, Tag, Type, TypeKind, Value,
 };
 
 pub(super) const REGISTERS: u16 = 300;
@@ -26,6 +28,10 @@ pub(super) struct Builder {
     strings: Vec<BlockId>,
     types: Vec<BlockId>,
     values: Vec<BlockId>,
+    /// The latest EVAL, which can stand for a value of any kind.
+    pub(super) anything: Reference,
+    /// The latest string that names nothing in the program, and so something in its module.
+    pub(super) foreign_name: Reference,
 }
 
 fn pick(source: &mut Unstructured<'_>, candidates: &[BlockId]) -> Drawn<Reference> {
@@ -43,7 +49,16 @@ impl Builder {
     pub(super) fn new(header: Header<'static>, dialect: Dialect) -> Self {
         let encoding = Encoding::new(&header, dialect);
         let [strings, types, values] = [const { Vec::new() }; 3];
-        Self { header, encoding, blocks: Vec::new(), strings, types, values }
+        Self {
+            header,
+            encoding,
+            blocks: Vec::new(),
+            strings,
+            types,
+            values,
+            anything: Reference::None,
+            foreign_name: Reference::None,
+        }
     }
 
     pub(super) fn finish(self) -> Result<Program<'static>> {
@@ -91,16 +106,21 @@ impl Builder {
         id
     }
 
-    /// Adds a string and a type, so that there is one of each within reach.
+    /// Adds one of each thing that other blocks refer to, so that it is within reach.
     fn add_basics(&mut self, depth: usize) {
         let name = self.add_name(depth, "routine<=>none>");
         self.push(depth, Block::Type(Type::new(name, TypeKind::ROUTINE)));
+        let foreign_name = self.push(depth, "a module".into());
+        self.foreign_name = foreign_name.into();
+        self.anything =
+            self.push(depth, Block::Eval(Eval::new(Opcode::CALL, 0, [foreign_name]))).into();
     }
 
     pub(super) fn open_main(&mut self) {
         self.blocks
             .push((0, Block::Routine(Routine { register_count: REGISTERS, ..Routine::default() })));
         self.add_basics(1);
+        self.push(1, Block::Load(Load { path: self.foreign_name, alias: Reference::None }));
     }
 
     pub(super) fn main(&mut self, source: &mut Unstructured<'_>) -> Drawn<()> {
@@ -129,7 +149,15 @@ impl Builder {
                 _ => {
                     let block = self.leaf(source)?;
                     let tag = block.tag(self.encoding.dialect);
-                    if self.has(tag) && (tag != Tag::VAR || parent == Tag::CLASS) {
+                    let fits = match tag {
+                        Tag::VAR => parent == Tag::CLASS,
+                        Tag::GLOBAL => depth == 1,
+                        Tag::CONST => depth == 1 || parent == Tag::CLASS,
+                        Tag::STATIC => depth > 1 && parent != Tag::INTERFACE,
+                        Tag::IMPORT => parent == Tag::ROUTINE,
+                        _ => true,
+                    };
+                    if self.has(tag) && fits {
                         self.push(depth, block);
                     }
                 }
@@ -141,12 +169,13 @@ impl Builder {
     fn routine(&self, source: &mut Unstructured<'_>) -> Drawn<Routine> {
         Ok(Routine {
             name: self.string(source)?,
-            signature: self.value_type(source)?,
-            host: Reference::None,
-            attributes: source.arbitrary()?,
+            signature: self.anything,
+            host: self.anything,
+            attributes: source.arbitrary::<u16>()?
+                & !(routine_bits::INVARIABLE | routine_bits::STATIC),
             register_count: REGISTERS,
             captured_count: if self.encoding.dialect.has(CAPTURE_COUNT) {
-                source.arbitrary()?
+                source.int_in_range(SMALL + 1..=u16::MAX)?
             } else {
                 0
             },
@@ -156,14 +185,16 @@ impl Builder {
     }
 
     fn scope(&mut self, source: &mut Unstructured<'_>, depth: usize) -> Drawn<()> {
-        let (name, permission, bases) =
-            (self.string(source)?, permission(source)?, self.values(source)?);
+        let name = self.string(source)?;
+        let permission = permission(source)?;
+        let bases = list(source, 14, |_| Ok(self.anything))?;
         let block = match source.int_in_range(0..=2)? {
             0 => Block::Routine(self.routine(source)?),
             1 => Block::Class(Class {
                 name,
-                parent: self.value(source)?,
-                attributes: source.arbitrary()?,
+                parent: self.anything,
+                attributes: source.arbitrary::<u32>()?
+                    & (class_bits::INVARIABLE | class_bits::ASYNCHRONOUS),
                 permission,
             }),
             _ => {
@@ -206,13 +237,13 @@ impl Builder {
         depth: usize,
         length: u16,
     ) -> Drawn<()> {
-        let mut constants = self.values(source)?;
-        constants.push(Reference::None);
-        let types = list(source, 6, |source| {
-            let register = source.int_in_range(0..=REGISTERS - 1)?;
-            Ok(RegisterType { register, value_type: self.value_type(source)? })
-        })?;
-        let code = self.code(source, length, constants.len())?;
+        let constants = [&[self.anything], &self.values(source)?[..], &[Reference::None]].concat();
+        let is_main = depth == 1;
+        // Under an unknown signature, the first registers count as parameters.
+        let low = 0..if is_main { 2 * SMALL + 2 } else { 0 };
+        let declare = |register| RegisterType { register, value_type: self.anything };
+        let types = low.chain(HIGH_REGISTER..REGISTERS).map(declare).collect();
+        let code = self.code(source, length, is_main)?;
         for block in [Block::Constants(constants), Block::RegisterTypes(types), Block::Code(code)] {
             self.push(depth, block);
         }

@@ -4,11 +4,20 @@ use alloc::collections::BTreeSet;
 
 use common_io::{ErrorKind, Findings, Quoted, Severity};
 
-use crate::{Archive, Entry};
+use crate::{Archive, Entry, File, Target};
 
 impl Archive<'_> {
     /// Checks the names, and the bytecode among the entries.
     pub fn validate(&self) -> Findings {
+        self.validate_with(|file| file.validate())
+    }
+
+    /// The same, and finds what keeps `target` from running the bytecode among the entries.
+    pub fn validate_for(&self, target: &Target) -> Findings {
+        self.validate_with(|file| file.validate_for(target))
+    }
+
+    fn validate_with(&self, validate: impl Fn(&File<'_>) -> Findings) -> Findings {
         let (mut findings, mut names) = (Findings::new(), BTreeSet::new());
         if self.entries.is_empty() {
             findings.warning("empty-archive", "entries", "there are none");
@@ -25,7 +34,7 @@ impl Archive<'_> {
             }
             match entry.bytecode() {
                 Some(Ok(file)) => {
-                    for inner in file.validate() {
+                    for inner in validate(&file) {
                         let path = format_args!("{path}.{}", inner.path);
                         findings.add(inner.severity, inner.code, path, inner.message);
                     }

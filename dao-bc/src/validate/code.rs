@@ -1,144 +1,282 @@
-//! The rules for instructions.
+//! The rules for instructions, one after another.
 
 use core::fmt::Display;
 
 use common_io::Severity;
 
 use super::Validator;
-use crate::code::{Code, Instruction, Opcode, Operand, Role, Roles};
+use super::references::objection;
+use super::registers::Registers;
+use super::report::{Place, Report};
+use crate::code::{Code, FIRST_BINARY_FUNCTION, Instruction, Opcode, Operand, Role};
+use crate::dialect::history::NEWEST_LOADER;
 use crate::layout::Expect;
+use crate::loader::{Loader, Passing, RoutineFacts, routine_bits};
+use crate::sort::{Kind, Kinds, Sort};
+use crate::{BlockId, Dialect, Reference, RegisterType, TypeKind};
 
-/// The roles that give the length of a run of registers.
-const RUN_LENGTHS: [Role; 5] =
-    [Role::Count, Role::ModeAndCount, Role::RowsAndColumns, Role::CountAfter, Role::Call];
+/// How many parameters a routine can have, and so how many registers `...` stands for.
+const MOST_PARAMETERS: u32 = 32;
 
-/// For each role, the least operand that needs a closer look.
-struct Bounds([u32; Role::COUNT]);
+/// The flags of a MOVE that declares its register: it is declared, and is invariable.
+const DECLARES_INVARIABLE: u16 = 0b110;
 
-/// What a routine has, for its instructions to stay within.
-#[derive(Clone, Copy)]
-struct Sizes {
-    registers: u32,
-    constants: u32,
-    instructions: u32,
-}
-
-impl Bounds {
-    fn new(sizes: Sizes) -> Self {
-        let mut bounds = [u32::MAX; Role::COUNT];
-        for (role, bound) in [
-            (Role::Register, sizes.registers),
-            (Role::Destination, sizes.registers),
-            (Role::OuterRegister, sizes.registers),
-            (Role::Constant, sizes.constants),
-            (Role::Target, sizes.instructions),
-            (Role::Name, 0),
-        ] {
-            bounds[role as usize] = bound;
-        }
-        RUN_LENGTHS.into_iter().for_each(|role| bounds[role as usize] = 1);
-        Self(bounds)
-    }
-
-    #[inline]
-    fn admit(&self, role: Role, operand: u16) -> bool {
-        u32::from(operand) < self.0[role as usize]
-    }
-}
-
-#[inline]
-fn operands(instruction: &Instruction) -> [u16; 3] {
-    let b = if let Operand::Number(b) | Operand::Target(b) = instruction.b { b } else { 0 };
-    [instruction.a, b, instruction.c]
+/// The code of one routine, while it is checked.
+pub(super) struct Body<'b, 'v> {
+    pub(super) code: &'b Code,
+    pub(super) dialect: Dialect,
+    pub(super) routine: Sort,
+    pub(super) facts: RoutineFacts,
+    /// `None` if they do not decode.
+    pub(super) constants: Option<&'b [Reference]>,
+    pub(super) loader: &'b mut Loader<'v>,
+    pub(super) registers: &'b mut Registers,
+    pub(super) report: &'b mut Report<'v>,
+    pub(super) place: Place,
+    /// The position behind the outermost code section so far.
+    pub(super) sections_end: usize,
+    /// Whether an instruction has a rule that only the paths can tell.
+    pub(super) needs_paths: bool,
 }
 
 impl Validator<'_> {
     pub(super) fn code(&mut self, code: &Code) {
         let Some(scope) = self.scopes.last() else { return };
-        let narrow = |count: usize| u32::try_from(count).unwrap_or(u32::MAX);
-        let sizes = Sizes {
-            registers: scope.register_count.into(),
-            constants: narrow(scope.constant_count.unwrap_or(0)),
-            instructions: narrow(code.len()),
+        let Some(&first) = code.get(0) else {
+            return self.report.error("runs-off-end", "there are no instructions");
         };
-        let (bounds, roles) = (Bounds::new(sizes), Roles::of(self.program.dialect));
-        for (position, (instruction, _)) in code.0.iter().enumerate() {
-            if !self.is_plainly_sound(instruction, roles.get(instruction.opcode), &bounds) {
-                self.instruction(code, position, sizes, &bounds);
+        let routine = self.loader.sort(scope.id.into());
+        self.registers.reset(scope.register_count, code.len());
+        let mut body = Body {
+            code,
+            dialect: self.program.dialect,
+            routine,
+            facts: self.loader.routine(routine).unwrap_or_default(),
+            constants: scope.constants.as_deref(),
+            loader: &mut self.loader,
+            registers: &mut self.registers,
+            report: &mut self.report,
+            place: (0, first),
+            sections_end: 0,
+            needs_paths: false,
+        };
+        body.declare_registers(scope.id, &scope.register_types);
+        let mut start = 0;
+        while let Some(position) = body.registers.pass(code, start) {
+            let (instruction, _) = &code.0[position];
+            body.place = (position, *instruction);
+            body.instruction(instruction);
+            start = position + 1;
+        }
+        body.paths();
+    }
+}
+
+impl Body<'_, '_> {
+    #[cold]
+    pub(super) fn error(&mut self, code: &'static str, message: impl Display) {
+        self.report.add(Severity::Error, code, Some(self.place), &message);
+    }
+
+    /// An error by the rules of the newest loader, which others may not share.
+    #[cold]
+    pub(super) fn newest_error(&mut self, code: &'static str, message: impl Display) {
+        if self.dialect.has(NEWEST_LOADER) {
+            self.error(code, message);
+        }
+    }
+
+    /// Reports that `what` is of the kind `found`, unless that may be `wanted`.
+    pub(super) fn require(&mut self, what: impl Display, found: Kind, wanted: Kind) {
+        if !Kinds::exactly(wanted).has(found) {
+            self.newest_error("type-mismatch", format_args!("{what} is {found}, not {wanted}"));
+        }
+    }
+
+    /// Reports a value of the kind `found` that `what`, of the kind `wanted`, cannot take.
+    pub(super) fn assign(&mut self, what: impl Display, found: Kind, wanted: Kind) {
+        if !found.takers().has(wanted) {
+            self.newest_error("type-mismatch", format_args!("{what} takes {wanted}, not {found}"));
+        }
+    }
+
+    fn declare_registers(&mut self, id: BlockId, declared: &[RegisterType]) {
+        let signature = self.loader.signature(&self.facts);
+        let parameters = signature.map_or(&[][..], |signature| &signature.arguments);
+        // Early closures have parameters, but no signature.
+        let is_untold = match self.facts.signature {
+            Reference::None => id != BlockId::MAIN && !self.dialect.has(NEWEST_LOADER),
+            _ => signature.is_none(),
+        };
+        if is_untold || parameters.iter().any(|parameter| parameter.passing == Passing::Rest) {
+            (0..MOST_PARAMETERS)
+                .for_each(|register| self.registers.declare(register, Sort::UNKNOWN));
+        }
+        for declared in declared {
+            self.registers
+                .declare(declared.register.into(), self.loader.instance(declared.value_type));
+        }
+        let count = self.registers.count();
+        for (register, parameter) in (0..count).zip(parameters) {
+            self.registers.declare(register, parameter.sort.settled());
+        }
+        let required = parameters.iter().filter(|parameter| parameter.passing != Passing::Rest);
+        if required.take(count as usize + 1).count() > count as usize {
+            let message =
+                format_args!("the routine has more parameters than its {count} registers");
+            self.report.error("register-range", message);
+        }
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) {
+        let roles = instruction.opcode.roles(self.dialect);
+        if !self.is_in_range(instruction, roles) {
+            if roles[2] == Role::Destination {
+                self.registers.write(instruction.c, Sort::UNKNOWN, false);
             }
+            return;
         }
-        match code.0.last().map(|(last, _)| last.opcode) {
-            Some(Opcode::RETURN | Opcode::GOTO) => {}
-            Some(_) => self.error("runs-off-end", "the last instruction neither returns nor jumps"),
-            None => self.error("runs-off-end", "there are no instructions"),
+        self.reads(instruction, roles);
+        self.group(instruction);
+        let result = self.result(instruction, roles);
+        if roles[2] == Role::Destination {
+            self.write(instruction, result);
         }
     }
 
-    /// The quick test that nearly every instruction passes.
-    #[inline]
-    fn is_plainly_sound(
-        &self,
-        instruction: &Instruction,
-        roles: [Role; 3],
-        bounds: &Bounds,
-    ) -> bool {
-        let (opcode, [a, b, c]) = (instruction.opcode, operands(instruction));
-        let is_ordinary = (opcode != Opcode::SWITCH) & opcode.unknown_number().is_none();
-        let is_b_sound = bounds.admit(roles[1], b)
-            || match instruction.b {
-                Operand::Name(name) => self.objection(name, Expect::String).is_none(),
-                _ => {
-                    RUN_LENGTHS.contains(&roles[1])
-                        && instruction.run(roles).end <= bounds.0[Role::Register as usize]
-                }
-            };
-        is_ordinary & bounds.admit(roles[0], a) & is_b_sound & bounds.admit(roles[2], c)
-    }
-
-    fn instruction(&mut self, code: &Code, position: usize, sizes: Sizes, bounds: &Bounds) {
-        let (dialect, (instruction, _)) = (self.program.dialect, &code.0[position]);
-        let Sizes { registers, constants, instructions } = sizes;
-        let objection = match instruction.b {
-            Operand::Name(name) => self.objection(name, Expect::String),
+    fn is_in_range(&mut self, instruction: &Instruction, roles: [Role; 3]) -> bool {
+        let b = instruction.number();
+        let registers = self.registers.count();
+        let needed = instruction.registers_needed(self.dialect);
+        let constant = match roles {
+            [Role::Constant, ..] => Some(instruction.a),
+            [_, Role::Constant, _] => Some(b),
             _ => None,
         };
-        let mut error = |code, message: &dyn Display| {
-            let message = format_args!("{instruction}: {message}");
-            self.report(Severity::Error, code, Some(position), &message);
-        };
-        for (role, operand) in
-            instruction.opcode.roles(dialect).into_iter().zip(operands(instruction))
-        {
-            let (code, what, count) = match role {
-                _ if bounds.admit(role, operand) => continue,
-                Role::Register | Role::Destination | Role::OuterRegister => {
-                    ("register-range", "register", registers)
-                }
-                Role::Constant => ("constant-range", "constant", constants),
-                Role::Target => ("jump-target", "instruction", instructions),
-                _ => continue,
-            };
-            error(code, &format_args!("there is no {what} {operand}; the routine has {count}"));
-        }
-        let run = instruction.register_run(dialect);
-        if run.end > registers {
-            let last = run.end - 1;
-            error(
-                "register-range",
-                &format_args!("there is no register {last}; the routine has {registers}"),
-            );
-        }
-        if let Some((code, objection)) = objection {
-            error(code, &format_args!("the reference {objection}"));
-        }
         if instruction.opcode.unknown_number().is_some() {
-            error("unknown-opcode", &"no opcode has this number");
+            self.error("unknown-opcode", "no opcode has this number");
+        } else if needed > registers {
+            let last = needed - 1;
+            let why =
+                if roles[1] == Role::RowsAndColumns { ", and needs one to spare" } else { "" };
+            let message =
+                format_args!("there is no register {last}; the routine has {registers}{why}");
+            self.error("register-range", message);
+        } else if let Some((index, count)) = constant.zip(self.constants.map(<[_]>::len))
+            && usize::from(index) >= count
+        {
+            let message = format_args!("there is no constant {index}; the routine has {count}");
+            self.error("constant-range", message);
+        } else if roles[1] == Role::Target && !self.registers.jump_to(b) {
+            let count = self.code.len();
+            let message = format_args!("there is no instruction {b}; the routine has {count}");
+            self.error("jump-target", message);
+        } else if let Operand::Name(name) = instruction.b
+            && let Some((code, objection)) = objection(self.loader, name, Expect::String)
+        {
+            self.error(code, format_args!("the reference {objection}"));
+        } else {
+            return true;
         }
-        if instruction.opcode == Opcode::SWITCH {
-            let cases = code.cases_after(position);
-            if cases != usize::from(instruction.c) {
-                error("case-count", &format_args!("{cases} CASE instructions follow"));
+        false
+    }
+
+    fn reads(&mut self, instruction: &Instruction, roles: [Role; 3]) {
+        instruction.each_read(self.dialect, |register| {
+            if !self.registers.read(register) {
+                self.error("unset-register", format_args!("nothing before it sets r{register}"));
+            }
+        });
+        let operands = [instruction.a, instruction.number(), instruction.c];
+        for (index, kinds) in instruction.opcode.typing().operands.into_iter().enumerate() {
+            let register = operands[index];
+            let found = self.registers.get(register).sort.kind;
+            if matches!(roles[index], Role::Register | Role::Destination) && !kinds.has(found) {
+                let message = format_args!("r{register} holds {found}, which it cannot work on");
+                self.newest_error("type-mismatch", message);
             }
         }
+    }
+
+    /// Checks what is special to the opcode, and tells what it gives.
+    fn result(&mut self, instruction: &Instruction, roles: [Role; 3]) -> Sort {
+        let &Instruction { opcode, a, .. } = instruction;
+        if let Some(member) = self.member(instruction, roles) {
+            return member;
+        }
+        match opcode {
+            Opcode::DATA => self.data(a),
+            Opcode::LOAD | Opcode::MOVE | Opcode::MOVE_PP | Opcode::MOVE_XX => {
+                self.registers.value(a)
+            }
+            Opcode::CALL | Opcode::MCALL => self.call(instruction),
+            Opcode::RETURN | Opcode::YIELD => self.leave(instruction),
+            Opcode::ROUTINE => Kind::Routine.into(),
+            Opcode::LIST | Opcode::APLIST => Kind::List.into(),
+            Opcode::MAP | Opcode::HASH => {
+                if !instruction.number().is_multiple_of(2) {
+                    self.newest_error("operand-range", "its last key has no value");
+                }
+                Kind::Map.into()
+            }
+            Opcode::VECTOR | Opcode::APVECTOR | Opcode::MATRIX => Kind::Array.into(),
+            Opcode::TUPLE | Opcode::TUPLE_SIM | Opcode::PAIR | Opcode::RANGE => Kind::Tuple.into(),
+            Opcode::ITER if instruction.number() > 0 => Kind::Boolean.into(),
+            Opcode::JITC => {
+                self.newest_error("operand-range", "only a running VM has compiled code to call");
+                Sort::UNKNOWN
+            }
+            _ if roles[0] == Role::Function && a > FIRST_BINARY_FUNCTION + 1 => {
+                self.error("operand-range", format_args!("there is no function {a}"));
+                Sort::UNKNOWN
+            }
+            _ => Sort::UNKNOWN,
+        }
+    }
+
+    fn data(&mut self, type_id: u16) -> Sort {
+        let kind = Kind::of_instances(TypeKind::from_number(type_id, self.dialect));
+        if kind == Kind::Enum || !Kinds::SIMPLE.has(kind) {
+            self.newest_error("operand-range", format_args!("it cannot make the type {type_id}"));
+            return Sort::UNKNOWN;
+        }
+        kind.into()
+    }
+
+    fn write(&mut self, instruction: &Instruction, result: Sort) {
+        let &Instruction { opcode, a, c, .. } = instruction;
+        let typing = opcode.typing();
+        let register = self.registers.get(c);
+        let held = register.sort.kind;
+        if register.is_constant && !typing.overwrites_constants {
+            self.newest_error("type-mismatch", format_args!("r{c} holds a constant"));
+        }
+        let is_method = self.facts.host.is_some()
+            && self.facts.attributes & (routine_bits::CONSTRUCTOR | routine_bits::STATIC) == 0;
+        if opcode == Opcode::MOVE && c == 0 && is_method {
+            self.newest_error("type-mismatch", "a method cannot replace self");
+        }
+        let result = match opcode {
+            _ if typing.result != Kind::Unknown => typing.result.into(),
+            _ if held == Kind::Unset => result,
+            // A class can define what it is assigned from.
+            Opcode::MOVE if held == Kind::Object => result,
+            Opcode::MOVE_PP | Opcode::MOVE_XX => {
+                self.require(format_args!("r{c}"), held, result.kind);
+                result
+            }
+            _ => {
+                self.assign(format_args!("r{c}"), result.kind, held);
+                result
+            }
+        };
+        let is_constant = match opcode {
+            Opcode::GETCG | Opcode::GETCK => true,
+            Opcode::GETCL => a != 0,
+            Opcode::LOAD => self.registers.get(a).is_constant,
+            Opcode::MOVE => instruction.number() & DECLARES_INVARIABLE == DECLARES_INVARIABLE,
+            _ => false,
+        };
+        self.registers.write(c, result, is_constant && result.kind != Kind::Unknown);
     }
 }

@@ -31,11 +31,32 @@ fn every_file_has_its_facts() {
 }
 
 #[test]
-fn no_file_has_an_error_or_an_unusual_byte() {
-    each_file(|_, bytes| {
+fn no_file_has_an_error_or_an_unusual_byte_unless_its_vm_crashes_on_it() {
+    each_file(|file, bytes| {
         let findings = dao_bc::parse(bytes).unwrap().validate();
-        let is_expected = |code| matches!(code, "encrypted" | "array-elements");
+        // These compilers wrote a nameless STATIC for each variable that a closure captures.
+        let places = ["3a6e6eac", "5d7b598c", "5e3b1e88", "0a5e29fd.1", "0a5e29fd.2"];
+        let has_closure =
+            places.iter().any(|dialect| file.name.contains(&format!("dialects/{dialect}")))
+                || file.name.contains("spec-2014-06")
+                    && ["unloadable_ops_vars", "unloadable_ops_extra"]
+                        .iter()
+                        .any(|name| file.name.contains(name));
+        assert_eq!(findings.has_errors(), has_closure, "{findings}");
+        let is_expected = |code| {
+            matches!(code, "encrypted" | "array-elements")
+                || has_closure && code == "missing-reference"
+        };
         assert!(findings.iter().all(|finding| is_expected(finding.code)), "{findings}");
+    });
+}
+
+#[test]
+fn every_file_suits_the_vm_that_wrote_it() {
+    each_file(|_, bytes| {
+        let file = dao_bc::parse(bytes).unwrap();
+        let Ok(target) = dao_bc::Target::of(&file) else { return };
+        assert_eq!(file.validate_for(&target).to_string(), file.validate().to_string());
     });
 }
 

@@ -75,7 +75,8 @@ fn jumps_lines_cases_and_registers_follow_an_edit() {
             code.remove(body).map(drop)
         })
         .unwrap();
-    let read = rewritten(&program);
+    let read = Program::parse(&program.to_vec().unwrap()).unwrap().into_owned();
+    assert_eq!(read, program);
     let expected =
         ["SWITCH 0, @4, 2", "CASE 0, @3, 0", "CASE 0, @4, 0", "CALL 8, 3, 0", "RETURN 0, 0, 0"];
     assert_eq!(instructions(&read, MAIN), expected);
@@ -132,9 +133,10 @@ fn an_interface_counts_its_bases() {
     let mut interface = Interface::default();
     interface.name = program.add_block(MAIN, "Sized").unwrap().into();
     let id = program.add_block(MAIN, Block::Interface(interface.clone())).unwrap();
-    program.add_block(id, Block::Bases(vec![interface.name; 5])).unwrap();
+    let base = program.insert_block(id, Block::Interface(interface)).unwrap();
+    program.add_block(id, Block::Bases(vec![base.into(); 5])).unwrap();
     assert!(
-        matches!(&*rewritten(&program).block(BlockId(2)).unwrap(), Block::Interface(read) if read.base_count == 5)
+        matches!(&*rewritten(&program).block(BlockId(3)).unwrap(), Block::Interface(read) if read.base_count == 5)
     );
 }
 

@@ -1,6 +1,8 @@
 //! The tests that need nothing but this crate.
 
 mod archives;
+mod block_rules;
+mod code_rules;
 mod dialects;
 mod edits;
 mod errors;
@@ -10,6 +12,8 @@ mod generated;
 mod json;
 mod layouts;
 mod salvage;
+mod sketch;
 mod support;
+mod targets;
 mod validation;
 mod views;

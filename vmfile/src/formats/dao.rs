@@ -3,11 +3,13 @@
 mod pack;
 mod unpack;
 
+use std::path::Path;
+
 use anyhow::Result;
 use common_io::Listing;
-use dao_bc::{Dao, Facts, File};
+use dao_bc::{Dao, Facts, File, Target};
 
-use super::Adapter;
+use super::{Adapter, Checker};
 use crate::json;
 use crate::source::Source;
 
@@ -20,6 +22,12 @@ impl Adapter for Dao {
 
     fn print_facts_of_refused(source: &Source) -> Result<()> {
         Facts::of_older_format(source.bytes()).map_or(Ok(()), |facts| json::print(&facts))
+    }
+
+    fn checker_for(target: &Path) -> Result<Checker> {
+        let source = Source::open(target)?;
+        let target = Target::of(&source.parse::<Dao>()?).map_err(|error| source.failure(error))?;
+        Ok(Box::new(move |source| Ok(source.parse::<Dao>()?.validate_for(&target))))
     }
 
     fn disasm(

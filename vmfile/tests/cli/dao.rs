@@ -132,3 +132,11 @@ fn symbolic_links_are_not_followed() {
         assert!(!sandbox.path("elsewhere/new").exists());
     }
 }
+
+#[test]
+fn check_for_asks_about_the_vm_that_wrote_a_file() {
+    let sandbox = samples();
+    sandbox.run(&["check", "--for", "sample.dac", "sample.dac"]).success();
+    let report = sandbox.run(&["check", "--for", "sample.dac", "hello-2014.dac"]).output(1);
+    assert!(report.contains("target-hash"), "{report}");
+}
