@@ -15,6 +15,7 @@ pages! {
     dao_bc: "dao-bc.md",
     dgd_dump: "dgd-dump.md",
     dgd_dump_code: "dgd-dump-code.md",
+    json: "json.md",
     lox_bc: "lox-bc.md",
     pol_ecl: "pol-ecl.md",
     squeak_image: "squeak-image.md",

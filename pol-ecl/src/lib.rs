@@ -78,6 +78,7 @@
 //! |---|---|
 //! | `std` (default) | `write`; without it the crate needs only `alloc` |
 //! | `serde` | a lossless form of [`File`] that a person can edit |
+//! | `json` | that form as the documents of `vmfile dump`, in `common_io::json` |
 //! | `arbitrary`, `proptest` | `generate`: valid files for tests and fuzzers |
 
 #![no_std]

@@ -1,4 +1,4 @@
-//! The four laws on any input: the bodies of the fuzz targets, and seeded runs of them for tests.
+//! The laws on any input: the bodies of the fuzz targets, and seeded runs of them for tests.
 //!
 //! Each takes `explore`, which should call the format's own accessors and edits on a model.
 
