@@ -17,9 +17,10 @@ fn real_files_come_back_identical_and_give_their_facts() {
         let sandbox = sandbox_of(file);
         assert!(sandbox.run(&["roundtrip", "input"]).success().starts_with("input: identical"));
 
-        let dump = sandbox.run(&["dump", "input"]).success();
-        sandbox.write("input.json", dump);
-        assert!(sandbox.run(&["build", "input.json"]).stdout == sandbox.read("input"));
+        for version in ["1", "2"] {
+            sandbox.run(&["dump", "--json-version", version, "input", "-o", "json"]).success();
+            assert!(sandbox.run(&["build", "json"]).stdout == sandbox.read("input"), "{version}");
+        }
 
         let mut expected = file.json("facts.json").expect("the file has facts");
         // Only the library gives this one.
