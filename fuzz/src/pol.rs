@@ -1,5 +1,7 @@
 //! Every accessor and edit of `pol-ecl`.
 
+use std::collections::BTreeSet;
+
 use arbitrary::{Arbitrary, Unstructured};
 use pol_ecl::code::{MemberId, MethodId};
 use pol_ecl::section::{FunctionReference, Program};
@@ -117,14 +119,18 @@ fn edit(mut script: Script<'_>, source: &mut Unstructured<'_>) {
     for _ in 0..3 {
         let (before, at) = (script.clone(), address(&script, source));
         let text = choose::<&[u8]>(source);
-        let outcome = match choose::<u8>(source) % 8 {
+        let outcome = match choose::<u8>(source) % 10 {
             0 => script.edit_code(|code| edit_code(code, source)),
             1 => script.set_constant(at, &Constant::string(text)),
             2 => lengthen_strings(&mut script),
-            3 => script.replace_string(text, "replaced"),
+            3 => replace_strings(&mut script, text),
             4 => script.add_module_function(text, "Print", 1).map(drop),
             5 => script.add_export(text, 1, at),
             6 => script.add_function_reference(FunctionReference::new(Some(at), 1)).map(drop),
+            7 => script.add_constant(&Constant::string(text)).map(drop),
+            8 => script
+                .set_global_count(choose(source))
+                .map(|()| script.sections_mut().shrink_to_fit()),
             _ => script.add_global().map(|_| script.set_program(Some(Program::new(1)))),
         };
         if let Err(refusal) = outcome {
@@ -133,6 +139,23 @@ fn edit(mut script: Script<'_>, source: &mut Unstructured<'_>) {
         }
     }
     written_faithfully::<Pol>(&script.into_owned().into());
+}
+
+/// Replaces a string that the script has, in a run of two calls.
+fn replace_strings(script: &mut Script<'_>, new: &[u8]) -> Result<()> {
+    let texts = |script: &Script<'_>| -> Result<Vec<_>> {
+        Ok(script.strings()?.into_iter().map(|(_, text)| text.to_vec()).collect())
+    };
+    let mut expected = texts(script)?;
+    let old = expected.get(new.len()).cloned().unwrap_or_default();
+    script.replace_string(&old, new)?;
+    let _ = script.replace_string(new, new);
+    expected.iter_mut().filter(|text| **text == old).for_each(|text| *text = new.to_vec());
+    // The new text may have come to share its place with an equal one.
+    if let Ok(found) = texts(script) {
+        assert_eq!(BTreeSet::from_iter(found), BTreeSet::from_iter(expected));
+    }
+    Ok(())
 }
 
 fn lengthen_strings(script: &mut Script<'_>) -> Result<()> {

@@ -16,7 +16,7 @@ impl<'a> Script<'a> {
     /// The sections, to change freely. Nothing is fixed up, but for the lengths in their headers.
     pub fn sections_mut(&mut self) -> &mut Vec<Section<'a>> {
         self.stated_lengths.clear();
-        &mut self.sections
+        self.settled()
     }
 
     /// Declares a `program`, or none.
@@ -56,7 +56,7 @@ impl<'a> Script<'a> {
         if position.is_none() {
             self.insert_section(Section::Module(Module::new(name)));
         }
-        let listed = bodies!(self.sections.iter_mut(), Module).nth(usize::from(module));
+        let listed = bodies!(self.settled().iter_mut(), Module).nth(usize::from(module));
         let functions = listed.ok_or_else(|| missing("module"))?.functions.to_mut();
         let position = functions.iter().position(|listed| listed.name.matches(function.name));
         let id = ModuleFunctionId {
@@ -137,7 +137,7 @@ impl<'a> Script<'a> {
         moved: impl Fn(Address) -> Result<Address>,
     ) -> Result<()> {
         let relocate = |address: &mut Address| moved(*address).map(|new| *address = new);
-        for section in &mut self.sections {
+        for section in self.settled() {
             match section {
                 Section::Exports(exports) => {
                     exports

@@ -14,6 +14,7 @@
 
 mod frame;
 mod misstep;
+mod parting;
 mod straight;
 mod survey;
 mod walk;

@@ -1,17 +1,23 @@
 //! The serialized form of a script, in which each constant stands once and alone.
 //!
-//! An instruction's `address` and a constant's `offset` are the names by which others refer to
-//! them. Deserializing lays both out anew if they were edited, and fixes up the references.
+//! Others refer to a constant by its `offset`, and to an instruction by a label or, in version 1, by
+//! its `address`. Deserializing lays both out anew if they were edited, and fixes up the references.
 
+mod code;
 mod read;
+mod targets;
 mod values;
 mod write;
 
+use alloc::vec::Vec;
+
 pub(crate) use common_io::serde_support::is_default;
+use common_io::serde_support::labels::Target;
 use serde::{Deserialize, Serialize};
 
+use self::targets::{ExportForm, OperandForm, ReferenceForm};
 use crate::code::Spare;
-use crate::{Address, Constant, DataOffset, Opcode, Operand};
+use crate::{Address, Constant, DataOffset, Opcode};
 
 /// An instruction with its address.
 #[derive(Serialize, Deserialize)]
@@ -21,7 +27,7 @@ struct CodeEntry {
     address: Option<Address>,
     opcode: Opcode,
     #[serde(default, skip_serializing_if = "is_default")]
-    operand: Operand,
+    operand: OperandForm,
     #[serde(default, skip_serializing_if = "is_default")]
     spare: Spare,
 }
@@ -31,13 +37,13 @@ struct CodeEntry {
 #[serde(deny_unknown_fields)]
 struct DataEntry<'a> {
     offset: DataOffset,
-    value: Constant<'a>,
+    value: Constant<'a, Target<Address>>,
 }
 
 /// A section, over types that borrow when writing and own when reading.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-enum SectionForm<Module, Instructions, Bytes, Data, Names, Exports, References, Classes> {
+enum SectionForm<Module, Instructions, Bytes, Data, Names, Classes> {
     Program(crate::section::Program),
     Module(Module),
     Code {
@@ -47,8 +53,8 @@ enum SectionForm<Module, Instructions, Bytes, Data, Names, Exports, References, 
     },
     Data(Data),
     GlobalNames(Names),
-    Exports(Exports),
-    FunctionReferences(References),
+    Exports(Vec<ExportForm>),
+    FunctionReferences(Vec<ReferenceForm>),
     Classes(Classes),
     Unknown {
         code: u16,
@@ -65,7 +71,7 @@ struct ScriptForm<'a, Sections> {
     global_count: Option<u16>,
     sections: Sections,
     #[serde(default, skip_serializing_if = "is_default")]
-    stated_lengths: alloc::vec::Vec<StatedLength>,
+    stated_lengths: Vec<StatedLength>,
     #[serde(default, skip_serializing_if = "is_default")]
     trailing: common_io::Bytes<'a>,
 }

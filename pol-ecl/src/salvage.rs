@@ -20,11 +20,11 @@ impl<'a> Script<'a> {
         let mut losses = Findings::new();
         while let Err(error) = script.parse_sections(&mut rest) {
             losses.unreadable("section-lost", &error.locate(bytes, 0));
-            if losses.error_count() > MAX_SALVAGE_GAPS || script.sections.len() >= MAX_SECTIONS {
+            if losses.error_count() > MAX_SALVAGE_GAPS || script.sections().len() >= MAX_SECTIONS {
                 break;
             }
             if let Some((after, section)) = partial_section(rest, script.version) {
-                script.sections.push(section);
+                script.settled().push(section);
                 rest = after;
             } else if let Some(next) = next_sized_section(rest) {
                 rest = next;
@@ -32,11 +32,11 @@ impl<'a> Script<'a> {
                 break;
             }
         }
-        for stand_in in Self::new(script.version).sections {
+        for stand_in in Self::new(script.version).settled().drain(..) {
             if !script.has_section(stand_in.code()) {
                 let name = if stand_in.code() == CODE { "code" } else { "data" };
                 losses.error("section-missing", name, "nothing of this section is left");
-                script.sections.push(stand_in);
+                script.settled().push(stand_in);
             }
         }
         Ok(Salvaged::new(script, losses))

@@ -1,10 +1,13 @@
 //! A compiled script: its header and its sections.
 
 mod access;
+mod pending;
 
+use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::fmt;
 
 use common_io::parse::{self, IResult, field, to_usize};
 use common_io::{Bytes, Context, Result, Sink, error, foreign};
@@ -19,6 +22,7 @@ use crate::section::framing::{CODE, DATA, HEADER_SIZE, name_of};
 use crate::section::{Code, Section};
 
 pub(crate) use access::bodies;
+pub(crate) use pending::Pending;
 
 pub(crate) const SIGNATURE: &[u8] = b"CE";
 
@@ -26,14 +30,39 @@ pub(crate) const SIGNATURE: &[u8] = b"CE";
 ///
 /// It always has a code section and a data section. Where a file repeats one of them or the
 /// program section, the last counts; other repeated sections add up.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone)]
 pub struct Script<'a> {
     pub(crate) version: Version,
     pub(crate) global_count: Option<u16>,
-    pub(crate) sections: Vec<Section<'a>>,
+    /// The sections, but for the `pending` replacements.
+    stored: Vec<Section<'a>>,
+    pub(crate) pending: Option<Box<Pending>>,
     /// The lengths that differ from what a compiler states, by the position of their section.
     pub(crate) stated_lengths: BTreeMap<usize, u32>,
     pub(crate) trailing: Bytes<'a>,
+}
+
+impl PartialEq for Script<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.version, self.global_count) == (other.version, other.global_count)
+            && self.sections() == other.sections()
+            && self.stated_lengths == other.stated_lengths
+            && self.trailing == other.trailing
+    }
+}
+
+impl Eq for Script<'_> {}
+
+impl fmt::Debug for Script<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Script")
+            .field("version", &self.version)
+            .field("global_count", &self.global_count)
+            .field("sections", &self.sections())
+            .field("stated_lengths", &self.stated_lengths)
+            .field("trailing", &self.trailing)
+            .finish()
+    }
 }
 
 /// Reads the header: the version and, from version 2, the number of globals.
@@ -66,13 +95,21 @@ impl<'a> Script<'a> {
     /// A script with no instructions yet.
     pub fn new(version: Version) -> Self {
         // Offset 0 means "no constant", so a compiler starts the data with an unused byte.
-        let sections = vec![Section::Code(Code::default()), Section::Data(b"\0".into())];
-        Self { sections, ..Self::with_header(version, version.counts_globals().then_some(0)) }
+        let stored = vec![Section::Code(Code::default()), Section::Data(b"\0".into())];
+        Self { stored, ..Self::with_header(version, version.counts_globals().then_some(0)) }
     }
 
     pub(crate) fn with_header(version: Version, global_count: Option<u16>) -> Self {
-        let (sections, stated_lengths, trailing) = Default::default();
-        Self { version, global_count, sections, stated_lengths, trailing }
+        let (stored, pending, stated_lengths, trailing) = Default::default();
+        Self { version, global_count, stored, pending, stated_lengths, trailing }
+    }
+
+    /// The sections to change, with all replacements laid out. Their stated lengths stay.
+    pub(crate) fn settled(&mut self) -> &mut Vec<Section<'a>> {
+        if let Some(pending) = self.pending.take() {
+            self.stored = pending.sections(self).to_vec();
+        }
+        &mut self.stored
     }
 
     /// Whether `bytes` start like a script, be it damaged or of an unknown version.
@@ -104,14 +141,14 @@ impl<'a> Script<'a> {
     /// Reads sections to the end. After an error, `rest` starts with the one at fault.
     pub(crate) fn parse_sections(&mut self, rest: &mut &'a [u8]) -> Result<()> {
         const USUAL_SECTIONS: usize = 16;
-        self.sections.reserve(USUAL_SECTIONS);
+        self.stored.reserve(USUAL_SECTIONS);
         while !is_trailing(rest, self.version) || self.missing_section().is_some() {
-            let index = self.sections.len();
+            let index = self.sections().len();
             let (after, (section, length)) = self.next_section(rest).in_item("sections", index)?;
             if to_usize(length) != section.usual_length(self.version) {
                 self.stated_lengths.insert(index, length);
             }
-            self.sections.push(section);
+            self.stored.push(section);
             *rest = after;
         }
         self.trailing = Bytes::from(*rest);
@@ -119,7 +156,7 @@ impl<'a> Script<'a> {
     }
 
     fn next_section(&self, input: &'a [u8]) -> IResult<'a, (Section<'a>, u32)> {
-        if self.sections.len() >= MAX_SECTIONS {
+        if self.sections().len() >= MAX_SECTIONS {
             return parse::fail(input, error!(LimitExceeded, "more than {MAX_SECTIONS} sections"));
         }
         if !is_trailing(input, self.version) {
@@ -134,7 +171,7 @@ impl<'a> Script<'a> {
     }
 
     pub(crate) fn has_section(&self, code: u16) -> bool {
-        self.sections.iter().any(|section| section.code() == code)
+        self.sections().iter().any(|section| section.code() == code)
     }
 
     fn missing_section(&self) -> Option<&'static str> {
@@ -143,11 +180,13 @@ impl<'a> Script<'a> {
     }
 
     /// Decodes everything, so that nothing of the input is kept.
-    pub fn into_owned(self) -> Script<'static> {
+    pub fn into_owned(mut self) -> Script<'static> {
+        self.settled();
         Script {
             version: self.version,
             global_count: self.global_count,
-            sections: self.sections.into_iter().map(Section::into_owned).collect(),
+            stored: self.stored.into_iter().map(Section::into_owned).collect(),
+            pending: None,
             stated_lengths: self.stated_lengths,
             trailing: self.trailing.into_owned(),
         }
@@ -160,14 +199,14 @@ impl<'a> Script<'a> {
         // Module and class sections state no size, and are small.
         const UNSTATED: usize = 16 * 1024;
         self.check_framing()?;
-        let lengths = self.sections.iter().map(|section| section.usual_length(self.version));
+        let lengths = self.sections().iter().map(|section| section.usual_length(self.version));
         sink.reserve(lengths.clone().sum::<usize>() + UNSTATED);
         sink.text("signature", SIGNATURE);
         sink.le("version", self.version.number());
         if let Some(count) = self.global_count {
             sink.le("global_count", count);
         }
-        for (index, (section, usual)) in self.sections.iter().zip(lengths).enumerate() {
+        for (index, (section, usual)) in self.sections().iter().zip(lengths).enumerate() {
             let length = self.stated_lengths.get(&index).map_or(usual, |&length| to_usize(length));
             sink.item("sections", index, |sink| section.encode(length, self, sink))?;
         }
@@ -177,7 +216,7 @@ impl<'a> Script<'a> {
 
     fn check_framing(&self) -> Result<()> {
         let version = self.version;
-        if self.sections.len() > MAX_SECTIONS {
+        if self.sections().len() > MAX_SECTIONS {
             Err(error!(LimitExceeded, "more than {MAX_SECTIONS} sections"))
         } else if let Some(missing) = self.missing_section() {
             Err(error!(InvalidModel, "a script needs a {missing} section"))

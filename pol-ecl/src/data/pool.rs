@@ -12,7 +12,7 @@ use crate::{Script, Section, Version};
 
 /// Constants by the places that their users name. The values no longer share bytes, so each can
 /// change alone; the places say how they overlapped.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Pool<'s> {
     pub(crate) constants: BTreeMap<Place, Constant<'s>>,
     /// Why a constant that is used is not among them.
@@ -164,7 +164,7 @@ impl Packed {
                     self.repoint(offset, kind).in_item("code", address)?;
                 }
             }
-            let classes = bodies!(script.sections.iter_mut(), Classes).flatten();
+            let classes = bodies!(script.settled().iter_mut(), Classes).flatten();
             for (index, class) in classes.enumerate() {
                 let mut names = class.strings_mut();
                 names

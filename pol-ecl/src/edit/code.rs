@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use crate::code::Conversion;
 use crate::data::{Place, Pool};
+use crate::flow::Survey;
 use crate::{Address, Constant, ConstantKind, DataOffset, DebugInfo, Instruction, Line, Script};
 
 type Code = Assembly<Instruction<Label>, Line>;
@@ -18,8 +19,16 @@ impl Script<'_> {
     /// Lets `edit` insert, replace and remove instructions, whose operands are labels and values.
     ///
     /// Then jumps, skips, case tables, exports, function references and the data block are fixed
-    /// up; constants that lost their last user are dropped. If anything fails, nothing changes.
-    /// Code that points outside itself or its data cannot be edited.
+    /// up; constants that lost their last user are dropped. A call takes time for the whole
+    /// script, so make many changes in one.
+    ///
+    /// # Errors
+    ///
+    /// Fails, and changes nothing, if `edit` does, if it uses a label of another call, or if it
+    /// parts instructions that belong together, such as `check_ctor` and its call. Code that points
+    /// outside itself or its data cannot be edited.
+    ///
+    /// # Examples
     ///
     /// ```
     /// use pol_ecl::{Constant, Instruction, Opcode, Script};
@@ -109,7 +118,31 @@ impl Script<'_> {
         edited.move_entries(|old| moved(old, &code, &addresses))?;
         lowering.pool.pack(self.version)?.install(&mut edited)?;
         edited.check_instructions()?;
+        self.check_nothing_is_parted_in(&edited)?;
         Ok((edited, code, addresses))
+    }
+
+    /// Other faults pass, as a script may be unsound until its next edit.
+    fn check_nothing_is_parted_in(&self, edited: &Self) -> Result<()> {
+        let mut partings = Survey::new(edited).partings();
+        if partings.is_empty() || self.code().is_empty() {
+            return Ok(());
+        }
+        let mut known = BTreeMap::<_, usize>::new();
+        for (_, parting) in Survey::new(self).partings() {
+            *known.entry(parting).or_default() += 1;
+        }
+        partings.retain(|(_, parting)| match known.get_mut(parting) {
+            Some(count @ 1..) => {
+                *count -= 1;
+                false
+            }
+            _ => true,
+        });
+        partings.first().map_or(Ok(()), |(address, parting)| {
+            Err(error!(InvalidModel, "the edit would part {parting}")
+                .in_item("code", address.index()))
+        })
     }
 }
 

@@ -1,8 +1,11 @@
 //! Changing constants without touching those that they overlap.
 
-use common_io::{Result, Text, error};
+use alloc::boxed::Box;
+
+use common_io::{Nearest, Quoted, Result, error};
 
 use crate::data::Pool;
+use crate::script::Pending;
 use crate::{Address, Constant, ConstantKind, DataOffset, Instruction, Opcode, Script};
 
 impl Script<'_> {
@@ -82,15 +85,35 @@ impl Script<'_> {
     }
 
     /// Changes the string `old` to `new` wherever it is used: as a literal, a name or a case
-    /// label. Fails if it is not used.
+    /// label. A run of calls moves the other constants only once, when the script is next used.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `old` is not used, or if the script has no room for `new`.
     pub fn replace_string(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
-        let old = Text::from(old.as_ref());
-        if !self.strings()?.iter().any(|(_, text)| *text == old) {
-            return Err(error!(NotFound, "the script has no string {old:?}"));
+        let (old, new) = (old.as_ref(), new.as_ref());
+        let was_pending = self.pending.is_some();
+        let mut pending = match self.pending.take() {
+            Some(pending) => pending,
+            None => {
+                self.check_instructions()?;
+                Box::new(Pending::new(self)?)
+            }
+        };
+        if pending.try_replace(old, new, self.version) {
+            self.pending = Some(pending);
+            self.stated_lengths.clear();
+            return Ok(());
         }
+        let nearest = (!pending.has_string(old)).then(|| Nearest::to(old, pending.strings()));
+        self.pending = was_pending.then_some(pending);
+        if let Some(nearest) = nearest {
+            return Err(error!(NotFound, "the script has no string {}{nearest}", Quoted(old)));
+        }
+        // Only laying it out tells whether it fits, and why not.
         self.edit_constants(|_, constant| {
-            for text in constant.strings_mut().filter(|text| text.as_bytes() == old.as_bytes()) {
-                *text = new.as_ref().to_vec().into();
+            for text in constant.strings_mut().filter(|text| text.as_bytes() == old) {
+                *text = new.to_vec().into();
             }
             Ok(())
         })

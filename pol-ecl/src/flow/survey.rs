@@ -21,7 +21,7 @@ pub(crate) struct Survey<'s> {
     pub(super) cases: BTreeMap<Address, Result<Vec<Address>, Misstep>>,
     /// The argument count of each function of each module.
     arguments: Vec<Vec<u8>>,
-    references: Vec<&'s FunctionReference<'s>>,
+    pub(super) references: Vec<&'s FunctionReference<'s>>,
     /// The last address that is an entry, a jump or a target.
     pub(super) last_junction: Address,
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use common_io::Text;
-use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer, StrDeserializer};
 use serde::de::{Error, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -30,7 +30,8 @@ impl<'de> Visitor<'de> for NameVisitor {
     }
 
     fn visit_str<E: Error>(self, text: &str) -> Result<Name, E> {
-        Name::new(text).map_err(E::custom)
+        // Text follows the code page that is in force.
+        Name::new(Text::deserialize(StrDeserializer::<E>::new(text))?).map_err(E::custom)
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Name, A::Error> {

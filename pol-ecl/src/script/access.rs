@@ -35,7 +35,7 @@ impl<'a> Script<'a> {
 
     /// The sections, in the order of the file.
     pub fn sections(&self) -> &[Section<'a>] {
-        &self.sections
+        self.pending.as_ref().map_or(&self.stored, |pending| pending.sections(self))
     }
 
     /// The bytes behind the last section. Servers ignore up to five.
@@ -45,12 +45,12 @@ impl<'a> Script<'a> {
 
     /// The declaration of the `program`, if the source has one.
     pub fn program(&self) -> Option<&Program> {
-        bodies!(self.sections.iter(), Program).next_back()
+        bodies!(self.sections().iter(), Program).next_back()
     }
 
     /// The modules of the server that the script uses.
     pub fn modules(&self) -> impl Iterator<Item = &Module<'a>> {
-        bodies!(self.sections.iter(), Module)
+        bodies!(self.sections().iter(), Module)
     }
 
     /// The function `module::function`, in any letter case, if the script lists it.
@@ -68,7 +68,7 @@ impl<'a> Script<'a> {
 
     /// The instructions, by address.
     pub fn code(&self) -> &Table<'a, Instruction> {
-        let code = bodies!(self.sections.iter(), Code).next_back();
+        let code = bodies!(self.sections().iter(), Code).next_back();
         code.map_or(&NO_INSTRUCTIONS, |code| &code.instructions)
     }
 
@@ -80,7 +80,7 @@ impl<'a> Script<'a> {
 
     /// The data block, which holds the constants.
     pub fn data(&self) -> &[u8] {
-        bodies!(self.sections.iter(), Data).next_back().map_or(&[], |data| data)
+        bodies!(self.sections().iter(), Data).next_back().map_or(&[], |data| data)
     }
 
     /// The constant of that `kind` at `offset`. Constants of several kinds can share an offset.
@@ -111,12 +111,12 @@ impl<'a> Script<'a> {
 
     /// The names of the globals, which hardly any script holds. A debug file has them.
     pub fn global_names(&self) -> impl Iterator<Item = &Text<'a>> {
-        bodies!(self.sections.iter(), GlobalNames).flatten()
+        bodies!(self.sections().iter(), GlobalNames).flatten()
     }
 
     /// The functions that the server may call.
     pub fn exports(&self) -> impl Iterator<Item = Export> {
-        bodies!(self.sections.iter(), Exports).flatten()
+        bodies!(self.sections().iter(), Exports).flatten()
     }
 
     /// The export `name`, in any letter case.
@@ -126,11 +126,11 @@ impl<'a> Script<'a> {
 
     /// The functions that are used as values, from version 18.
     pub fn function_references(&self) -> impl Iterator<Item = &FunctionReference<'a>> {
-        bodies!(self.sections.iter(), FunctionReferences).flatten()
+        bodies!(self.sections().iter(), FunctionReferences).flatten()
     }
 
     /// The classes, from version 19.
     pub fn classes(&self) -> impl Iterator<Item = &Class<'a>> {
-        bodies!(self.sections.iter(), Classes).flatten()
+        bodies!(self.sections().iter(), Classes).flatten()
     }
 }

@@ -6,11 +6,11 @@ use nom::Parser;
 use nom::number::complete::{le_u16, le_u32};
 
 use super::{Class, Code, Export, FunctionReference, Program, Section};
-use crate::code::{INSTRUCTION_SIZE, encode_table};
+use crate::code::{INSTRUCTION_SIZE, Instructions, encode_table};
 use crate::data::encode_named;
 use crate::fields::{WORD, count, counted_list, encode_terminated, terminated_text};
 use crate::parse::{class, function_reference, module};
-use crate::{Script, Version};
+use crate::{Opcode, Script, Version};
 
 const PROGRAM_SIZE: usize = 16;
 
@@ -48,6 +48,10 @@ impl<'a> Code<'a> {
             return Err(error!(InvalidModel, "the remainder is as long as an instruction"));
         }
         sink.count::<u32>("size", Endian::Little, self.size())?;
+        let unknown = || Instructions::new(&self.instructions).having(|it| it == Opcode::Unknown);
+        if !sink.may_copy() && unknown().next().is_some() {
+            sink.note_undecoded();
+        }
         encode_table(&self.instructions, version, sink)?;
         sink.free("remainder", &self.remainder);
         Ok(())
@@ -191,7 +195,10 @@ impl Section<'_> {
                 sink.count::<u32>("count", Endian::Little, classes.len())?;
                 sink.items("entries", classes, Class::encode)?;
             }
-            Self::Unknown { body, .. } => sink.bytes("body", body),
+            Self::Unknown { body, .. } => {
+                sink.note_undecoded();
+                sink.bytes("body", body);
+            }
         }
         Ok(())
     }

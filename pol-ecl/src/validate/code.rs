@@ -124,8 +124,7 @@ impl Validator<'_> {
 
     /// It stops the script unless it finds a variable that has no value yet.
     fn array_declaration(&mut self, at: At) {
-        let previous = at.0.index().checked_sub(1).and_then(|previous| self.code.get(previous));
-        if !previous.is_some_and(|it| matches!(it.opcode, Opcode::DeclLocal | Opcode::DeclGlobal)) {
+        if !self.survey.has_declaration_ahead(at.0) {
             self.findings.error("array-declaration", at, "no declaration comes before decl_array");
         }
     }
@@ -240,16 +239,8 @@ impl Validator<'_> {
             Opcode::IndexSet | Opcode::IndexSetPop | Opcode::MultiIndex | Opcode::MultiIndexSet => {
                 self.loaded_as_offset(at, opcode, number.into());
             }
-            Opcode::CheckCtor => {
-                let following =
-                    [1, 2].map(|ahead| Some(self.code.get(at.0.ahead(ahead).index())?.opcode));
-                if following != [Some(Opcode::NewFrame), Some(Opcode::CallUser)] {
-                    self.findings.error(
-                        "constructor-call",
-                        at,
-                        "new_frame and call_user must follow",
-                    );
-                }
+            Opcode::CheckCtor if !self.survey.has_call_behind(at.0) => {
+                self.findings.error("constructor-call", at, "new_frame and call_user must follow");
             }
             _ => {}
         }

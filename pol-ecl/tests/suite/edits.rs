@@ -248,3 +248,52 @@ fn declarations_go_where_a_compiler_puts_them() {
     let offset = script.add_constant(&Constant::Integer(-1)).unwrap();
     assert_eq!(script.constant(offset, ConstantKind::Integer).unwrap(), Constant::Integer(-1));
 }
+
+#[test]
+fn a_run_of_replacements_is_like_one_edit_of_all_constants() {
+    let strings = |script: &Script<'_>| -> Vec<_> {
+        script.strings().unwrap().into_iter().map(|(_, text)| text.to_vec()).collect()
+    };
+    for bytes in [CASES, CLASSES, OVERLAP] {
+        let mut script = parsed(bytes);
+        let mut expected = strings(&script);
+        for (number, old) in
+            std::collections::BTreeSet::from_iter(expected.clone()).iter().enumerate()
+        {
+            let new = format!("{number}!").into_bytes();
+            script.replace_string(old, "in between").unwrap();
+            script.replace_string("in between", &new).unwrap();
+            expected.iter_mut().filter(|text| *text == old).for_each(|text| text.clone_from(&new));
+            // Looking at a copy leaves the run unbroken.
+            assert_eq!(strings(&script.clone()), expected);
+        }
+        let unfinished = script.clone();
+        assert!(script.replace_string("0!", "a\0b".repeat(100)).is_err());
+        assert!(script.replace_string("0?", "").unwrap_err().to_string().contains("mean 0!"));
+        script.add_global().unwrap();
+        script.set_program(Some(Program::new(0)));
+        assert_eq!(script.data(), unfinished.data());
+        assert_eq!(parsed(&unfinished.to_vec().unwrap()), unfinished.into_owned());
+        assert!(script.validate().is_empty());
+    }
+}
+
+#[test]
+fn a_label_of_another_edit_is_refused_wherever_it_stands() {
+    let mut foreign = None;
+    parsed(SAMPLE).edit_code(|code| code.label_at(1).map(|label| foreign = Some(label))).unwrap();
+    let foreign = foreign.unwrap();
+    let table = Constant::Cases(vec![Case::new(CaseValue::Default, foreign)]);
+    let mut script = parsed(CLASSES);
+    let users = [
+        Instruction::with_target(Opcode::Jump, foreign),
+        Instruction::new(Opcode::Elvis, Operand::Skip(foreign)),
+        Instruction::with_constant(Opcode::Case, table),
+    ];
+    for user in users {
+        let error = script.edit_code(|code| code.insert_before(code.label_at(0)?, user).map(drop));
+        assert!(error.unwrap_err().to_string().contains("belongs to other code"));
+    }
+    assert!(script.edit_code(|code| code.remove(foreign).map(drop)).is_err());
+    assert_eq!(script, parsed(CLASSES));
+}

@@ -9,7 +9,10 @@ mod flow;
 mod generated;
 #[cfg(feature = "serde")]
 mod json;
+#[cfg(feature = "json")]
+mod labels;
 mod listings;
+mod no_op;
 mod salvage;
 mod target;
 mod validation;

@@ -48,3 +48,21 @@ fn the_map_shows_data_that_no_instruction_uses_as_free() {
     .unwrap();
     assert_eq!(roles, [Role::Free]);
 }
+
+#[test]
+fn unknown_sections_and_opcodes_count_as_undecoded() {
+    let undecoded = |script: &pol_ecl::Script<'_>| {
+        let bytes = script.to_vec().unwrap();
+        let mut output = pol_ecl::common_io::Discard;
+        let mut sink = pol_ecl::Sink::new(&mut output).reencoding();
+        crate::parsed(&bytes).encode(&mut sink).unwrap();
+        sink.undecoded_count()
+    };
+    assert_eq!(undecoded(&crate::parsed(crate::CLASSES)), 0);
+    let unknown =
+        pol_ecl::Instruction::new(pol_ecl::Opcode::Unknown, pol_ecl::Operand::Unknown(200));
+    let mut script = crate::raw(pol_ecl::Version::V12, [unknown; 2], b"\0");
+    assert_eq!(undecoded(&script), 1);
+    script.sections_mut().push(pol_ecl::Section::Unknown { code: 9, body: b"?".into() });
+    assert_eq!(undecoded(&script), 2);
+}

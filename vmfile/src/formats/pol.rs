@@ -54,6 +54,16 @@ impl Adapter for Pol {
         });
         listed.map_err(|error| source.failure(error))
     }
+
+    fn note_stale_companions(built: &[u8], path: &Path) {
+        if let Ok(script) = Script::parse(built)
+            && let Some(path) = debug_file_of(path)
+            && let Ok(findings) = with_debug_file(&path, |debug| debug.validate_against(&script))
+            && let Some(first) = findings.iter().next()
+        {
+            report_note(format_args!("{} no longer fits: {}", name_of(&path), first.message));
+        }
+    }
 }
 
 /// Adds how a script fails to match the debug file beside it.
@@ -121,10 +131,13 @@ fn with_debug_file<T>(path: &Path, work: impl FnOnce(&DebugInfo<'_>) -> T) -> Re
     Ok(work(&DebugInfo::parse(input.bytes()).with_context(|| input.name())?))
 }
 
+fn debug_file_beside(source: &Source) -> Option<PathBuf> {
+    debug_file_of(source.input.path()?)
+}
+
 /// The file with the script's name and the extension `dbg`. Scripts come from Windows, so any
 /// letter case will do, though the same is preferred.
-fn debug_file_beside(source: &Source) -> Option<PathBuf> {
-    let script = source.input.path()?;
+fn debug_file_of(script: &Path) -> Option<PathBuf> {
     let (folder, stem) = (script.parent()?, script.file_stem()?);
     let listed = debug_files_in(folder);
     let candidates = listed.get_or_init(|| list_debug_files(folder)).get(&lower_case(stem))?;

@@ -100,3 +100,18 @@ fn the_debug_file_is_checked_for_a_target_too() {
     let run = sandbox.run(&["check", "--for", "modules", "sample.ecl"]);
     assert!(run.output(1).contains("error[debug-mismatch]"));
 }
+
+#[test]
+fn build_says_when_the_debug_file_no_longer_fits() {
+    let sandbox = with_debug_file();
+    let dump = sandbox.run(&["dump", "--json-version", "2", "sample.ecl"]).success();
+    let build = |json: &str| {
+        sandbox.write("new.json", json);
+        sandbox.run(&["build", "new.json", "-o", "sample.ecl"]).stderr
+    };
+    assert_eq!(build(&dump), "");
+    let first = r#"{"address": 0,"#;
+    let longer =
+        dump.replace(first, &format!(r#"{{"opcode": "array"}}, {{"opcode": "pop"}}, {first}"#));
+    assert!(build(&longer).contains("sample.dbg no longer fits"));
+}
