@@ -172,6 +172,12 @@ impl CalloutTable<'_> {
         self.heap.len().saturating_add(to_usize(self.short_count))
     }
 
+    /// The object of each pending callout.
+    pub(crate) fn owners(&self) -> impl Iterator<Item = ObjectId> {
+        let listed = self.lists.iter().filter(|entry| entry.handle != 0);
+        self.heap.iter().map(|entry| entry.object).chain(listed.map(|entry| entry.object))
+    }
+
     /// The entry of [`lists`](Self::lists) that `link` names.
     pub fn listed(&self, link: u32) -> Option<ListEntry> {
         self.lists.get(self.list_position(link)?)

@@ -13,6 +13,7 @@
 //! # Ok::<(), dgd_dump::Error>(())
 //! ```
 
+use alloc::boxed::Box;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
@@ -94,6 +95,42 @@ pub fn compress(plain: &[u8]) -> Result<Vec<u8>> {
     }
     stored.truncate(end);
     Ok(stored)
+}
+
+/// The length that a block stores a text with, as more is added to the text's end.
+#[derive(Clone)]
+pub(crate) struct PackedLength {
+    guesses: Box<[u8; CONTEXTS]>,
+    context: usize,
+    plain: usize,
+    bits: u64,
+}
+
+impl PackedLength {
+    pub(crate) fn new() -> Self {
+        let guesses = Box::new([Predictor::FIRST_GUESS; CONTEXTS]);
+        Self { guesses, context: 0, plain: 0, bits: 0 }
+    }
+
+    pub(crate) fn extend(&mut self, text: &[u8]) {
+        let mut predictor = Predictor { guesses: &mut self.guesses, context: self.context };
+        for &byte in text {
+            let hashed = PEARSON[usize::from(byte)];
+            self.bits += if predictor.guess() == hashed { 1 } else { LITERAL_BITS.into() };
+            predictor.learn(hashed);
+        }
+        self.context = predictor.context;
+        self.plain += text.len();
+    }
+
+    pub(crate) fn plain(&self) -> usize {
+        self.plain
+    }
+
+    /// A block stores nothing for an empty text.
+    pub(crate) fn packed(&self) -> usize {
+        if self.plain == 0 { 0 } else { LENGTH_SIZE + to_usize(self.bits.div_ceil(8)) }
+    }
 }
 
 /// The length that `stored` unpacks to. It is never above eight times the stored length.

@@ -10,7 +10,7 @@ use crate::record::{c_record, wrapped_scalar};
 use crate::{Layout, ObjectId, StructPadding};
 
 /// The revision from which a record starts with the peer's address.
-const WITH_ADDRESS: u16 = 1;
+pub(crate) const WITH_ADDRESS: u16 = 1;
 const ADDRESS_SIZE: usize = 24;
 
 bitflags! {

@@ -1,12 +1,18 @@
-//! Rewrites a snapshot as one full file: as it is, without stale bytes, or for another machine.
+//! Rewrites a snapshot as one full file: as it is, without stale bytes, for another machine, or
+//! in the newest version.
 
+mod kfun_list;
+mod lvalue;
+mod old_code;
 mod scrub;
+mod upgrade;
 
 use common_io::{Discard, Error, Result, Sink, Width, error};
 
 use crate::block::{Block, BlockId};
 use crate::object::lightweight_mark;
 use crate::swap::reader::BlockReader;
+use crate::tables::Tables;
 use crate::{
     ArrayKind, Cell, Content, DataBlock, Float48, Float96, Header, HeaderFlags, Layout, Machine,
     Object, ObjectId, ObjectKind, ObjectRef, Snapshot, Swap, record,
@@ -58,8 +64,19 @@ impl Snapshot<'_> {
     }
 
     fn rewritten(&self, header: Header, stale: StaleBytes) -> Result<Snapshot<'static>> {
+        let mut target = self.without_blocks(header, stale, |_| {})?;
+        self.copy_blocks(&mut target, stale, |_, _, _| Ok(()))?;
+        Ok(target)
+    }
+
+    /// Adds every block to `target`, after `change` has seen it.
+    fn copy_blocks(
+        &self,
+        target: &mut Snapshot<'_>,
+        stale: StaleBytes,
+        change: impl Fn(BlockId, &mut Block<'_>, &Snapshot<'_>) -> Result<()>,
+    ) -> Result<()> {
         self.check_block_sizes()?;
-        let mut target = self.without_blocks(header, stale)?;
         target.swap.stored.to_mut().reserve(self.swap.stored.len());
         let mut reader = BlockReader::new(self);
         for (id, first) in self.blocks() {
@@ -68,18 +85,25 @@ impl Snapshot<'_> {
             if let Block::Data(data) = &mut block {
                 self.adapt_values(id, data, &target.layout);
             }
+            change(id, &mut block, target).map_err(|error| named(id.place(error)))?;
             if stale == StaleBytes::Zero {
                 scrub::block(&mut block);
             }
             target.append_block(id, &block).map_err(named)?;
         }
-        Ok(target)
+        Ok(())
     }
 
-    /// The new snapshot with all its tables, and its blocks yet to come.
-    fn without_blocks(&self, mut header: Header, stale: StaleBytes) -> Result<Snapshot<'static>> {
+    /// The new snapshot with all its tables as `change` leaves them, and its blocks yet to come.
+    fn without_blocks(
+        &self,
+        mut header: Header,
+        stale: StaleBytes,
+        change: impl FnOnce(&mut Tables<'static>),
+    ) -> Result<Snapshot<'static>> {
         let mut tables = self.tables.clone().into_owned();
         tables.partial = None;
+        change(&mut tables);
         header.flags.remove(HeaderFlags::PARTIAL);
         header.normalize();
         if stale == StaleBytes::Zero {

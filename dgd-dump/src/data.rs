@@ -1,6 +1,7 @@
 //! Data blocks: the variables and callouts of one object, with the strings and arrays in them.
 
 pub(crate) mod callout;
+pub(crate) mod tags;
 
 use alloc::vec::Vec;
 
@@ -185,6 +186,8 @@ pub struct DataBlock<'a> {
     /// The padding of the block's header.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "crate::is_default"))]
     pub padding: StructPadding,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) highest_tag: tags::HighestTag,
 }
 
 impl<'a> DataBlock<'a> {
@@ -198,6 +201,27 @@ impl<'a> DataBlock<'a> {
     #[inline]
     pub fn string(&self, id: StringId) -> Option<&Text<'a>> {
         self.strings.get(id.index()).map(|string| &string.text)
+    }
+
+    /// What each array is. Before version 8 only the cells that refer to it tell.
+    pub(crate) fn array_kinds(&self) -> Vec<ArrayKind> {
+        let mut kinds: Vec<_> = self.arrays.iter().map(|array| array.kind).collect();
+        for cell in self.used_cells() {
+            let content = cell.content();
+            if let Some(kind @ ArrayKind::Unstated) =
+                content.array().and_then(|id| kinds.get_mut(id.index()))
+            {
+                *kind = ArrayKind::of(content);
+            }
+        }
+        kinds
+    }
+
+    /// Each variable, element, and name or argument of a pending callout.
+    pub(crate) fn used_cells(&self) -> impl Iterator<Item = Cell> {
+        let elements = self.arrays.iter().flat_map(|array| &array.elements);
+        let used = |callout: Callout| callout.cells.into_iter().take(callout.used_cell_count());
+        self.variables.iter().chain(elements).chain(self.callouts.iter().flat_map(used))
     }
 
     /// Decodes everything, so that nothing of the input is kept.
@@ -225,6 +249,7 @@ impl<'a> DataBlock<'a> {
             array_order: self.array_order,
             string_order: self.string_order,
             padding: self.padding,
+            highest_tag: self.highest_tag,
         }
     }
 
@@ -321,6 +346,7 @@ pub fn data_block<'a>(layout: &Layout) -> impl Fn(&'a [u8]) -> IResult<'a, DataB
             array_order,
             string_order,
             padding: header.padding,
+            highest_tag: tags::HighestTag::default(),
         };
         Ok((input, block))
     }

@@ -1,12 +1,21 @@
 //! Changes to a snapshot. Each is made as a whole or not at all.
 
+mod assign;
 mod callouts;
 mod collect;
+mod declared;
+mod grow;
+mod keys;
+mod literal;
 pub(crate) mod new_value;
 mod objects;
+mod outdated;
+mod place;
 mod placement;
+mod plan;
 mod program_builder;
 mod records;
+mod tokens;
 
 pub use new_value::NewValue;
 pub use program_builder::ProgramBuilder;

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use common_io::{Endian, ErrorKind, Format, Result, utf8_or_latin1};
 
 use crate::code::{Opcode, Vm};
-use crate::{Dgd, HeaderFlags, ObjectKind, Snapshot};
+use crate::{Dgd, HeaderFlags, LeastConfig, ObjectKind, Snapshot};
 
 /// From this format version, programs for VM 1.0 are leftovers, and are counted apart.
 const FIRST_VERSION_WITH_VM2: u8 = 14;
@@ -82,6 +82,10 @@ pub struct Facts {
     pub kfuns: usize,
     /// Pending callouts.
     pub callouts: usize,
+    /// The least configuration that restores the snapshot.
+    pub least_config: LeastConfig,
+    /// The least `array_size`; `None` if some data block cannot be read.
+    pub least_array_size: Option<usize>,
     /// The functions that programs define, precompiled ones aside.
     pub functions: Option<usize>,
     /// The variables that they define.
@@ -95,7 +99,7 @@ pub struct Facts {
 }
 
 impl Snapshot<'_> {
-    /// Counts what the snapshot holds. This reads every program, and fails if one is damaged.
+    /// Counts what the snapshot holds. This reads every block, and fails if a program is damaged.
     pub fn facts(&self) -> Result<Facts> {
         let (header, swap) = (self.header(), self.swap());
         let machine = &header.machine;
@@ -129,6 +133,8 @@ impl Snapshot<'_> {
             builtin_kfuns: self.kfuns().builtins(),
             kfuns: self.kfuns().len(),
             callouts: self.callouts().pending_count(),
+            least_config: self.least_config(),
+            least_array_size: self.least_array_size().ok(),
             ..Facts::default()
         };
         self.count_kinds(&mut facts);

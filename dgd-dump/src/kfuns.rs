@@ -1,6 +1,6 @@
 //! The kfun section: the names behind the numbers that code calls the driver by.
 
-mod known;
+pub(crate) mod known;
 
 use alloc::vec::Vec;
 
@@ -125,6 +125,17 @@ impl Kfuns<'_> {
     pub fn names_by_number(&self) -> Vec<Option<&[u8]>> {
         let builtin = |number| known::builtin_name(number, self.builtins).map(str::as_bytes);
         (0..KfunId::FIRST_NAMED.0).map(builtin).chain(self.names().map(Some)).collect()
+    }
+
+    /// The builtins and the named kfuns, each with its number and its name.
+    pub(crate) fn numbered(&self) -> impl Iterator<Item = (KfunId, &[u8])> {
+        let numbered = (0..=u16::MAX).map(KfunId).zip(self.names_by_number());
+        numbered.filter_map(|(id, name)| Some((id, name?)))
+    }
+
+    /// Whether the driver was built with `NETWORK_EXTENSIONS`.
+    pub(crate) fn has_network_extensions(&self) -> bool {
+        self.names().any(|name| name == b"0.open_port")
     }
 
     /// Works out which kfuns are called with a count of their arguments. The file does not say,

@@ -42,6 +42,9 @@
 //! | to | use |
 //! |---|---|
 //! | read variables and callouts by name | [`Snapshot::values`] |
+//! | change one value, as LPC would | [`Snapshot::assign`], [`Snapshot::literal`] |
+//! | find what leaks | [`Snapshot::references_to`], [`Snapshot::unreferenced_clones`], [`Snapshot::census`] |
+//! | move to another driver | [`Snapshot::validate_for`], [`Snapshot::kfun_uses`], [`Snapshot::upgraded`] |
 //! | read the stored records | [`Snapshot::objects`], [`Snapshot::data`], [`Snapshot::program`] |
 //! | read instructions | [`code`], [`Snapshot::disassemble`] |
 //! | read a partial or an incremental snapshot | [`Snapshot::attach_secondary`], [`parse_generation`] |
@@ -83,7 +86,9 @@ mod convert;
 mod data;
 mod date;
 mod disassemble;
+mod driver;
 mod edit;
+mod edit_notes;
 mod facts;
 mod float;
 mod format;
@@ -92,6 +97,7 @@ pub mod generate;
 mod generation;
 mod hash;
 mod header;
+mod holds;
 #[cfg(feature = "serde")]
 mod json;
 mod kfuns;
@@ -104,6 +110,7 @@ pub mod parse;
 mod precompiled;
 mod programs;
 mod record;
+mod release;
 mod salvage;
 mod snapshot;
 mod summary;
@@ -111,6 +118,7 @@ mod swap;
 mod tables;
 mod text_pool;
 mod validate;
+mod validate_for;
 mod value;
 mod version;
 mod write;
@@ -137,6 +145,7 @@ pub use control::{ControlBlock, ControlHeader, ProgramFlags, VariableMap};
 pub use data::callout::Callout;
 pub use data::{Array, ArrayKind, DataBlock, DataFlags, DataString};
 pub use date::Date;
+pub use driver::{Caller, KfunStatus, KfunUse, LeastConfig, Target};
 pub use edit::{NewValue, ProgramBuilder};
 pub use facts::Facts;
 pub use float::{Float48, Float96};
@@ -159,7 +168,8 @@ pub use snapshot::Snapshot;
 pub use swap::{Sector, Swap};
 pub use text_pool::PoolOrder;
 pub use value::{
-    ArrayValue, LightweightValue, MappingValue, ObjectValues, PendingCall, Value, Values, Variable,
+    ArrayValue, Census, Family, JsonWriter, LargeValue, LightweightValue, MappingValue,
+    ObjectValues, PendingCall, Reference, ReferenceKind, Unreferenced, Value, Values, Variable,
 };
 
 #[cfg(all(doctest, feature = "std"))]

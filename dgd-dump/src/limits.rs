@@ -10,7 +10,8 @@ pub const MAX_NAME_LENGTH: usize = 1024;
 /// them is refused. In a sound file, each sector has one block at most.
 pub const MAX_SECTOR_REUSE: usize = 4;
 
-/// How deeply a [`NewValue`](crate::NewValue) may nest. Values in a file nest to any depth.
+/// How deeply a [`NewValue`](crate::NewValue) or a literal may nest. Values in a file nest to any
+/// depth.
 pub const MAX_NEW_VALUE_DEPTH: usize = 256;
 
 /// The longest name of an object that the driver's buffers hold, in bytes.
@@ -18,6 +19,9 @@ pub const MAX_DRIVER_NAME_LENGTH: usize = 255;
 
 /// How many more values a driver has room for than a function's frame states.
 pub const SPARE_STACK_VALUES: u32 = 32;
+
+/// How many steps of the way to a nested value the text of its place spells out.
+pub const MAX_PLACE_STEPS: usize = 256;
 
 /// The most elements of an array, or pairs of a mapping, that any driver allows.
 pub const MAX_ARRAY_LENGTH: usize = 32767;

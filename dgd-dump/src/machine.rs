@@ -69,6 +69,18 @@ impl Machine {
         self.int == Width::Eight
     }
 
+    /// The sizes that a driver can widen as it restores a snapshot, but not narrow.
+    pub(crate) fn type_sizes(&self) -> [(&'static str, Width); 6] {
+        [
+            ("uindex", self.uindex),
+            ("sector", self.sector),
+            ("string length", self.string_length),
+            ("user index", self.user_index),
+            ("callout index", self.callout_index),
+            ("integer", self.int),
+        ]
+    }
+
     pub(crate) fn abi(&self) -> Abi {
         Abi::new(self.byte_order, self.pointer, self.alignments)
     }

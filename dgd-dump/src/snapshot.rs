@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use common_io::{Bytes, Result, error};
 
 use crate::code::{Dialect, KfunTable, Vm};
+use crate::edit_notes::EditNotes;
 use crate::generation::Generation;
 use crate::tables::Tables;
 use crate::{
@@ -37,6 +38,7 @@ pub struct Snapshot<'a> {
     pub(crate) kfun_table: KfunTable,
     /// The highest count of any object, once an edit has needed it.
     pub(crate) last_count: Option<u32>,
+    pub(crate) edit_notes: EditNotes,
 }
 
 impl<'a> Snapshot<'a> {
@@ -70,6 +72,7 @@ impl<'a> Snapshot<'a> {
             secondary: None,
             layout,
             last_count: None,
+            edit_notes: EditNotes::default(),
         }
     }
 

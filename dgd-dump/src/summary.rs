@@ -1,15 +1,18 @@
-//! A snapshot at a glance. No block is read.
+//! A snapshot at a glance.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use common_io::{Escaped, Summary};
+use common_io::{Escaped, Quoted, Summary};
 
-use crate::{Date, HeaderFlags, ObjectKind, Snapshot, version};
+use crate::driver::{Needs, Span};
+use crate::{Date, LeastConfig, ObjectKind, Snapshot, Target, version};
 
 impl Snapshot<'_> {
     /// Describes the snapshot, and what a driver needs in order to restore it.
+    ///
+    /// It reads no block, unless the newest driver might get one wrong.
     pub fn summary(&self) -> Summary {
         let (header, swap) = (&self.header, &self.swap);
         let (version, machine) = (header.version, header.machine);
@@ -71,40 +74,55 @@ impl Snapshot<'_> {
         );
     }
 
+    fn add_drivers(&self, summary: &mut Summary) {
+        let needs = Needs::of_later_drivers(self);
+        let Span { first, last } = needs.span();
+        let releases = match (first, last) {
+            (Some(first), None) => format!("DGD {first} or later"),
+            (Some(first), Some(last)) if first == last => format!("DGD {first}"),
+            (Some(first), Some(last)) => format!("DGD {first} to {last}"),
+            (None, None) => "any DGD from the one that wrote it on".into(),
+            (None, Some(last)) => format!("a DGD from the one that wrote it up to {last}"),
+        };
+        summary.add("needs driver", releases);
+        for obstacle in needs.obstacles(&Target::newest()) {
+            summary.add("newest driver", obstacle.message);
+        }
+    }
+
     fn add_needs(&self, summary: &mut Summary) {
-        let (header, machine) = (&self.header, &self.header.machine);
-        let is_recompiled = header.flags.contains(HeaderFlags::RECOMPILED);
-        let releases = version::releases(header.version);
-        let oldest = releases.split(' ').next().unwrap_or(releases);
-        let outgrown = header.version < version::CONSECUTIVE && !is_recompiled;
-        let newest = if outgrown { "to 1.5.20" } else { "or later" };
-        summary.add("needs driver", format_args!("DGD {oldest} {newest}, with all its kfuns"));
-        let [uindex, sector, string, user, callout, int] = [
-            machine.uindex,
-            machine.sector,
-            machine.string_length,
-            machine.user_index,
-            machine.callout_index,
-            machine.int,
-        ]
-        .map(|width| width.bytes() * 8);
-        summary.add(
+        self.add_drivers(summary);
+        let sizes = self.header.machine.type_sizes().into_iter();
+        summary.add_list(
             "needs bits",
-            format_args!(
-                "uindex {uindex}, sector {sector}, string length {string}, user index {user}, \
-                 callout index {callout}, integer {int}"
-            ),
+            sizes.map(|(name, size)| format!("{name} {}", size.bytes() * 8)),
         );
-        let callouts = self.callouts().heap.len() + self.callouts().lists.len();
+        let LeastConfig {
+            typechecking,
+            objects,
+            call_outs,
+            swap_size,
+            sector_size,
+            users,
+            driver_object,
+        } = self.least_config();
         summary.add(
             "needs config",
             format_args!(
-                "typechecking = {}, objects >= {}, call_outs >= {callouts}, swap_size >= {}",
-                header.typechecking,
-                self.object_count(),
-                self.swap.logical_count(),
+                "typechecking = {typechecking}, objects >= {objects}, call_outs >= {call_outs}, \
+                 users >= {users}"
             ),
         );
+        summary.add(
+            "needs config",
+            format_args!("swap_size >= {swap_size} with sector_size >= {sector_size}"),
+        );
+        if let Some(name) = driver_object {
+            summary
+                .add("needs config", format_args!("driver_object = {}", Quoted(name.as_bytes())));
+        }
+        summary
+            .add("needs config", "array_size for the longest array or mapping; see `info --json`");
         if self.is_partial() {
             summary.add("needs file", "the previous snapshot, as its secondary");
         }

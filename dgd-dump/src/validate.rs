@@ -4,7 +4,6 @@ mod callouts;
 mod code;
 mod data;
 mod header;
-mod holds;
 mod inherits;
 mod kfuns;
 mod names;

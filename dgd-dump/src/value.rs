@@ -2,24 +2,35 @@
 
 mod budget;
 mod callouts;
+mod census;
 mod graph;
 mod json;
+mod json_writer;
 mod literal;
+mod lookup;
 mod object;
-mod set;
+mod references;
 mod shape;
+mod trail;
 mod walk;
 
 use common_io::Result;
 use hashbrown::HashMap;
 
-use crate::programs::Programs;
+use crate::code::StringRef;
+use crate::programs::{Constant, Programs};
 use crate::{ObjectId, Snapshot};
 use budget::Budget;
 pub use callouts::PendingCall;
+pub use census::{Census, Family, LargeValue};
 pub use graph::{ArrayValue, LightweightValue, MappingValue, Value};
+pub use json_writer::JsonWriter;
 pub(crate) use literal::Literals;
+pub(crate) use lookup::find_slot;
+pub(crate) use object::LIGHTWEIGHT_HEAD;
 pub use object::{ObjectValues, Variable};
+pub use references::{Reference, ReferenceKind, Unreferenced};
+pub(crate) use shape::Slot;
 
 /// Reads the values of a snapshot's objects, as the restored driver would see them.
 ///
@@ -47,5 +58,26 @@ impl Snapshot<'_> {
     /// A reader of variables and callouts by name.
     pub fn values(&self) -> Values<'_> {
         Values { programs: Programs::new(self), shapes: HashMap::new(), budget: Budget::new() }
+    }
+}
+
+impl<'s> Values<'s> {
+    pub(crate) fn snapshot(&self) -> &'s Snapshot<'s> {
+        self.programs.snapshot
+    }
+
+    /// A string that the code or a declaration of `program` names.
+    pub(crate) fn constant(&mut self, program: ObjectId, string: StringRef) -> Result<Constant> {
+        let program = self.programs.declarations(program)?;
+        self.programs.string(&program, string)
+    }
+
+    /// Whether the program of `master` is, or openly inherits, the one with this stored name.
+    pub(crate) fn inherits(&mut self, master: ObjectId, name: &[u8]) -> bool {
+        let snapshot = self.snapshot();
+        let has_name = |id| snapshot.stored_name(id).is_some_and(|own| own.as_bytes() == name);
+        self.programs.declarations(master).is_ok_and(|heir| {
+            heir.inherits.iter().any(|inherit| !inherit.is_private() && has_name(inherit.object))
+        })
     }
 }

@@ -33,6 +33,15 @@ pub(crate) fn stored_time(seconds: u64, milliseconds: u32, layout: &Layout) -> R
     }
 }
 
+/// The milliseconds of a callout whose delay is in whole seconds.
+pub(crate) fn whole_seconds(format_version: u8) -> u16 {
+    match format_version {
+        ..version::MILLISECOND_FIELD => 0,
+        version::MILLISECOND_FIELD..version::LONG_TIMES => 0xffff,
+        version::LONG_TIMES.. => 2000,
+    }
+}
+
 /// A delayed call, or a free entry. Its handle is its position in the block plus 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

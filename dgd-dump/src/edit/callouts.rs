@@ -4,19 +4,12 @@ use alloc::vec::Vec;
 
 use common_io::{Context, Result, error, fit};
 
+use super::grow::Addition;
+use crate::data::callout::whole_seconds;
 use crate::{
     ArrayKind, Callout, CalloutTable, Cell, DataBlock, HeapEntry, NewValue, ObjectId, Snapshot,
     version,
 };
-
-/// The milliseconds of a callout whose delay is in whole seconds.
-fn whole_seconds(format_version: u8) -> u16 {
-    match format_version {
-        ..version::MILLISECOND_FIELD => 0,
-        version::MILLISECOND_FIELD..version::LONG_TIMES => 0xffff,
-        version::LONG_TIMES.. => 2000,
-    }
-}
 
 /// When a new callout is due, by the clock of the schedule and by that of the data blocks.
 #[derive(Clone, Copy)]
@@ -38,12 +31,12 @@ impl Snapshot<'_> {
     ) -> Result<u32> {
         let due = self.due_in(delay)?;
         let values = [&[NewValue::String(function.as_ref().to_vec().into())], arguments].concat();
-        let mut handle = 0;
-        self.store_values(id, &values, |data, cells| {
-            handle = due.add_to(data, cells)?;
-            Ok(())
-        })?;
+        self.add_to_data(id, &values, Addition::Callout(due))?;
+        let handle = fit("callouts", self.data(id)?.map_or(0, |data| data.callouts.len()))?;
         self.tables.callouts.schedule(id, handle, due);
+        if let Some(scheduled) = &mut self.edit_notes.scheduled {
+            scheduled.insert(id);
+        }
         Ok(handle)
     }
 

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use common_io::{Result, Text, error};
 
+use crate::data::tags::HighestTag;
 use crate::{Array, ArrayId, ArrayKind, Cell, Content, DataBlock, DataString, PoolOrder, StringId};
 
 /// How many cells refer to each string and array.
@@ -53,16 +54,6 @@ impl<'a> DataBlock<'a> {
     /// Adds an array, mapping or light-weight object that one cell is to refer to, and gives the
     /// content for that cell. The keys of a mapping must be in order already.
     pub fn add_array(&mut self, kind: ArrayKind, elements: Vec<Cell>) -> Result<Content> {
-        let highest = self.arrays.iter().map(|array| array.tag).max();
-        self.add_tagged_array(kind, highest.map_or(0, |tag| tag.wrapping_add(1)), elements)
-    }
-
-    pub(super) fn add_tagged_array(
-        &mut self,
-        kind: ArrayKind,
-        tag: u32,
-        elements: Vec<Cell>,
-    ) -> Result<Content> {
         let id = ArrayId::from_index(self.arrays.len())?;
         let content = match kind {
             ArrayKind::Array => Content::Array(id),
@@ -72,6 +63,7 @@ impl<'a> DataBlock<'a> {
                 return Err(error!(InvalidModel, "no cell can refer to an array of kind {kind:?}"));
             }
         };
+        let tag = self.next_tag();
         self.arrays.push(Array {
             kind,
             tag,
@@ -83,6 +75,14 @@ impl<'a> DataBlock<'a> {
         Ok(content)
     }
 
+    /// The elements of an array that the block has, or else its variables.
+    pub(super) fn cells_mut(&mut self, array: Option<ArrayId>) -> &mut Vec<Cell> {
+        match array {
+            Some(id) => self.arrays[id.index()].elements.to_mut(),
+            None => self.variables.to_mut(),
+        }
+    }
+
     /// Drops the strings and arrays that no variable or callout leads to, and sets the reference
     /// counts of the others, whose ids may change. Fails if a cell refers to something missing.
     pub fn collect_garbage(&mut self) -> Result<()> {
@@ -92,6 +92,7 @@ impl<'a> DataBlock<'a> {
         }
         if census.arrays.contains(&0) {
             self.array_order = PoolOrder::default();
+            self.highest_tag = HighestTag::default();
         }
         let strings = keep_referred(&mut self.strings, &census.strings, |string, count| {
             string.references = count;
@@ -121,25 +122,6 @@ impl<'a> DataBlock<'a> {
             array.elements.iter().try_for_each(|cell| census.count(&cell))?;
         }
         Ok(census)
-    }
-
-    /// What each array is. Before version 8 only the cells that refer to it tell.
-    pub(super) fn array_kinds(&self) -> Vec<ArrayKind> {
-        let mut kinds: Vec<_> = self.arrays.iter().map(|array| array.kind).collect();
-        let elements = self.arrays.iter().flat_map(|array| &array.elements);
-        let arguments = self
-            .callouts
-            .iter()
-            .flat_map(|callout| callout.cells.into_iter().take(callout.used_cell_count()));
-        for cell in self.variables.iter().chain(elements).chain(arguments) {
-            let content = cell.content();
-            if let Some(kind @ ArrayKind::Unstated) =
-                content.array().and_then(|id| kinds.get_mut(id.index()))
-            {
-                *kind = ArrayKind::of(content);
-            }
-        }
-        kinds
     }
 
     /// Replaces each variable, element, and name or argument of a pending callout.

@@ -2,13 +2,14 @@
 
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::cmp::Ordering;
 
-use common_io::{Result, Text, error};
+use common_io::{Escaped, Result, Text, error};
 
+use super::keys::key_order;
+use crate::holds::Holds;
 use crate::{
-    ArrayKind, Cell, Content, DataBlock, Float48, Float96, Object, ObjectId, ObjectKind, ObjectRef,
-    Snapshot, limits,
+    ArrayId, ArrayKind, Cell, Content, DataBlock, Float48, Float96, Object, ObjectId, ObjectKind,
+    ObjectRef, Snapshot, StringId, Values, VariableSource, limits,
 };
 
 /// Any LPC value, to be put in a variable or passed to a callout.
@@ -43,13 +44,36 @@ pub enum NewValue {
     Lightweight {
         /// The object whose program it has.
         master: ObjectId,
-        /// All variables of that program.
+        /// All variables of that program, each of its declared type.
         variables: Vec<NewValue>,
     },
     /// Something that the same data block holds already. An array is shared, not copied.
     Existing(Content),
     /// The array, mapping or light-weight object so many levels up; 1 is the one that holds this.
     Enclosing(usize),
+}
+
+impl NewValue {
+    /// Content of the value's type, in a world that has this for `nil`. It is `nil` only if the value
+    /// is. `None` if the type is that of another value, or one that no variable can have.
+    pub(crate) fn like(&self, nil: Content) -> Option<Content> {
+        Some(match *self {
+            Self::Nil | Self::Existing(Content::Nil) => nil,
+            Self::Int(number) => Content::Int(number),
+            Self::Float(_) | Self::LargeFloat(_) | Self::Existing(Content::LargeFloat(_)) => {
+                Content::Float(Float48::default())
+            }
+            Self::String(_) => Content::String(StringId(0)),
+            Self::Object(object) => Content::Object(ObjectRef { object, count: 0 }),
+            Self::Array(_) => Content::Array(ArrayId(0)),
+            Self::Mapping(_) => Content::Mapping(ArrayId(0)),
+            Self::Lightweight { .. } => Content::Lightweight(ArrayId(0)),
+            Self::Existing(Content::Summand | Content::Unknown { .. }) | Self::Enclosing(_) => {
+                return None;
+            }
+            Self::Existing(content) => content,
+        })
+    }
 }
 
 macro_rules! conversions {
@@ -81,8 +105,9 @@ impl From<&str> for NewValue {
 /// Adds the strings and arrays of new values to a data block.
 pub(crate) struct Storer<'s> {
     snapshot: &'s Snapshot<'s>,
+    /// Reads the programs of light-weight objects.
+    values: Values<'s>,
     data: &'s mut DataBlock<'static>,
-    next_tag: u32,
     enclosing: Vec<Content>,
     /// How many strings and arrays the block had at first.
     old_strings: usize,
@@ -95,14 +120,13 @@ pub(crate) struct Storer<'s> {
 
 impl<'s> Storer<'s> {
     pub(crate) fn new(snapshot: &'s Snapshot<'s>, data: &'s mut DataBlock<'static>) -> Self {
-        let next_tag = data.arrays.iter().map(|array| array.tag.wrapping_add(1)).max().unwrap_or(0);
         Self {
             old_strings: data.strings.len(),
             old_arrays: data.arrays.len(),
             old_kinds: None,
             snapshot,
+            values: snapshot.values(),
             data,
-            next_tag,
             enclosing: Vec::new(),
             lightweight_masters: Vec::new(),
         }
@@ -175,8 +199,7 @@ impl<'s> Storer<'s> {
             return Err(error!(LimitExceeded, "the value nests more than {deepest} deep"));
         }
         let position = self.data.arrays.len();
-        let content = self.data.add_tagged_array(kind, self.next_tag, Vec::new())?;
-        self.next_tag = self.next_tag.wrapping_add(1);
+        let content = self.data.add_array(kind, Vec::new())?;
         self.enclosing.push(content);
         self.data.arrays[position].elements = elements(self)?.into();
         self.enclosing.pop();
@@ -189,29 +212,13 @@ impl<'s> Storer<'s> {
             stored.push([self.store(key)?, self.store(value)?].map(Cell::from));
         }
         stored.retain(|[_, value]| value.content() != self.snapshot.nil());
-        let order = |[left, _]: &[Cell; 2], [right, _]: &[Cell; 2]| self.key_order(left, right);
+        let order =
+            |[left, _]: &[Cell; 2], [right, _]: &[Cell; 2]| key_order(self.data, left, right);
         stored.sort_by(order);
         if !stored.is_sorted_by(|left, right| order(left, right).is_lt()) {
             return Err(error!(InvalidModel, "a mapping has the same key twice"));
         }
         Ok(stored.into_flattened())
-    }
-
-    fn key_order(&self, left: &Cell, right: &Cell) -> Ordering {
-        let tagged = |content: Content| {
-            content.array().map(|id| (self.data.array(id).map(|array| array.tag), id))
-        };
-        let by_kind = (left.kind, left.is_large_float).cmp(&(right.kind, right.is_large_float));
-        by_kind.then_with(|| match (left.content(), right.content()) {
-            (Content::Int(left), Content::Int(right)) => left.cmp(&right),
-            (Content::Float(left), Content::Float(right)) => left.total_cmp(&right),
-            (Content::LargeFloat(left), Content::LargeFloat(right)) => left.total_cmp(&right),
-            (Content::String(left), Content::String(right)) => {
-                self.data.string(left).cmp(&self.data.string(right))
-            }
-            (Content::Object(left), Content::Object(right)) => left.object.cmp(&right.object),
-            (left, right) => tagged(left).cmp(&tagged(right)),
-        })
     }
 
     fn lightweight(&mut self, master: ObjectId, variables: &[NewValue]) -> Result<Vec<Cell>> {
@@ -225,16 +232,27 @@ impl<'s> Storer<'s> {
             let name = snapshot.object_name(master);
             return Err(error!(InvalidModel, "{name} has {expected} variables, not {given}"));
         }
+        let cells = self.store_all(variables)?;
+        for slot in self.values.shape(master, update)?.iter() {
+            if let VariableSource::Old(position) = slot.source
+                && let Some(cell) = cells.get(usize::from(position))
+                && !Holds::of(slot.declared).admits(cell.content(), snapshot.nil())
+            {
+                let name = Escaped(slot.name.as_deref().unwrap_or_default());
+                let (owner, declared) = (snapshot.object_name(master), slot.declared);
+                return Err(error!(InvalidModel, "{name} of {owner} is declared as {declared}"));
+            }
+        }
         self.lightweight_masters.push(master);
         let update = Cell::for_lightweight_update(update, &snapshot.layout);
         let head = [snapshot.reference_to(master)?.into(), update];
-        Ok([&head[..], &self.store_all(variables)?].concat())
+        Ok([&head[..], &cells].concat())
     }
 }
 
 impl Snapshot<'_> {
     /// What this world has for nil.
-    pub(super) fn nil(&self) -> Content {
+    pub(crate) fn nil(&self) -> Content {
         if self.header.has_nil() { Content::Nil } else { Content::Int(0) }
     }
 
@@ -250,7 +268,7 @@ impl Snapshot<'_> {
             .ok_or_else(|| error!(DoesNotFit, "this driver has no float {number:e}"))
     }
 
-    fn reference_to(&self, id: ObjectId) -> Result<Content> {
+    pub(super) fn reference_to(&self, id: ObjectId) -> Result<Content> {
         let object = self.existing_object(id)?;
         if !matches!(object.kind(), ObjectKind::Master | ObjectKind::Clone) {
             return Err(error!(InvalidModel, "{} is not a live object", self.object_name(id)));

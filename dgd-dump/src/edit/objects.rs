@@ -88,6 +88,7 @@ impl Snapshot<'_> {
         let object = Object { flags, index: self.next_slot()?, count, ..object };
         let id = self.tables.objects.push(object, name.map(|name| name.to_vec().into()))?;
         self.last_count = Some(count);
+        name.into_iter().for_each(|name| self.note_name(id, name));
         Ok(id)
     }
 
@@ -102,11 +103,15 @@ impl Snapshot<'_> {
         let Object { update, .. } = self.live_master(master)?;
         let id =
             self.push_object(Object { update, references: master.0, ..Object::default() }, None)?;
+        self.count_clone(master);
+        Ok(id)
+    }
+
+    pub(super) fn count_clone(&mut self, master: ObjectId) {
         self.tables.objects.update(master, |master| {
             master.clones = master.clones.saturating_add(1);
             master.references = master.references.saturating_add(1);
         });
-        Ok(id)
     }
 
     pub(super) fn live_master(&self, id: ObjectId) -> Result<Object> {

@@ -7,9 +7,9 @@ use common_io::{Bytes, Result, Sink, error};
 use crate::block::{Block, BlockId, PlacedBlock, encode_sector_list, sectors_needed};
 use crate::swap::reader::BlockReader;
 use crate::zeros::trim_zeros;
-use crate::{ControlBlock, DataBlock, ObjectId, Sector, Snapshot};
+use crate::{BlockKind, ControlBlock, DataBlock, ObjectId, Sector, Snapshot};
 
-impl Snapshot<'_> {
+impl<'a> Snapshot<'a> {
     /// Replaces the data block of a master or a clone, or gives it one.
     ///
     /// The block gets as many sectors as it needs. Its reference counts and the callout table are
@@ -27,6 +27,13 @@ impl Snapshot<'_> {
         control: impl Into<ControlBlock<'b>>,
     ) -> Result<()> {
         self.set_block(BlockId::control(id), &Block::Control(control.into()))
+    }
+
+    /// Frees a block's sectors, unless it is damaged: then they are not trusted to be its own.
+    pub(super) fn release_block(&mut self, id: BlockId, first: Sector) {
+        let sectors = BlockReader::new(self).read(id, first).map(|view| view.sectors.to_vec());
+        sectors.into_iter().flatten().rev().for_each(|sector| self.swap.release(sector));
+        self.swap.decoded.remove(&id);
     }
 
     /// Refuses a block that cannot be edited. Gives its first sector, if it exists.
@@ -80,13 +87,19 @@ impl Snapshot<'_> {
     }
 
     /// The block as it would be read back, and its size without the list of sectors.
-    fn normalized(&self, block: &Block<'_>) -> Result<(Block<'static>, usize)> {
+    pub(super) fn normalized(&self, block: &Block<'_>) -> Result<(Block<'static>, usize)> {
         let bytes = block.encode_unplaced(&self.layout, &self.kfun_table)?;
         let (_, read) = Block::parse(&bytes, block.kind(), &self.layout, &self.kfun_table)?;
         Ok((read.into_owned(), bytes.len()))
     }
 
-    fn settle(&mut self, id: BlockId, mut placed: PlacedBlock<'static>, size: usize) -> Result<()> {
+    /// Gives a block of `size` bytes the sectors that it lacks, and makes it the object's.
+    pub(super) fn settle(
+        &mut self,
+        id: BlockId,
+        mut placed: PlacedBlock<'a>,
+        size: usize,
+    ) -> Result<()> {
         let needed = sectors_needed(size, self.swap.sector_size, &self.layout);
         placed.sectors.extend(self.allocate(id, needed.saturating_sub(placed.sectors.len()))?);
         let usable = self.swap.sector_size - self.header.machine.sector.bytes();
@@ -95,6 +108,9 @@ impl Snapshot<'_> {
         slack.truncate(trim_zeros(slack).len());
         self.set_first_sector(id, placed.sectors.first().copied());
         self.swap.decoded.insert(id, placed);
+        if id.kind == BlockKind::Data {
+            self.edit_notes.data_sizes.remove(&id.object);
+        }
         Ok(())
     }
 

@@ -32,6 +32,8 @@ pub struct ProgramBuilder {
     program: Program<'static>,
     format_version: u8,
     has_nil: bool,
+    /// The functions that it inherits, each with the hash of its name.
+    inherited: Vec<(u16, Symbol)>,
 }
 
 impl ProgramBuilder {
@@ -51,7 +53,58 @@ impl ProgramBuilder {
             version::VM_MINOR..version::ARGUMENTS_IN_ORDER => program.vm_minor = Vm::V2_1.minor(),
             version::ARGUMENTS_IN_ORDER.. => program.vm_minor = Vm::V2_4.minor(),
         }
-        Self { program, format_version: header.version, has_nil: header.has_nil() }
+        Self {
+            program,
+            format_version: header.version,
+            has_nil: header.has_nil(),
+            inherited: Vec::new(),
+        }
+    }
+
+    /// Starts a program that inherits that of `parent`. It must not redefine any function.
+    #[cfg(feature = "arbitrary")]
+    pub(crate) fn inheriting(world: &crate::Snapshot<'_>, parent: crate::ObjectId) -> Result<Self> {
+        let mut builder = Self::new(world.header());
+        let stored = world.program(parent)?;
+        let stored = stored.ok_or_else(|| error!(NotFound, "slot {parent} has no program"))?;
+        let own = Inherit {
+            map_offset: fit("inherit_map", stored.inherit_map.len())?,
+            call_offset: fit("calls", stored.calls.len())?,
+            variable_offset: stored.variable_count,
+            ..Inherit::default()
+        };
+        let program = &mut builder.program;
+        program.inherits = stored.inherits.iter().chain([own]).collect();
+        program.calls = stored.calls.iter().collect();
+        program.variable_count = stored.variable_count;
+        program.all_initialized = stored.all_initialized;
+        program.flags |= stored.flags & ProgramFlags::HAS_UNDEFINED;
+        if builder.format_version >= version::INHERIT_MAPS {
+            let entries = (0..=u8::MAX).take(program.inherits.len());
+            program.inherit_map =
+                Vec::from_iter(stored.inherit_map.iter().copied().chain(entries)).into();
+        }
+        if builder.format_version >= version::VARIABLE_TYPES {
+            let initial = |variable: VariableDefinition| {
+                crate::holds::Holds::of(variable.declared_type).initial_type(builder.has_nil)
+            };
+            let types =
+                stored.variable_types.iter().copied().chain(stored.variables.iter().map(initial));
+            program.variable_types = Vec::from_iter(types).into();
+        }
+        let mut programs = crate::programs::Programs::new(world);
+        let declarations = programs.declarations(parent)?;
+        for symbol in &stored.symbols {
+            let owner = programs.inherited(&declarations, symbol.inherit.into())?;
+            let name = programs.string(&owner, owner.functions[usize::from(symbol.function)])?;
+            builder.inherited.push((symbol_hash(&name), Symbol { next: None, ..symbol }));
+        }
+        Ok(builder)
+    }
+
+    /// The program's own entry in its inherit table.
+    fn own_entry(&self) -> Result<u8> {
+        fit("inherits", self.program.inherits.len() - 1)
     }
 
     /// The virtual machine that the functions must be written for.
@@ -63,7 +116,7 @@ impl ProgramBuilder {
     pub fn add_string(&mut self, text: impl AsRef<[u8]>) -> Result<StringRef> {
         let index = fit("strings", self.program.strings.len())?;
         self.program.strings.push(ConstantString::new(Text::from(text.as_ref().to_vec())));
-        Ok(StringRef { inherit: 0, index })
+        Ok(StringRef { inherit: self.own_entry()?, index })
     }
 
     /// Adds a variable, and gives its number.
@@ -81,7 +134,7 @@ impl ProgramBuilder {
         let definition =
             VariableDefinition { name, declared_type, ..VariableDefinition::default() };
         program.variables.to_mut().push(definition);
-        program.variable_count = count.into();
+        program.variable_count += 1;
         Ok(count - 1)
     }
 
@@ -112,7 +165,11 @@ impl ProgramBuilder {
         if let Some(pair) = callable.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             return Err(error!(InvalidModel, "two functions are called {:?}", pair[0].0));
         }
-        let hashes = callable.iter().map(|&(name, number)| (symbol_hash(name), number));
+        let inherit = self.own_entry()?;
+        let own = callable.iter().map(|&(name, function)| {
+            (symbol_hash(name), Symbol { inherit, function, ..Symbol::default() })
+        });
+        let hashes = own.chain(self.inherited.iter().copied());
         let ends_with_itself = self.format_version < version::CONSECUTIVE;
         self.program.symbols = symbol_table(&hashes.collect::<Vec<_>>(), ends_with_itself)?.into();
         Ok(self.program)
@@ -121,20 +178,20 @@ impl ProgramBuilder {
 
 /// A full hash table: each function gets its own entry if that is free, and the others are linked
 /// in from the entries that remain.
-fn symbol_table(functions: &[(u16, u8)], ends_with_itself: bool) -> Result<Vec<Symbol>> {
+fn symbol_table(functions: &[(u16, Symbol)], ends_with_itself: bool) -> Result<Vec<Symbol>> {
     let size: u16 = fit("symbols", functions.len())?;
     let mut table: Vec<Option<Symbol>> = alloc::vec![None; functions.len()];
     let mut collided = Vec::new();
-    for &(hash, function) in functions {
+    for &(hash, symbol) in functions {
         match &mut table[usize::from(hash % size)] {
-            entry @ None => *entry = Some(Symbol { function, ..Symbol::default() }),
-            Some(_) => collided.push((hash % size, function)),
+            entry @ None => *entry = Some(symbol),
+            Some(_) => collided.push((hash % size, symbol)),
         }
     }
     let free: Vec<_> = (0..size).filter(|&entry| table[usize::from(entry)].is_none()).collect();
-    for ((start, function), entry) in collided.into_iter().zip(free) {
+    for ((start, symbol), entry) in collided.into_iter().zip(free) {
         let next = table[usize::from(start)].as_mut().and_then(|first| first.next.replace(entry));
-        table[usize::from(entry)] = Some(Symbol { function, next, ..Symbol::default() });
+        table[usize::from(entry)] = Some(Symbol { next, ..symbol });
     }
     let end = |(symbol, entry): (Symbol, u16)| Symbol {
         next: symbol.next.or(ends_with_itself.then_some(entry)),

@@ -1,16 +1,20 @@
 //! Changes to the tables, as a repair needs them.
 
+use alloc::vec::Vec;
+
 use common_io::{Context, Quoted, Result, error};
+use hashbrown::HashMap;
 
 use crate::block::BlockId;
+use crate::object::name::path_fault;
 use crate::object::table::check_name;
-use crate::swap::reader::BlockReader;
 use crate::{BlockKind, CalloutTable, Connections, Object, ObjectFlags, ObjectId, Snapshot};
 
 impl<'a> Snapshot<'a> {
     /// The schedule, to edit. It must go on matching the callouts of the data blocks, which
     /// [`validate`](Self::validate) checks.
     pub fn callouts_mut(&mut self) -> &mut CalloutTable<'a> {
+        self.edit_notes.scheduled = None;
         &mut self.tables.callouts
     }
 
@@ -29,7 +33,7 @@ impl<'a> Snapshot<'a> {
             let error = error!(InvalidModel, "the object would lose or gain a block or a name");
             return Err(error.in_item("objects", id.index()));
         }
-        self.last_count = None;
+        self.last_count = self.last_count.map(|last| last.max(object.count));
         self.tables.objects.update(id, |record| *record = object);
         Ok(())
     }
@@ -37,20 +41,46 @@ impl<'a> Snapshot<'a> {
     /// Renames a master, and so its clones. Strings that hold the old name are not changed.
     pub fn set_name(&mut self, id: ObjectId, name: impl AsRef<[u8]>) -> Result<()> {
         let name = self.unused_name(name.as_ref())?;
-        let entry = self.tables.objects.names.iter_mut().find(|(named, _)| *named == id);
-        let (_, stored) = entry.ok_or_else(|| error!(NotFound, "slot {id} has no name"))?;
-        *stored = name.to_vec().into();
+        let names = &mut self.tables.objects.names;
+        let position = names.binary_search_by_key(&id, |&(named, _)| named);
+        let position = position.map_err(|_| error!(NotFound, "slot {id} has no name"))?;
+        let old = core::mem::replace(&mut names[position].1, name.to_vec().into());
+        if let Some(slots) = self.slots_by_name().get_mut(old.as_bytes()) {
+            slots.retain(|&slot| slot != id);
+        }
+        self.note_name(id, name);
         Ok(())
     }
 
-    /// A name as it is stored, if no live object has it.
-    pub(super) fn unused_name<'n>(&self, name: &'n [u8]) -> Result<&'n [u8]> {
-        let holder = self.find_object(name).and_then(|id| self.object(id));
-        if holder.is_some_and(|object| object.count != 0) {
+    fn slots_by_name(&mut self) -> &mut HashMap<Vec<u8>, Vec<ObjectId>> {
+        self.edit_notes.slots_by_name.get_or_insert_with(|| {
+            let mut slots = HashMap::<_, Vec<_>>::new();
+            for (id, name) in &self.tables.objects.names {
+                slots.entry(name.to_vec()).or_default().push(*id);
+            }
+            slots
+        })
+    }
+
+    /// Says that a slot has got a stored name.
+    pub(super) fn note_name(&mut self, id: ObjectId, name: &[u8]) {
+        if let Some(slots) = &mut self.edit_notes.slots_by_name {
+            slots.entry(name.to_vec()).or_default().push(id);
+        }
+    }
+
+    /// A name as it is stored, if no live object has it and a path can lead to it.
+    pub(super) fn unused_name<'n>(&mut self, name: &'n [u8]) -> Result<&'n [u8]> {
+        let stored = name.strip_prefix(b"/").unwrap_or(name);
+        let masters = self.slots_by_name().get(stored).cloned().unwrap_or_default();
+        if masters.into_iter().any(|id| self.object(id).is_some_and(|object| object.count != 0)) {
             return Err(error!(InvalidModel, "an object is called {} already", Quoted(name)));
         }
-        let name = name.strip_prefix(b"/").unwrap_or(name);
-        check_name(name).map(|()| name).in_field("name")
+        check_name(stored).in_field("name")?;
+        match path_fault(stored) {
+            Some(fault) => Err(error!(InvalidModel, "{fault}").in_field("name")),
+            None => Ok(stored),
+        }
     }
 
     /// Drops an object's data block, so that the driver creates the object anew when it is next
@@ -61,15 +91,13 @@ impl<'a> Snapshot<'a> {
     pub fn remove_data(&mut self, id: ObjectId) -> Result<()> {
         let block = BlockId::data(id);
         let Some(first) = self.check_placeable(block)? else { return Ok(()) };
-        let CalloutTable { heap, lists, .. } = self.callouts();
-        if heap.iter().any(|entry| entry.object == id)
-            || lists.iter().any(|entry| entry.object == id && entry.handle != 0)
-        {
+        let schedule = &self.tables.callouts;
+        let scheduled =
+            self.edit_notes.scheduled.get_or_insert_with(|| schedule.owners().collect());
+        if scheduled.contains(&id) {
             return Err(block.place(error!(InvalidModel, "the object has callouts pending")));
         }
-        let sectors = BlockReader::new(self).read(block, first).map(|view| view.sectors.to_vec());
-        sectors.into_iter().flatten().rev().for_each(|sector| self.swap.release(sector));
-        self.swap.decoded.remove(&block);
+        self.release_block(block, first);
         self.tables.objects.update(id, |object| {
             object.first_data_sector = None;
             object.flags.remove(ObjectFlags::TOUCHED);

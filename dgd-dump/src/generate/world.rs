@@ -9,6 +9,7 @@ use common_io::{Error, Width};
 
 use super::rarities;
 use crate::code::{BaseType, Class, Type, generate};
+use crate::holds::Holds;
 use crate::{
     Alignments, DataFlags, Header, ImpliedSizes, Kfuns, Machine, NewValue, ObjectFlags, ObjectId,
     ObjectKind, PoolOrder, ProgramBuilder, ProgramFlags, Snapshot, version,
@@ -53,9 +54,13 @@ fn world(source: &mut Unstructured<'_>) -> Result<Snapshot<'static>> {
     let kfuns = Kfuns::usual(header.version);
     let mut world = Snapshot::new(header, kfuns)?;
     world.tables.callouts.capacity = 100;
-    for number in 0..source.int_in_range(1..=3)? {
+    let mut parent = None;
+    for number in 0..source.int_in_range(1..=4)? {
         let role = if number == 0 { ObjectFlags::DRIVER } else { ObjectFlags::empty() };
-        let master = add_master(source, &mut world, number, role)?;
+        let inherited = if source.ratio(2, 3)? { parent } else { None };
+        let master = add_master(source, &mut world, number, role, inherited)?;
+        // No program can inherit that of the driver object.
+        parent = Some(master).filter(|_| number > 0);
         for _ in 0..source.int_in_range(0..=2)? {
             world.add_clone(master)?;
         }
@@ -115,13 +120,20 @@ fn add_master(
     world: &mut Snapshot<'_>,
     number: u8,
     role: ObjectFlags,
+    parent: Option<ObjectId>,
 ) -> Result<ObjectId> {
+    use BaseType as Base;
     let version = world.header.version;
-    let mut builder = ProgramBuilder::new(&world.header);
+    let name = format!("obj/{number}");
+    let mut builder = match parent {
+        Some(parent) => ProgramBuilder::inheriting(world, parent)?,
+        None => ProgramBuilder::new(&world.header),
+    };
     for index in 0..source.int_in_range(1..=4)? {
-        let mut declared = Type::from(BaseType::MIXED);
+        let bases = [Base::MIXED, Base::MIXED, Base::MIXED, Base::INT, Base::FLOAT, Base::STRING];
+        let mut declared = Type::from(*source.choose(&bases)?);
         if version >= CLASS_TYPES && source.ratio(1, 4)? {
-            (declared.base, declared.class) = (BaseType::CLASS, Some(builder.add_string("obj/0")?));
+            (declared.base, declared.class) = (Base::CLASS, Some(builder.add_string(&name)?));
         }
         builder.add_variable(format!("variable{index}"), declared)?;
     }
@@ -134,9 +146,11 @@ fn add_master(
             generate::realistic(index, 6, &dialect)
         };
         let kind = if function.class().contains(Class::PRIVATE) { "private" } else { "function" };
-        builder.add_function(format!("{kind}{index}"), function)?;
+        builder.add_function(format!("{kind}{number}{index}"), function)?;
     }
     let mut program = builder.finish()?;
+    // Heirs have variables of the same names, as only private ones allow.
+    program.variables.to_mut().iter_mut().for_each(|variable| variable.class = Class::PRIVATE);
     program.flags.set(ProgramFlags::CODE_COMPRESSED, source.arbitrary()?);
     program.flags.set(ProgramFlags::STRINGS_COMPRESSED, source.arbitrary()?);
     program.string_order = order(source, program.strings.len(), version)?;
@@ -144,7 +158,7 @@ fn add_master(
         program.calls.to_mut().push(crate::Call::default());
     }
     generate::confine(&mut program, version);
-    Ok(world.add_master(format!("obj/{number}"), role, program)?)
+    Ok(world.add_master(name, role, program)?)
 }
 
 /// Sometimes the reverse order, where the version can have one.
@@ -166,7 +180,7 @@ fn fill(source: &mut Unstructured<'_>, world: &mut Snapshot<'_>, id: ObjectId) -
     if source.arbitrary()? {
         let arguments = (0..source.int_in_range(0..=5)?).map(|_| value(source, world, 0));
         let arguments = arguments.collect::<Result<Vec<_>>>()?;
-        world.add_callout(id, "function0", source.int_in_range(1..=200)?, &arguments)?;
+        world.add_callout(id, "function00", source.int_in_range(1..=200)?, &arguments)?;
     }
     let Some(mut data) = world.data(id)?.map(|data| data.into_owned().into_owned()) else {
         return Ok(());
@@ -177,16 +191,24 @@ fn fill(source: &mut Unstructured<'_>, world: &mut Snapshot<'_>, id: ObjectId) -
     Ok(world.set_data(id, data)?)
 }
 
-/// The `value`, unless the variable of `master` at `slot` is of a class: then the master itself.
+/// The `value`, or another if the variable of `master` at `slot` cannot have it.
 fn suited(
     world: &Snapshot<'_>,
     master: ObjectId,
     slot: usize,
     value: NewValue,
 ) -> Result<NewValue> {
-    let variable = world.program(master)?.and_then(|program| program.variables.get(slot));
-    let is_class = variable.is_some_and(|variable| variable.declared_type.base == BaseType::CLASS);
-    Ok(if is_class { master.into() } else { value })
+    let shape = world.values().shape(master, 0)?;
+    let declared = shape.get(slot).ok_or(Failure::Refused)?.declared;
+    let nil = world.nil();
+    Ok(match Holds::of(declared) {
+        Holds::Anything => value,
+        Holds::Object => master.into(),
+        holds if value.like(nil).is_some_and(|like| holds.admits(like, nil)) => value,
+        Holds::Int => NewValue::Int(-7),
+        Holds::Float => NewValue::Float(0.1),
+        _ => NewValue::Nil,
+    })
 }
 
 fn value(source: &mut Unstructured<'_>, world: &Snapshot<'_>, depth: usize) -> Result<NewValue> {

@@ -1,9 +1,8 @@
 //! What the releases of DGD have in the way of kfuns, and how each is called.
 
-use core::ops::RangeInclusive;
-
 use super::Kfuns;
 use crate::code::KfunCall;
+use crate::release::Release;
 
 /// The builtins of the newest driver, in order.
 const BUILTINS: &str = "\
@@ -51,10 +50,15 @@ const UNCOUNTED: &str = "\
     rename_file restore_object save_object send_close send_datagram send_message shutdown sin sinh \
     sizeof sqrt strlen swapout tan tanh this_object this_user time typeof users";
 
-/// The releases that gave three `asn_` kfuns an optional argument without raising their revision.
-const RELEASES_WITH_COUNTED_ASN: RangeInclusive<[u32; 3]> = [1, 6, 19]..=[1, 7, 5];
+/// The revision of a listed name such as `0.allocate`, if it has one, and the rest.
+pub(crate) fn split_revision(name: &[u8]) -> (Option<u8>, &[u8]) {
+    match name {
+        [digit @ b'0'..=b'9', b'.', name @ ..] => (Some(digit - b'0'), name),
+        _ => (None, name),
+    }
+}
 
-pub(super) fn builtin_name(number: u16, builtins: u16) -> Option<&'static str> {
+pub(crate) fn builtin_name(number: u16, builtins: u16) -> Option<&'static str> {
     match (number, builtins < BUILTINS_SINCE_REASSIGNMENT) {
         _ if number >= builtins => None,
         (54, true) => Some("sum"),
@@ -78,10 +82,10 @@ impl Driver {
         let lists = |wanted: &[u8]| kfuns.names().any(|name| name == wanted);
         Self {
             builtins: kfuns.builtins(),
-            counts_asn: RELEASES_WITH_COUNTED_ASN.contains(&release(version_string)),
+            counts_asn: Release::parse(version_string).counts_asn(),
             counts_compile_object: format_version > 2 || lists(b"(compile_object)"),
             counts_parse_string: lists(b"query_ip_name"),
-            has_network_extensions: lists(b"0.open_port"),
+            has_network_extensions: kfuns.has_network_extensions(),
         }
     }
 
@@ -95,10 +99,7 @@ impl Driver {
     }
 
     pub(super) fn named_call(&self, name: &[u8]) -> KfunCall {
-        let (revision, name) = match name {
-            [digit @ b'0'..=b'9', b'.', name @ ..] => (Some(digit - b'0'), name),
-            _ => (None, name),
-        };
+        let (revision, name) = split_revision(name);
         let is_among = |names: &str| names.split(' ').any(|known| known.as_bytes() == name);
         match (revision, name) {
             (None, b"compile_object") => KfunCall::counted_if(self.counts_compile_object),
@@ -114,11 +115,4 @@ impl Driver {
             _ => KfunCall::Unknown,
         }
     }
-}
-
-/// The numbers in a string such as `DGD 1.6.22`; those that are missing are 0.
-fn release(version_string: &[u8]) -> [u32; 3] {
-    let runs = version_string.split(|byte| !byte.is_ascii_digit());
-    let mut numbers = runs.filter_map(|digits| str::from_utf8(digits).ok()?.parse().ok());
-    core::array::from_fn(|_| numbers.next().unwrap_or(0))
 }

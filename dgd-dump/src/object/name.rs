@@ -43,6 +43,17 @@ impl fmt::Display for ObjectName<'_> {
     }
 }
 
+/// Why no path leads the driver to a master with this stored name, if none does.
+pub(crate) fn path_fault(name: &[u8]) -> Option<&'static str> {
+    if name.contains(&b'#') {
+        Some("it has a #, which marks a clone")
+    } else if name.split(|&byte| byte == b'/').any(|part| matches!(part, b"" | b"." | b"..")) {
+        Some("a part of it is empty, . or .., so no path resolves to it")
+    } else {
+        None
+    }
+}
+
 impl<'a> Snapshot<'a> {
     /// The name that the file has for a master, destructed or not: without a leading slash.
     pub fn stored_name(&self, id: ObjectId) -> Option<&Text<'a>> {

@@ -61,6 +61,7 @@ impl Snapshot<'_> {
             layout: self.layout,
             kfun_table: self.kfun_table,
             last_count: self.last_count,
+            edit_notes: self.edit_notes,
         }
     }
 

@@ -6,9 +6,9 @@ use core::fmt;
 
 use common_io::{Record, Severity, Table};
 
-use super::holds::Holds;
 use super::objects::Census;
 use super::{Item, Report};
+use crate::holds::Holds;
 use crate::{
     Array, ArrayKind, Callout, Cell, Content, DataBlock, DataFlags, ObjectKind, ObjectRef, limits,
 };

@@ -4,9 +4,9 @@ use alloc::vec::Vec;
 
 use common_io::parse::to_usize;
 
-use super::holds::Holds;
 use super::names::Names;
 use super::{Item, Report};
+use crate::holds::Holds;
 use crate::programs::Declarations;
 use crate::{Inherit, ObjectId, Program, version};
 

@@ -6,13 +6,14 @@ use core::fmt;
 use common_io::Findings;
 use hashbrown::{HashMap, HashSet};
 
-use super::holds::Holds;
 use super::{Item, Report};
 use crate::block::BlockId;
+use crate::holds::Holds;
 use crate::object::lightweight_mark;
+use crate::object::name::path_fault;
 use crate::{
     BlockKind, Inherit, Object, ObjectFlags, ObjectId, ObjectKind, Program, Snapshot, VariableMap,
-    VariableSource, limits, version,
+    VariableSource, version,
 };
 
 /// What the checks need of one slot.
@@ -464,13 +465,6 @@ fn check_record(object: &Object, report: &mut RecordReport<'_>) {
 
 /// Why the driver cannot find a master by this stored name, if it cannot.
 fn name_fault(name: &[u8]) -> Option<&'static str> {
-    if name.len() > limits::MAX_DRIVER_NAME_LENGTH {
-        Some("it is longer than the driver's buffers")
-    } else if name.contains(&b'#') {
-        Some("it has a #, which marks a clone")
-    } else if name.split(|&byte| byte == b'/').any(|part| matches!(part, b"" | b"." | b"..")) {
-        Some("a part of it is empty, . or .., so no path resolves to it")
-    } else {
-        None
-    }
+    let is_long = name.len() > crate::limits::MAX_DRIVER_NAME_LENGTH;
+    is_long.then_some("it is longer than the driver's buffers").or_else(|| path_fault(name))
 }

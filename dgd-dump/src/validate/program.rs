@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 use fixedbitset::FixedBitSet;
 
 use super::code::Verifier;
-use super::holds::Holds;
 use super::names::Names;
 use super::{Item, Report, header, inherits};
 use crate::code::{BaseType, Class, Tracer, Vm};
+use crate::holds::Holds;
 use crate::programs::Programs;
 use crate::{Call, Program, Symbol, symbol_hash};
 

@@ -6,10 +6,13 @@ use crate::DataBlock;
 use crate::limits::{VALUE_WORK_AT_START, VALUE_WORK_PER_BYTE, VALUE_WORK_PER_VALUE};
 
 /// Work that may still be done, counted in bytes of output.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Budget(usize);
 
 impl Budget {
+    /// The work charged for each step of a walk, which is about what that prints.
+    pub(super) const STEP: usize = 32;
+
     pub(super) fn new() -> Self {
         Self(VALUE_WORK_AT_START)
     }

@@ -1,13 +1,18 @@
 //! Values as JSON. It is written here and not by serde, which would recurse on their depth.
 
 use alloc::string::String;
+use alloc::vec::Vec;
 
-use common_io::{Listing, Result};
+use common_io::{Listing, Output, Result};
 use hashbrown::HashMap;
 
 use super::walk::{Role, Visitor, walk};
 use super::{Budget, ObjectValues, Value, Values};
 use crate::{ArrayId, ObjectId, Snapshot};
+
+const LONGEST_ESCAPE: usize = "\\u0000".len();
+/// So much work is done before its text is passed on.
+const WORK_KEPT: usize = 4 << 20;
 
 impl Values<'_> {
     /// An object's variables as a JSON object, one to a line, after `indent` spaces and two more.
@@ -17,52 +22,125 @@ impl Values<'_> {
     /// `{"mapping": [[key, value]]}`, `{"lwo": "/obj/x", "variables": {}}` and `{"broken": true}`.
     /// `{"cycle": 1}` stands for the value that holds it, 2 for the one that holds that, and so on.
     /// Other sharing is written out in full, up to a [limit](crate::limits::VALUE_WORK_AT_START).
+    /// [`JsonWriter`](super::JsonWriter) streams the same text.
     pub fn variables_json(&mut self, object: &ObjectValues<'_>, indent: usize) -> Result<String> {
-        let mut json = Json::new(object.snapshot);
-        json.lines(["{", "}"], indent, object.variables(), |json, variable| {
-            json.introduce(Role::Variable(variable), true, &mut self.budget)?;
-            walk(variable.value, json, &mut self.budget)
-        })?;
-        Ok(json.text.into_string())
+        collected(object.snapshot, |json| json.variables(object, indent, &mut self.budget))
     }
 
     /// An object's callouts as a JSON array, one to a line, each with its `handle`, `function`,
     /// `delay` in seconds and `arguments`. See [`variables_json`](Self::variables_json).
     pub fn callouts_json(&mut self, object: &ObjectValues<'_>, indent: usize) -> Result<String> {
-        let mut json = Json::new(object.snapshot);
-        json.lines(["[", "]"], indent, object.callouts(), |json, call| {
-            json.text.text("{\"handle\": ").number(call.handle()).text(", \"function\": ");
-            json.string(call.function(), &mut self.budget)?;
-            json.text.text(", \"delay\": ").display(call.delay().as_secs_f64());
-            json.text.text(", \"arguments\": [");
-            for (position, argument) in call.arguments().enumerate() {
-                json.introduce(Role::Element, position == 0, &mut self.budget)?;
-                walk(argument, json, &mut self.budget)?;
-            }
-            json.text.text("]}");
-            Ok(())
-        })?;
-        Ok(json.text.into_string())
+        collected(object.snapshot, |json| json.callouts(object, indent, &mut self.budget))
     }
 
-    /// An object's name as a JSON string, with one character for each byte.
+    /// An object's name as a JSON string: as it is if it is UTF-8, and otherwise with one character
+    /// for each byte. [`Snapshot::object_called`] takes both.
     pub fn name_json(&mut self, id: ObjectId) -> Result<String> {
-        let mut json = Json::new(self.programs.snapshot);
-        json.object_name(id, &mut self.budget)?;
-        Ok(json.text.into_string())
+        collected(self.snapshot(), |json| json.object_name(id, &mut self.budget))
     }
 }
 
-struct Json<'v> {
+fn collected<'v>(
     snapshot: &'v Snapshot<'v>,
+    write: impl FnOnce(&mut Json<'v, '_>) -> Result<()>,
+) -> Result<String> {
+    let mut bytes = Vec::new();
+    let mut json = Json::new(snapshot, &mut bytes);
+    write(&mut json)?;
+    json.pass_on()?;
+    // The text is ASCII.
+    Ok(String::from_utf8(bytes).unwrap_or_default())
+}
+
+/// What is written of an object.
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    Variables,
+    Callouts,
+}
+
+pub(super) struct Json<'v, 'o> {
+    snapshot: &'v Snapshot<'v>,
+    output: &'o mut dyn Output,
+    /// What has not been passed on to `output` yet.
     text: Listing<'static>,
+    /// About the greatest length that `text` can have by now.
+    work: usize,
+    is_whole: bool,
     /// The values that hold the current one, each with its depth.
     path: HashMap<ArrayId, usize>,
 }
 
-impl<'v> Json<'v> {
-    fn new(snapshot: &'v Snapshot<'v>) -> Self {
-        Self { snapshot, text: Listing::in_memory(), path: HashMap::new() }
+impl<'v, 'o> Json<'v, 'o> {
+    pub(super) fn new(snapshot: &'v Snapshot<'v>, output: &'o mut dyn Output) -> Self {
+        let text = Listing::in_memory();
+        Self { snapshot, output, text, work: 0, is_whole: true, path: HashMap::new() }
+    }
+
+    pub(super) fn pass_on(&mut self) -> Result<()> {
+        let text = core::mem::replace(&mut self.text, Listing::in_memory());
+        self.work = 0;
+        self.is_whole = false;
+        self.output.write_bytes(text.into_string().as_bytes())
+    }
+
+    /// All that was written, unless some has been passed on.
+    pub(super) fn whole_text(self) -> Option<String> {
+        self.is_whole.then(|| self.text.into_string())
+    }
+
+    fn count(&mut self, work: usize) -> Result<()> {
+        self.work = self.work.saturating_add(work);
+        if self.work > WORK_KEPT { self.pass_on() } else { Ok(()) }
+    }
+
+    /// `start`, and then the object's name and that part of it as a member of a JSON object.
+    pub(super) fn entry(
+        &mut self,
+        start: &str,
+        object: &'v ObjectValues<'v>,
+        part: Part,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.text.text(start);
+        self.object_name(object.id, budget)?;
+        self.text.text(": ");
+        match part {
+            Part::Variables => self.variables(object, 2, budget),
+            Part::Callouts => self.callouts(object, 2, budget),
+        }
+    }
+
+    fn variables(
+        &mut self,
+        object: &'v ObjectValues<'v>,
+        indent: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.lines(["{", "}"], indent, object.variables(), |json, variable| {
+            json.introduce(Role::Variable(variable), true, budget)?;
+            walk(variable.value, json, budget)
+        })
+    }
+
+    fn callouts(
+        &mut self,
+        object: &'v ObjectValues<'v>,
+        indent: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        self.lines(["[", "]"], indent, object.callouts(), |json, call| {
+            json.text.text("{\"handle\": ").number(call.handle()).text(", \"function\": ");
+            json.string(call.function(), budget)?;
+            json.text.text(", \"delay\": ").display(call.delay().as_secs_f64());
+            json.text.text(", \"arguments\": [");
+            for (position, argument) in call.arguments().enumerate() {
+                json.introduce(Role::Element, position == 0, budget)?;
+                walk(argument, json, budget)?;
+            }
+            json.text.text("]}");
+            Ok(())
+        })
     }
 
     fn lines<T>(
@@ -86,10 +164,20 @@ impl<'v> Json<'v> {
         Ok(())
     }
 
-    fn string(&mut self, mut bytes: &[u8], budget: &mut Budget) -> Result<()> {
-        const LONGEST_ESCAPE: usize = "\\u0000".len();
+    /// A string with one character for each byte.
+    fn string(&mut self, bytes: &[u8], budget: &mut Budget) -> Result<()> {
+        const PIECE: usize = 64 * 1024;
         budget.spend(bytes.len().saturating_mul(LONGEST_ESCAPE))?;
         self.text.text("\"");
+        for piece in bytes.chunks(PIECE) {
+            self.escape(piece);
+            self.count(piece.len() * LONGEST_ESCAPE)?;
+        }
+        self.text.text("\"");
+        Ok(())
+    }
+
+    fn escape(&mut self, mut bytes: &[u8]) {
         let is_special = |byte: &u8| matches!(byte, ..b' ' | b'"' | b'\\' | 0x7f..);
         loop {
             let (plain, rest) =
@@ -104,8 +192,26 @@ impl<'v> Json<'v> {
             };
             bytes = rest;
         }
+    }
+
+    /// A string that spells a name as all other JSON of a snapshot does.
+    fn name(&mut self, name: &[u8], budget: &mut Budget) -> Result<()> {
+        let Some(text) = str::from_utf8(name).ok().filter(|text| !text.is_ascii()) else {
+            return self.string(name, budget);
+        };
+        let work = name.len().saturating_mul(LONGEST_ESCAPE);
+        budget.spend(work)?;
         self.text.text("\"");
-        Ok(())
+        for unit in text.encode_utf16() {
+            match u8::try_from(unit) {
+                Ok(byte) => self.escape(&[byte]),
+                Err(_) => {
+                    self.text.display(format_args!("\\u{unit:04x}"));
+                }
+            }
+        }
+        self.text.text("\"");
+        self.count(work)
     }
 
     fn float(&mut self, number: f64) -> &mut Listing<'static> {
@@ -124,12 +230,13 @@ impl<'v> Json<'v> {
         let master = self.snapshot.object(id).and_then(|object| object.master());
         budget
             .spend(self.snapshot.stored_name(master.unwrap_or(id)).map_or(0, |name| name.len()))?;
-        self.string(&self.snapshot.object_name(id).to_bytes(), budget)
+        self.name(&self.snapshot.object_name(id).to_bytes(), budget)
     }
 }
 
-impl<'v> Visitor<'v> for Json<'v> {
+impl<'v> Visitor<'v> for Json<'v, '_> {
     fn enter(&mut self, value: Value<'v>, budget: &mut Budget) -> Result<bool> {
+        self.count(Budget::STEP)?;
         if let Some(id) = value.id() {
             let depth = self.path.len();
             let first_depth = *self.path.entry(id).or_insert(depth);
@@ -169,7 +276,7 @@ impl<'v> Visitor<'v> for Json<'v> {
             (_, false) => ", ",
         });
         if let Role::Variable(variable) = role {
-            self.string(&variable.unique_name(self.snapshot), budget)?;
+            self.name(&variable.unique_name(self.snapshot), budget)?;
             self.text.text(": ");
         }
         Ok(())

@@ -48,12 +48,11 @@ struct Seen<'v> {
 
 impl<'l, 'v> Literals<'l, 'v> {
     pub(crate) fn new(values: &'l mut Values<'_>, object: &'v ObjectValues<'v>) -> Result<Self> {
-        let mut census = Census::default();
-        let arguments = object.callouts().flat_map(|call| call.arguments());
-        for root in object.variables().map(|variable| variable.value).chain(arguments) {
-            walk(root, &mut census, &mut values.budget)?;
+        let mut sharing = Sharing::default();
+        for (_, root) in object.roots() {
+            walk(root, &mut sharing, &mut values.budget)?;
         }
-        let (snapshot, shared) = (object.snapshot, census.shared);
+        let (snapshot, shared) = (object.snapshot, sharing.shared);
         let seen = Seen { snapshot, shared, labels: 0, long_strings: HashSet::new() };
         Ok(Self { budget: &mut values.budget, seen })
     }
@@ -87,14 +86,37 @@ fn list_name(
     budget.spend(name.len())
 }
 
+/// Prints a value that holds no others.
+pub(super) fn list_scalar<'l, 'w>(
+    value: Value<'_>,
+    snapshot: &Snapshot<'_>,
+    listing: &'l mut Listing<'w>,
+) -> &'l mut Listing<'w> {
+    match value {
+        Value::Nil => listing.text("nil"),
+        Value::Int(number) => listing.number(number),
+        Value::Float(number) => listing.display(number),
+        Value::LargeFloat(number) => match (number, number.to_f64()) {
+            (exact, nearest) if !nearest.is_normal() || exact == Float96::from_f64(nearest) => {
+                listing.display(exact)
+            }
+            // Only the bits tell such a number from its neighbours.
+            (exact, nearest) => listing.display(format_args!("{nearest:?} /* {exact} */")),
+        },
+        Value::String(text) => listing.quoted(text),
+        Value::Object(id) => snapshot.list_name(id, listing.text("<")).text(">"),
+        _ => listing.styled(Style::Problem, |listing| listing.text("<broken>")),
+    }
+}
+
 /// Finds what stands more than once.
 #[derive(Default)]
-struct Census {
+struct Sharing {
     met: HashSet<ArrayId>,
     shared: HashMap<ArrayId, Option<usize>>,
 }
 
-impl Visitor<'_> for Census {
+impl Visitor<'_> for Sharing {
     fn enter(&mut self, value: Value<'_>, _: &mut Budget) -> Result<bool> {
         let Some(id) = value.id() else { return Ok(false) };
         let is_new = self.met.insert(id);
@@ -132,16 +154,6 @@ impl<'v> Visitor<'v> for Printer<'_, 'v, '_> {
         }
         let Self { seen, listing } = self;
         match value {
-            Value::Nil => listing.text("nil"),
-            Value::Int(number) => listing.number(number),
-            Value::Float(number) => listing.display(number),
-            Value::LargeFloat(number) => match (number, number.to_f64()) {
-                (exact, nearest) if !nearest.is_normal() || exact == Float96::from_f64(nearest) => {
-                    listing.display(exact)
-                }
-                // Only the bits tell such a number from its neighbours.
-                (exact, nearest) => listing.display(format_args!("{nearest:?} /* {exact} */")),
-            },
             Value::String(text) => {
                 let is_long = text.len() > Listing::EXCERPT_BYTES;
                 if is_long && seen.long_strings.insert(text.as_ptr().addr()) {
@@ -151,14 +163,14 @@ impl<'v> Visitor<'v> for Printer<'_, 'v, '_> {
                     listing.excerpt(text)
                 }
             }
-            Value::Object(id) => seen.snapshot.list_name(id, listing.text("<")).text(">"),
             Value::Array(_) => listing.text("({"),
             Value::Mapping(_) => listing.text("(["),
             Value::Lightweight(object) => {
                 seen.snapshot.list_name(object.master, listing.text("<")).text("#-1>{")
             }
-            Value::Broken => listing.styled(Style::Problem, |listing| listing.text("<broken>")),
+            _ => list_scalar(value, seen.snapshot, listing),
         };
+        listing.pass_on()?;
         Ok(value.id().is_some())
     }
 

@@ -6,17 +6,18 @@ use alloc::vec::Vec;
 use common_io::{Error, Result, error};
 use hashbrown::HashMap;
 
+use super::lookup::slot_position;
 use super::shape::{self, Shape, Slot};
 use super::{ArrayValue, LightweightValue, MappingValue, Value, Values};
 use crate::code::{Class, Type};
 use crate::record::narrow;
 use crate::{
-    ArrayId, Callout, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot,
-    VariableSource, version,
+    ArrayId, Cell, Content, DataBlock, Float48, Float96, ObjectId, Snapshot, VariableSource,
+    version,
 };
 
 /// A light-weight object's master and update come before its variables.
-pub(super) const LIGHTWEIGHT_HEAD: usize = 2;
+pub(crate) const LIGHTWEIGHT_HEAD: usize = 2;
 
 /// The variables and callouts of one object. Made by [`Values::object`].
 #[derive(Debug)]
@@ -43,14 +44,23 @@ impl<'s> Values<'s> {
     /// If a program cannot be read, the values are still there, but without their names; see
     /// [`ObjectValues::fault`].
     pub fn object(&mut self, id: ObjectId) -> Result<Option<ObjectValues<'s>>> {
-        let snapshot = self.programs.snapshot;
-        let record =
-            snapshot.object(id).ok_or_else(|| error!(NotFound, "there is no object {id}"))?;
-        let Some(data) = snapshot.data(id)?.map(Cow::into_owned) else { return Ok(None) };
+        let snapshot = self.snapshot();
+        snapshot.object(id).ok_or_else(|| error!(NotFound, "there is no object {id}"))?;
+        snapshot.data(id)?.map(|data| self.object_with(id, data.into_owned())).transpose()
+    }
+
+    /// The values of an object whose data block has been read.
+    pub(super) fn object_with(
+        &mut self,
+        id: ObjectId,
+        data: DataBlock<'s>,
+    ) -> Result<ObjectValues<'s>> {
+        let snapshot = self.snapshot();
+        let record = snapshot.existing_object(id)?;
         self.budget.earn(&data);
         let mut fault = None;
         let mut shape_of = |master, update, stored: usize| {
-            let shape = self.shape(master, update).and_then(|shape| fitting(shape, stored));
+            let shape = self.fitting_shape(master, update, stored);
             shape.unwrap_or_else(|error| {
                 fault.get_or_insert(error.in_item("objects", id.index()));
                 shape::nameless(master, stored)
@@ -66,18 +76,7 @@ impl<'s> Values<'s> {
                 Some((master, shape_of(master, update.lightweight_update(), stored)))
             });
         }
-        Ok(Some(ObjectValues { snapshot, id, data, shape, lightweights, fault }))
-    }
-}
-
-/// Passes a shape unless its last variable lies beyond the `stored` values. Some drivers left
-/// such objects behind after an upgrade.
-fn fitting(shape: Shape, stored: usize) -> Result<Shape> {
-    match shape.last().map(|slot| slot.source) {
-        Some(VariableSource::Old(last)) if usize::from(last) >= stored => {
-            Err(error!(Malformed, "{stored} values are too few for the variables of the program"))
-        }
-        _ => Ok(shape),
+        Ok(ObjectValues { snapshot, id, data, shape, lightweights, fault })
     }
 }
 
@@ -85,10 +84,7 @@ fn fitting(shape: Shape, stored: usize) -> Result<Shape> {
 fn lightweight_heads<'d>(
     data: &'d DataBlock<'_>,
 ) -> impl Iterator<Item = (ArrayId, [Cell; LIGHTWEIGHT_HEAD], usize)> + 'd {
-    let elements = data.arrays.iter().flat_map(|array| array.elements.iter());
-    let used = |callout: Callout| callout.cells.into_iter().take(callout.used_cell_count());
-    let cells = data.variables.iter().chain(elements).chain(data.callouts.iter().flat_map(used));
-    cells.filter_map(|cell| {
+    data.used_cells().filter_map(|cell| {
         let Content::Lightweight(array) = cell.content() else { return None };
         let elements = &data.array(array)?.elements;
         Some((array, [elements.get(0)?, elements.get(1)?], elements.len() - LIGHTWEIGHT_HEAD))
@@ -115,19 +111,7 @@ impl ObjectValues<'_> {
     /// The variable `name`. Where several programs have one, it is that of the last, unless the
     /// name is qualified as in `/lib/base::weight`.
     pub fn find_variable(&self, name: impl AsRef<[u8]>) -> Option<Variable<'_>> {
-        let name = name.as_ref();
-        let (program, name) = match memchr::memmem::rfind(name, b"::") {
-            Some(at) => (Some(&name[..at]), &name[at + "::".len()..]),
-            None => (None, name),
-        };
-        let defines = |id, program: &[u8]| {
-            let unrooted = program.strip_prefix(b"/").unwrap_or(program);
-            self.snapshot.stored_name(id).is_some_and(|stored| stored.as_bytes() == unrooted)
-        };
-        self.variables().rfind(|variable| {
-            variable.name() == Some(name)
-                && program.is_none_or(|program| defines(variable.program(), program))
-        })
+        self.variables().nth(slot_position(&self.shape, self.snapshot, name.as_ref())?)
     }
 
     pub(super) fn variable<'v>(

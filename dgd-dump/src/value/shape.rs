@@ -15,18 +15,18 @@ use crate::{ControlBlock, ObjectId, ObjectKind, VariableSource};
 const SLOT_WORK: usize = 256;
 
 /// The variables of all instances of one version of a program.
-pub(super) type Shape = Arc<[Slot]>;
+pub(crate) type Shape = Arc<[Slot]>;
 
 #[derive(Clone, Debug)]
-pub(super) struct Slot {
+pub(crate) struct Slot {
     /// `None` if the program cannot be read.
-    pub(super) name: Option<Constant>,
-    pub(super) program: ObjectId,
+    pub(crate) name: Option<Constant>,
+    pub(crate) program: ObjectId,
     pub(super) class: Class,
-    pub(super) declared: Type,
+    pub(crate) declared: Type,
     /// Whether a later variable has the same name.
     pub(super) is_shadowed: bool,
-    pub(super) source: VariableSource,
+    pub(crate) source: VariableSource,
 }
 
 /// The shape of `count` stored values whose program cannot be read.
@@ -44,7 +44,7 @@ pub(super) fn nameless(program: ObjectId, count: usize) -> Shape {
 
 impl Values<'_> {
     /// The shape of instances of `master` that were last brought up to date at `update`.
-    pub(super) fn shape(&mut self, master: ObjectId, update: u32) -> Result<Shape> {
+    pub(crate) fn shape(&mut self, master: ObjectId, update: u32) -> Result<Shape> {
         if let Some(known) = self.shapes.get(&(master, update)) {
             return known.clone();
         }
@@ -57,6 +57,29 @@ impl Values<'_> {
         };
         self.shapes.insert((master, update), shape.clone());
         shape
+    }
+
+    /// Like [`shape`](Self::shape), unless its last variable lies beyond the `stored` values. Some
+    /// drivers left such objects behind after an upgrade.
+    pub(crate) fn fitting_shape(
+        &mut self,
+        master: ObjectId,
+        update: u32,
+        stored: usize,
+    ) -> Result<Shape> {
+        let shape = self.shape(master, update)?;
+        match shape.last().map(|slot| slot.source) {
+            Some(VariableSource::Old(last)) if usize::from(last) >= stored => Err(error!(
+                Malformed,
+                "{stored} values are too few for the variables of the program"
+            )),
+            _ => Ok(shape),
+        }
+    }
+
+    /// Counts making `count` variables against the limit on work.
+    pub(crate) fn charge_for_slots(&mut self, count: usize) -> Result<()> {
+        self.budget.spend(count * SLOT_WORK)
     }
 
     fn current_shape(&mut self, master: ObjectId) -> Result<Shape> {
@@ -100,7 +123,7 @@ impl Values<'_> {
         update: u32,
     ) -> Result<Shape> {
         let snapshot = self.programs.snapshot;
-        self.budget.spend(current.len() * SLOT_WORK)?;
+        self.charge_for_slots(current.len())?;
         let (mut slots, mut next) = (current.to_vec(), newest);
         for _ in 0..snapshot.object_count() {
             let Some((id, issue)) = next.and_then(|id| Some((id, snapshot.object(id)?))) else {

@@ -6,9 +6,6 @@ use common_io::Result;
 
 use super::{Budget, Value, Variable};
 
-/// The work charged for each step, which is about what it prints.
-const STEP_WORK: usize = 32;
-
 /// What a value is to the one that holds it.
 #[derive(Clone, Copy)]
 pub(super) enum Role<'v> {
@@ -47,7 +44,7 @@ impl<'v> Holder<'v> {
             return Ok(Some((Role::Mapped, mapped)));
         }
         loop {
-            budget.spend(STEP_WORK)?;
+            budget.spend(Budget::STEP)?;
             let position = self.position;
             self.position += 1;
             return Ok(match self.value {
@@ -73,7 +70,7 @@ pub(super) fn walk<'v>(
     budget: &mut Budget,
 ) -> Result<()> {
     let holder = |value| Holder { value, position: 0, is_empty: true, mapped: None };
-    budget.spend(STEP_WORK)?;
+    budget.spend(Budget::STEP)?;
     let mut path = Vec::from_iter(visitor.enter(root, budget)?.then(|| holder(root)));
     while let Some(innermost) = path.last_mut() {
         let Some((role, value)) = innermost.next(budget)? else {

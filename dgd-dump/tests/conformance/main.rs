@@ -4,6 +4,7 @@ mod convert;
 mod laws;
 #[cfg(feature = "serde")]
 mod meaning;
+mod tasks;
 
 use testkit::corpus::{self, CorpusFile};
 

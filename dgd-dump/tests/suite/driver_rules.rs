@@ -177,7 +177,15 @@ fn a_variable_fits_its_declared_type() {
     let lightweight =
         |first| NewValue::Lightweight { master: DRIVER, variables: vec![first, 1.into()] };
     assert_eq!(holding(2, "object", 0, &lightweight(NewValue::Nil)), "");
-    assert_eq!(holding(2, "object", 1, &lightweight(1.into())), MISFIT);
+    let mut world = with_variable(2, "object");
+    assert!(world.set_variable_at(DRIVER, 1, &lightweight(1.into())).is_err());
+    world.set_variable_at(DRIVER, 1, &lightweight(NewValue::Nil)).unwrap();
+    let spoil = |data: &mut dgd_dump::DataBlock<'_>| {
+        data.arrays[0].elements.to_mut()[2] = dgd_dump::Content::Int(1).into();
+        Ok(())
+    };
+    world.edit_data(DRIVER, spoil).unwrap();
+    assert_eq!(verdict(&world), MISFIT);
 }
 
 #[test]

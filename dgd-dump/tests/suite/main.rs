@@ -1,10 +1,12 @@
 //! Tests that need nothing but this package.
 
 mod allocation;
+mod assign;
 mod code;
 mod compression;
 mod convert;
 mod driver_rules;
+mod drivers;
 mod edit;
 mod errors;
 mod floats;
@@ -15,6 +17,7 @@ mod laws;
 mod layout;
 mod names;
 mod salvage;
+mod searches;
 mod stack;
 mod support;
 mod validate;

@@ -7,7 +7,7 @@ use crate::code::{BaseType, Type};
 
 /// A declared type, as far as compiled code trusts it: the elements of an array are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Holds {
+pub(crate) enum Holds {
     Anything,
     Int,
     Float,
@@ -18,7 +18,7 @@ pub(super) enum Holds {
 }
 
 impl Holds {
-    pub(super) fn of(declared: Type) -> Self {
+    pub(crate) fn of(declared: Type) -> Self {
         match declared.base {
             _ if declared.depth > 0 => Self::Array,
             BaseType::INT => Self::Int,
@@ -32,7 +32,7 @@ impl Holds {
 
     /// `nil` is what the snapshot's driver stores for nil.
     #[inline]
-    pub(super) fn admits(self, content: Content, nil: Content) -> bool {
+    pub(crate) fn admits(self, content: Content, nil: Content) -> bool {
         match (self, content) {
             (Self::Anything, _)
             | (Self::Int, Content::Int(_))
@@ -47,7 +47,7 @@ impl Holds {
     }
 
     /// The type of the value that a new variable starts with, as a program's table has it.
-    pub(super) fn initial_type(self, has_nil: bool) -> u8 {
+    pub(crate) fn initial_type(self, has_nil: bool) -> u8 {
         match self {
             Self::Float => 2,
             Self::Int => 1,
