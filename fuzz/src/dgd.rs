@@ -3,8 +3,9 @@
 use arbitrary::{Result, Unstructured};
 use dgd_dump::code::{BaseType, Function};
 use dgd_dump::{
-    ArrayId, BlockKind, Content, Dgd, Machine, NewValue, ObjectFlags, ObjectId, ObjectRef,
-    ObjectValues, ProgramBuilder, Snapshot, StringId, Value, Values, Width, compression,
+    ArrayId, ArrayKind, BlockKind, Content, Dgd, JsonWriter, Machine, NewValue, ObjectFlags,
+    ObjectId, ObjectRef, ObjectValues, ProgramBuilder, Snapshot, StringId, Target, Value, Values,
+    Width, compression,
 };
 use testkit::hostile::{self, assert_printable, listed, written_faithfully};
 
@@ -24,8 +25,47 @@ pub fn explore(snapshot: &Snapshot<'_>, data: &[u8]) {
     // Choices that run out only mean fewer edits.
     let _ = edit(snapshot.clone(), &mut source);
     let _ = convert(snapshot, &mut source);
+    look_after(snapshot);
     if source.ratio(1, 8).unwrap_or(false) {
         abort(snapshot);
+    }
+}
+
+/// Reads `PLACE=LITERAL`, and assigns it in the sample world.
+pub fn assign_text(text: &[u8]) {
+    let snapshot = dgd_dump::parse(include_bytes!("../../dgd-dump/samples/sample.dump"));
+    let snapshot = snapshot.expect("the sample parses");
+    let id = snapshot.find_object("/obj/values").expect("the sample has it");
+    let (place, literal) = match text.iter().position(|&byte| byte == b'=') {
+        Some(at) => (&text[..at], &text[at + 1..]),
+        None => (&b"assorted[0]"[..], text),
+    };
+    match snapshot.with_assignment(id, place, literal) {
+        Ok(changed) => {
+            let findings = changed.validate();
+            assert!(!findings.has_errors(), "an assignment keeps a snapshot sound:\n{findings}");
+        }
+        Err(error) => assert_printable(&error.to_string()),
+    }
+}
+
+/// Searches the snapshot, holds it against drivers, and upgrades it.
+fn look_after(snapshot: &Snapshot<'_>) {
+    let _ = snapshot
+        .references_to(ObjectId(1), |found| found.map(|found| assert_printable(&found.place)));
+    let _ = (snapshot.unreferenced_clones(), snapshot.kfun_uses(&Target::of(snapshot)));
+    for value in snapshot.census(3).into_iter().flat_map(|census| census.values) {
+        assert_printable(&value.place);
+    }
+    assert_printable(&snapshot.validate_for(&Target::newest()).to_string());
+    match snapshot.upgraded() {
+        Ok(upgraded) => {
+            let findings = upgraded.validate_for(&Target::newest());
+            let is_kept = !findings.has_errors() || snapshot.validate().has_errors();
+            assert!(is_kept, "an upgraded snapshot suits the newest driver:\n{findings}");
+            written_faithfully::<Dgd>(&upgraded);
+        }
+        Err(error) => assert_printable(&error.to_string()),
     }
 }
 
@@ -65,6 +105,11 @@ fn read_values(values: &mut Values<'_>, object: &ObjectValues<'_>) {
             assert!(error.to_string().starts_with("recursion limit"), "{error}");
         }
     }
+    let mut streamed = Vec::new();
+    let mut writer = JsonWriter::new(&mut streamed);
+    let _ = (writer.add_variables(values, object), writer.add_callouts(values, object));
+    writer.finish().expect("a vector takes all");
+    assert!(streamed.is_ascii());
     let _ = (object.fault(), object.find_variable("/sys/driver::value"));
     for variable in object.variables().take(MOST_OBJECTS) {
         let _ = (variable.program(), variable.class(), format!("{:?}", variable.value()));
@@ -131,12 +176,16 @@ fn new_value(source: &mut Unstructured<'_>, depth: usize) -> Result<NewValue> {
 
 fn edit(mut snapshot: Snapshot<'_>, source: &mut Unstructured<'_>) -> Result<()> {
     let was_sound = snapshot.require_secondary().is_ok() && !snapshot.validate().has_errors();
+    let mut takes_any_type = false;
     for _ in 0..3 {
         let id = ObjectId(source.int_in_range(0..=7)?);
         let value = new_value(source, 0)?;
         // A refusal is as good as an edit; it must leave the snapshot whole.
-        let _ = match source.int_in_range(0..=8)? {
-            0 => snapshot.set_variable_at(id, source.int_in_range(0..=3)?, &value),
+        let _ = match source.int_in_range(0..=13)? {
+            0 => {
+                takes_any_type = true;
+                snapshot.set_variable_at(id, source.int_in_range(0..=3)?, &value)
+            }
             1 => first_variable(&snapshot, id)
                 .map_or(Ok(()), |name| snapshot.set_variable(id, name, &value)),
             2 => snapshot.add_clone(id).map(drop),
@@ -146,16 +195,44 @@ fn edit(mut snapshot: Snapshot<'_>, source: &mut Unstructured<'_>) -> Result<()>
                     .add_callout(id, "tick", source.int_in_range(0..=300)?, &arguments)
                     .map(drop)
             }
-            4 => snapshot.edit_data(id, |data| data.add_string("unused").map(drop)),
+            4 => snapshot.edit_data(id, |data| {
+                let text = data.add_string("unused")?;
+                data.add_array(ArrayKind::Array, vec![text.into()]).map(drop)
+            }),
             5 => add_program(&mut snapshot, id),
             6 => snapshot.set_name(id, format!("renamed/{id}")),
             7 => snapshot.remove_data(id),
+            8 | 9 => {
+                let steps = *source.choose(&[
+                    "",
+                    "[0]",
+                    "[\"0\"]",
+                    "[-1][0]",
+                    ".variable0",
+                    "[</obj/0>]",
+                ])?;
+                let place =
+                    [&first_variable(&snapshot, id).unwrap_or_default()[..], steps.as_bytes()];
+                snapshot.assign(id, place.concat(), &value)
+            }
+            10 => store_data_again(&mut snapshot, id),
+            11 => snapshot.object(id).map_or(Ok(()), |mut object| {
+                object.data_pointer = 1;
+                snapshot.set_object(id, object)
+            }),
+            12 => {
+                snapshot.callouts_mut().heap.to_mut();
+                let users = snapshot.connections_mut().into_iter().flat_map(|open| &mut open.users);
+                users.for_each(|user| user.telnet_input.to_mut().push(b'x'));
+                Ok(())
+            }
             _ => store_program_again(&mut snapshot, id),
         };
     }
     let findings = snapshot.validate();
-    // `set_variable_at` and light-weight objects take values of any type.
-    let misfits = findings.iter().filter(|finding| finding.code == "variable-type").count();
+    let misfits =
+        findings.iter().filter(|finding| takes_any_type && finding.code == "variable-type");
+    let misfits = misfits.count();
     let is_sound = findings.error_count() <= misfits + findings.omitted_count();
     assert!(is_sound || !was_sound, "edits keep a snapshot sound:\n{findings}");
     written_faithfully::<Dgd>(&snapshot.into_owned());
@@ -177,6 +254,14 @@ fn add_program(snapshot: &mut Snapshot<'_>, id: ObjectId) -> dgd_dump::Result<()
         Function::new(Prototype::new(BaseType::MIXED.into(), Vec::new()), body),
     )?;
     snapshot.add_master(format!("/added/{id}"), ObjectFlags::empty(), builder.finish()?).map(drop)
+}
+
+fn store_data_again(snapshot: &mut Snapshot<'_>, id: ObjectId) -> dgd_dump::Result<()> {
+    let Some(mut data) = snapshot.data(id)?.map(|data| data.into_owned().into_owned()) else {
+        return Ok(());
+    };
+    data.collect_garbage()?;
+    snapshot.set_data(id, data)
 }
 
 fn store_program_again(snapshot: &mut Snapshot<'_>, id: ObjectId) -> dgd_dump::Result<()> {
