@@ -1,18 +1,26 @@
 //! DGD snapshots.
 
+mod census;
 mod convert;
+mod kfuns;
 mod objects;
+mod refs;
+mod set;
 mod show;
+mod upgrade;
 
-use std::path::PathBuf;
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use common_io::{Change, Error, ErrorKind, Findings, Listing, Summary};
-use dgd_dump::{Dgd, Snapshot};
+use common_io::{Change, CodePage, Error, ErrorKind, Findings, Listing, Summary, utf8_or_latin1};
+use dgd_dump::{Dgd, ObjectId, Snapshot, Target};
 
 use super::Adapter;
 use crate::input::Input;
 use crate::source::{SecondaryArg, Source, SourceArgs};
+use crate::target::Checker;
 use crate::{json, terminal};
 
 const SECONDARY_HINT: &str = "name the snapshot that this partial one builds on with --secondary";
@@ -22,6 +30,11 @@ const SECONDARY_HINT: &str = "name the snapshot that this partial one builds on 
 pub enum Command {
     Objects(objects::Args),
     Show(show::Args),
+    Set(set::Args),
+    Refs(refs::Args),
+    Census(census::Args),
+    Kfuns(kfuns::Args),
+    Upgrade(upgrade::Args),
     Convert(convert::Args),
 }
 
@@ -30,6 +43,11 @@ impl Command {
         match self {
             Self::Objects(args) => args.run(),
             Self::Show(args) => args.run(),
+            Self::Set(args) => args.run(),
+            Self::Refs(args) => args.run(),
+            Self::Census(args) => args.run(),
+            Self::Kfuns(args) => args.run(),
+            Self::Upgrade(args) => args.run(),
             Self::Convert(args) => args.run(),
         }
     }
@@ -76,6 +94,30 @@ fn secondary_path(source: &Source) -> Option<PathBuf> {
     let beside =
         || Some(source.input.path()?.with_added_extension("old")).filter(|old| old.is_file());
     source.secondary.clone().or_else(beside)
+}
+
+/// The driver that wrote the snapshot at `path`.
+fn target_of(path: &Path) -> Result<Target> {
+    Ok(Target::of(&Source::open(path)?.parse::<Dgd>()?))
+}
+
+/// The bytes of an argument, in the code page that the user has named.
+fn typed(argument: &OsStr) -> Result<Cow<'_, [u8]>, Error> {
+    match argument.to_str() {
+        Some(text) => CodePage::in_force().encode(text),
+        None => Ok(argument.as_encoded_bytes().into()),
+    }
+}
+
+/// The object that an argument names, as it is or in that code page.
+fn object_called(snapshot: &Snapshot<'_>, name: &OsStr) -> Result<ObjectId, Error> {
+    let in_code_page = typed(name).ok().and_then(|name| snapshot.find_object(name));
+    in_code_page.map_or_else(|| snapshot.object_called(name.as_encoded_bytes()), Ok)
+}
+
+/// An object's name, as all JSON spells it.
+fn json_name(snapshot: &Snapshot<'_>, id: ObjectId) -> String {
+    utf8_or_latin1(&snapshot.object_name(id).to_bytes())
 }
 
 /// The library's error, with the file's name and what might help.
@@ -147,6 +189,16 @@ impl Adapter for Dgd {
     fn check(snapshot: Snapshot<'_>, source: &Source) -> Result<Findings> {
         source.input.will_read_all();
         with_secondary(snapshot, source, |snapshot| Ok(snapshot.validate()))
+    }
+
+    fn checker_for(target: &Path) -> Result<Checker> {
+        let target = target_of(target)?;
+        Ok(Box::new(move |source| {
+            source.input.will_read_all();
+            with_secondary(source.parse::<Dgd>()?, source, |snapshot| {
+                Ok(snapshot.validate_for(&target))
+            })
+        }))
     }
 
     fn disasm(

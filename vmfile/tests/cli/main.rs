@@ -6,6 +6,8 @@ mod support;
 mod dao;
 #[cfg(feature = "dgd")]
 mod dgd;
+#[cfg(feature = "dgd")]
+mod dgd_tasks;
 #[cfg(feature = "lox")]
 mod lox;
 #[cfg(feature = "pol")]

@@ -3,18 +3,19 @@
 use std::cmp::Reverse;
 
 use anyhow::Result;
-use common_io::{Listing, Style, utf8_or_latin1};
+use common_io::{Listing, Style};
+use dgd_dump::code::Vm;
 use dgd_dump::{BlockKind, Date, Object, ObjectId, ObjectKind, Snapshot};
 use serde::Serialize;
 
-use super::{Skipped, SnapshotArgs, failure};
+use super::{Skipped, SnapshotArgs, failure, json_name};
 use crate::source::Source;
-use crate::{json, output};
+use crate::{json, output, terminal};
 
-/// List the objects with their kind, size, clones and compile time
+/// List the objects with their kind, size, clones, compile time and VM
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Examples:\n  vmfile dgd objects world.dump\n  vmfile dgd objects --sort size world.dump\n  vmfile dgd objects --json snapshot --secondary snapshot.old"
+    after_help = "Examples:\n  vmfile dgd objects world.dump\n  vmfile dgd objects --sort size world.dump\n  vmfile dgd objects --unreferenced world.dump\n  vmfile dgd objects --json snapshot --secondary snapshot.old"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -22,6 +23,9 @@ pub struct Args {
     /// The order of the list
     #[arg(long, value_enum, default_value = "slot")]
     sort: Order,
+    /// List only the clones that nothing else refers to, and that have no callout or connection
+    #[arg(long)]
+    unreferenced: bool,
     /// Print the list as JSON
     #[arg(long)]
     json: bool,
@@ -50,6 +54,7 @@ struct Row {
     clones: Option<u32>,
     /// In seconds since 1970.
     compiled: Option<u64>,
+    vm_version: Option<Vm>,
 }
 
 #[derive(Serialize)]
@@ -65,13 +70,16 @@ impl Args {
             snapshot.check_block_sizes().map_err(|error| failure(source, error))?;
             let mut skipped = Skipped::default();
             let used = snapshot.objects().filter(|(_, object)| object.kind() != ObjectKind::Free);
+            let idle = self.unreferenced.then(|| idle_clones(snapshot, source)).transpose()?;
+            let chosen = used
+                .filter(|(id, _)| idle.as_ref().is_none_or(|idle| idle.binary_search(id).is_ok()));
             let rows =
-                used.map(|(id, object)| Row::read(snapshot, id, &object, source, &mut skipped));
+                chosen.map(|(id, object)| Row::read(snapshot, id, &object, source, &mut skipped));
             let mut rows = rows.collect::<Result<Vec<_>>>()?;
             self.sort.apply(&mut rows, snapshot);
             if self.json {
-                let name = |row: &Row| utf8_or_latin1(&snapshot.object_name(row.slot).to_bytes());
-                let named = || rows.iter().map(|row| NamedRow { name: name(row), row });
+                let named =
+                    || rows.iter().map(|row| NamedRow { name: json_name(snapshot, row.slot), row });
                 json::print(&common_io::serde_support::Streamed(named))?;
             } else {
                 output::print(|listing| list(&rows, snapshot, listing))?;
@@ -79,6 +87,23 @@ impl Args {
             skipped.finish(source)
         })
     }
+}
+
+/// The unreferenced clones to list. Those that a callout or a connection keeps going get a note.
+fn idle_clones(snapshot: &Snapshot<'_>, source: &Source) -> Result<Vec<ObjectId>> {
+    const MOST_NAMED: usize = 10;
+    source.input.will_read_all();
+    let found = snapshot.unreferenced_clones().map_err(|error| failure(source, error))?;
+    for &id in found.active.iter().take(MOST_NAMED) {
+        let name = snapshot.object_name(id);
+        terminal::report_note(format_args!(
+            "nothing refers to {name} either, but it has a callout or a connection"
+        ));
+    }
+    if let more @ 1.. = found.active.len().saturating_sub(MOST_NAMED) {
+        terminal::report_note(format_args!("the same holds for {more} more clones"));
+    }
+    Ok(found.idle)
 }
 
 impl Order {
@@ -109,20 +134,27 @@ impl Row {
         let sizes =
             [BlockKind::Control, BlockKind::Data].map(|kind| snapshot.block_size(slot, kind));
         let size = skipped.note(source, sizes.into_iter().sum())?;
-        let compiled = match snapshot.find_precompiled(slot) {
-            Some(linked) => Some(linked.compiled.into()),
-            None if has_program && size.is_some() => skipped
-                .note(source, snapshot.program(slot))?
-                .flatten()
-                .map(|program| program.compiled),
-            None => None,
+        let program = match size {
+            Some(_) if has_program => skipped.note(source, snapshot.program(slot))?.flatten(),
+            _ => None,
         };
-        Ok(Self { slot, kind, size, clones: has_program.then_some(object.clones), compiled })
+        let linked = snapshot.find_precompiled(slot).map(|linked| linked.compiled.into());
+        let compiled = linked.or(program.as_ref().map(|program| program.compiled));
+        let vm_version = program.and_then(|program| program.vm(snapshot.header().version).ok());
+        Ok(Self {
+            slot,
+            kind,
+            size,
+            clones: has_program.then_some(object.clones),
+            compiled,
+            vm_version,
+        })
     }
 }
 
 fn list(rows: &[Row], snapshot: &Snapshot<'_>, listing: &mut Listing<'_>) -> Result<()> {
-    const HEADING: &str = "   slot  kind              size  clones  compiled                 name";
+    const HEADING: &str =
+        "   slot  kind              size  clones  compiled                 vm   name";
     listing.styled(Style::Heading, |listing| listing.text(HEADING)).end_line()?;
     for row in rows {
         listing.number_in(7, row.slot.0).text("  ").display(row.kind).column(20);
@@ -135,7 +167,10 @@ fn list(rows: &[Row], snapshot: &Snapshot<'_>, listing: &mut Listing<'_>) -> Res
         if let Some(compiled) = row.compiled.and_then(|seconds| seconds.try_into().ok()) {
             listing.text("  ").display(Date(compiled));
         }
-        snapshot.list_name(row.slot, listing.column(66)).end_line()?;
+        if let Some(vm) = row.vm_version {
+            listing.column(66).display(vm);
+        }
+        snapshot.list_name(row.slot, listing.column(71)).end_line()?;
     }
     Ok(())
 }

@@ -1,14 +1,15 @@
 //! `vmfile dgd show`
 
 use std::ffi::OsString;
+use std::io::{BufWriter, Write};
 
-use anyhow::{Result, anyhow};
-use common_io::{Error, Escaped, Listing, Style};
-use dgd_dump::{ObjectId, ObjectValues, Snapshot, Values};
+use anyhow::Result;
+use common_io::{Error, IoOutput, Style};
+use dgd_dump::{JsonWriter, ObjectId, ObjectValues, Snapshot, Values};
 
-use super::{Skipped, SnapshotArgs, failure};
-use crate::output;
+use super::{Skipped, SnapshotArgs, failure, object_called};
 use crate::source::Source;
+use crate::{output, terminal};
 
 /// Print variables and callouts as LPC literals
 #[derive(Debug, clap::Args)]
@@ -31,80 +32,76 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         self.snapshot.read(|snapshot, source| {
-            let ids = self.chosen(snapshot, source)?;
             let mut skipped = Skipped::default();
-            output::print(|listing| {
-                let mut printer = Printer {
-                    args: &self,
-                    snapshot,
-                    values: snapshot.values(),
-                    listing,
-                    printed: 0,
-                };
-                for id in ids {
-                    let object = skipped.note(source, printer.values.object(id))?;
-                    match object.flatten() {
-                        Some(object) => {
-                            skipped.note(source, object.fault().cloned().map_or(Ok(()), Err))?;
-                            skipped.note(source, printer.print(&object))?;
-                        }
-                        None if self.object.is_some() && skipped.first.is_none() => {
-                            crate::terminal::report_note(
-                                "the object has no variables until it is first called",
-                            );
-                        }
-                        None => {}
-                    }
-                }
-                Ok(printer.finish()?)
-            })?;
+            let ids = self.chosen(snapshot).map_err(|error| failure(source, error))?;
+            let objects = Objects { snapshot, source, ids, is_named: self.object.is_some() };
+            if self.json {
+                self.print_json(&objects, &mut skipped)?;
+            } else {
+                output::print(|listing| {
+                    objects.each(&mut skipped, |values, object| {
+                        listing.styled(Style::Heading, |listing| {
+                            snapshot.list_name(object.id(), listing)
+                        });
+                        listing.end_line()?;
+                        values.list(object, listing)
+                    })
+                })?;
+            }
             skipped.finish(source)
         })
     }
 
-    fn chosen(&self, snapshot: &Snapshot<'_>, source: &Source) -> Result<Vec<ObjectId>> {
-        let Some(name) = self.object.as_ref().map(|name| name.as_encoded_bytes()) else {
-            snapshot.check_block_sizes().map_err(|error| failure(source, error))?;
-            return Ok(snapshot.objects().map(|(id, _)| id).collect());
-        };
-        let missing = || anyhow!("{}: there is no object {}", source.input.name(), Escaped(name));
-        Ok(vec![snapshot.find_object(name).ok_or_else(missing)?])
+    fn chosen(&self, snapshot: &Snapshot<'_>) -> Result<Vec<ObjectId>, Error> {
+        match &self.object {
+            Some(name) => Ok(vec![object_called(snapshot, name)?]),
+            None => {
+                snapshot.check_block_sizes()?;
+                Ok(snapshot.objects().map(|(id, _)| id).collect())
+            }
+        }
+    }
+
+    fn print_json(&self, objects: &Objects<'_>, skipped: &mut Skipped) -> Result<()> {
+        let mut output = IoOutput(BufWriter::with_capacity(64 * 1024, output::standard_output()?));
+        let mut writer = JsonWriter::new(&mut output);
+        objects.each(skipped, |values, object| match self.callouts {
+            true => writer.add_callouts(values, object),
+            false => writer.add_variables(values, object),
+        })?;
+        writer.finish()?;
+        Ok(output.0.flush()?)
     }
 }
 
-struct Printer<'p, 'w> {
-    args: &'p Args,
-    snapshot: &'p Snapshot<'p>,
-    values: Values<'p>,
-    listing: &'p mut Listing<'w>,
-    printed: usize,
+/// The objects to show.
+struct Objects<'o> {
+    snapshot: &'o Snapshot<'o>,
+    source: &'o Source,
+    ids: Vec<ObjectId>,
+    is_named: bool,
 }
 
-impl Printer<'_, '_> {
-    fn print(&mut self, object: &ObjectValues<'_>) -> Result<(), Error> {
-        if !self.args.json {
-            self.listing
-                .styled(Style::Heading, |listing| self.snapshot.list_name(object.id(), listing));
-            self.listing.end_line()?;
-            return self.values.list(object, self.listing);
+impl Objects<'_> {
+    /// Has `print` print each that has values, and goes on after those that cannot be read.
+    fn each(
+        &self,
+        skipped: &mut Skipped,
+        mut print: impl FnMut(&mut Values<'_>, &ObjectValues<'_>) -> Result<(), Error>,
+    ) -> Result<()> {
+        let mut values = self.snapshot.values();
+        for &id in &self.ids {
+            match skipped.note(self.source, values.object(id))? {
+                Some(Some(object)) => {
+                    skipped.note(self.source, object.fault().cloned().map_or(Ok(()), Err))?;
+                    skipped.note(self.source, print(&mut values, &object))?;
+                }
+                Some(None) if self.is_named => {
+                    terminal::report_note("the object has no variables until it is first called");
+                }
+                _ => {}
+            }
         }
-        let content = match self.args.callouts {
-            true if object.callouts().next().is_none() => return Ok(()),
-            true => self.values.callouts_json(object, 2)?,
-            false => self.values.variables_json(object, 2)?,
-        };
-        let name = self.values.name_json(object.id())?;
-        self.listing.text(if self.printed == 0 { "{" } else { "," }).end_line()?;
-        self.listing.text("  ").text(&name).text(": ").text(&content);
-        self.printed += 1;
         Ok(())
-    }
-
-    fn finish(self) -> Result<(), Error> {
-        match (self.args.json, self.printed) {
-            (false, _) => Ok(()),
-            (true, 0) => self.listing.text("{}").end_line(),
-            (true, _) => self.listing.text("\n}").end_line(),
-        }
     }
 }
