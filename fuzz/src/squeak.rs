@@ -3,9 +3,10 @@
 use std::hint::black_box;
 
 use arbitrary::{Result, Unstructured};
-use squeak_image::code::{BytecodeSet, Code, Instruction, Trailer, TrailerStyle};
+use squeak_image::code::{BytecodeSet, Code, Instruction, Labelled, Trailer, TrailerStyle};
 use squeak_image::{
-    Body, Image, Layout, MethodData, ObjectFlags, ObjectId, Special, Squeak, Value, Version, parse,
+    Assembly, Body, Image, Layout, MethodData, ObjectFlags, ObjectId, Special, Squeak, Value,
+    Version, parse,
 };
 use testkit::hostile;
 
@@ -112,7 +113,7 @@ fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
     let (id, other, value) =
         (any_id(image, source)?, any_id(image, source)?, any_value(image, source)?);
     let (before, size) = (image.clone(), source.int_in_range(0..=300)?);
-    let outcome = match source.int_in_range(0..=14)? {
+    let outcome = match source.int_in_range(0..=19)? {
         0 => image.set_slot(id, size % 8, value),
         1 => image.set_bytes(id, vec![b'x'; size]),
         2 => image.set_slot_count(id, size),
@@ -136,6 +137,15 @@ fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
                 .map(drop)
         }
         11 => image.set_slot(id, size % 3, Value::Integer(source.int_in_range(0..=80)?)),
+        12 => image.add_string(vec![b'x'; size]).map(drop),
+        13 => image.add_symbol(vec![b'x'; size]).map(drop),
+        14 => image.add_array(vec![value; size]).map(drop),
+        15 | 16 => {
+            let set = image.object(id).and_then(|object| object.as_method());
+            let set = set.map_or(BytecodeSet::V3, |method| method.header().bytecode_set);
+            let choices = source.bytes(24)?;
+            image.edit_code(id, |code| edit_code(code, set, choices))
+        }
         _ => {
             let Some(mut data) = image.object(other).map(|object| object.to_data()) else {
                 return Ok(());
@@ -150,5 +160,32 @@ fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
         }
     };
     assert!(outcome.is_ok() || *image == before, "a refused edit changes nothing");
+    Ok(())
+}
+
+/// Makes one change for each six of `choices`.
+fn edit_code(
+    code: &mut Assembly<Labelled>,
+    set: BytecodeSet,
+    choices: &[u8],
+) -> squeak_image::Result<()> {
+    let labels: Vec<_> = code.iter().map(|(label, ..)| label).collect();
+    for choice in choices.chunks_exact(6) {
+        let label = |byte: u8| labels.get(usize::from(byte) % labels.len().max(1)).copied();
+        let (Some(at), Some(target)) = (label(choice[0]), label(choice[5])) else { break };
+        let Ok((_, instruction)) = parse::instruction(set)(&choice[2..]) else { continue };
+        let new = Labelled::with_target(instruction, target).unwrap_or(instruction.into());
+        match choice[1] % 8 {
+            0 => _ = code.insert_before(at, new)?,
+            1 => _ = code.insert_at(at, new)?,
+            2 => _ = code.replace(at, new)?,
+            3 => _ = code.remove(at)?,
+            _ => {
+                for text in ["pop", "push_self"].repeat(usize::from(choice[5])) {
+                    code.insert_after(at, Instruction::from_text(set, text)?.into())?;
+                }
+            }
+        }
+    }
     Ok(())
 }

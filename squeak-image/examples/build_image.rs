@@ -1,4 +1,4 @@
-//! Builds an image from nothing. This is how `samples/sample.image` is made.
+//! Builds an image from nothing, with the classes and the code of `samples/sample.image`.
 //!
 //! `cargo run --example build_image -- new.image`
 

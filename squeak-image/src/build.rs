@@ -5,6 +5,7 @@
 
 mod classes;
 mod kernel;
+mod methods;
 
 use alloc::boxed::Box;
 use alloc::vec;

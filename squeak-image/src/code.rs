@@ -2,7 +2,8 @@
 //!
 //! An [`Instruction`] is an [`Opcode`] with the operands of its own bytes. Walking a method's
 //! [`Code`] gives each as a [`Located`], which also applies SistaV1's prefixes and resolves jumps.
-//! [`Method::flow`](crate::Method::flow) gives the [`Depth`] of the stack at each.
+//! [`Method::flow`](crate::Method::flow) gives the [`Depth`] of the stack at each, and
+//! [`Image::edit_code`](crate::Image::edit_code) gives each as a [`Labelled`], to edit.
 //!
 //! ```
 //! use squeak_image::code::{BytecodeSet, Code, Opcode};
@@ -13,13 +14,17 @@
 //! assert_eq!(code.trailer(), [0xfc]);
 //! ```
 
+mod assemble;
 mod depth;
 mod effect;
 mod flaw;
 mod form;
+mod groups;
 pub(crate) mod instruction;
+mod labelled;
 mod opcode;
 mod scan;
+mod spelling;
 mod stack;
 mod tables;
 mod trailer;
@@ -27,15 +32,22 @@ mod trailer;
 use alloc::borrow::Cow;
 use core::fmt;
 
+pub(crate) use assemble::Assembled;
 pub use depth::{Depth, Scope};
 pub use effect::Effect;
 pub(crate) use effect::SPECIAL_ARGUMENTS;
 pub(crate) use flaw::Flaw;
+pub(crate) use groups::Anchor;
 pub use instruction::Instruction;
+pub use labelled::Labelled;
+#[cfg(feature = "serde")]
+pub(crate) use labelled::Row;
+pub(crate) use labelled::Rows;
 pub use opcode::Opcode;
 pub(crate) use opcode::Role;
 use scan::End;
 pub use scan::{Instructions, Located};
+pub(crate) use spelling::Spelling;
 pub(crate) use stack::{Analysis, BraceEffect, Idioms, LARGE_FRAME, SMALL_FRAME, Sizes};
 pub use trailer::{Trailer, TrailerStyle};
 

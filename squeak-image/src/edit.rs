@@ -1,12 +1,20 @@
 //! Changing and adding objects. Every edit is all or nothing.
 
 mod admit;
+mod code;
+mod counters;
 
 use alloc::vec::Vec;
 
 use common_io::{Context, Endian, Result, error};
 
-use crate::{Body, Image, Kind, Layout, Object, ObjectData, ObjectId, Value, Version};
+pub(crate) use self::counters::{Counter, CounterIndex};
+use crate::chunk::needs_size_word;
+use crate::smalltalk::METHOD_LINKS;
+use crate::{Body, Image, Kind, Layout, Object, ObjectData, ObjectId, Shape, Value, Version};
+
+/// So many slots fit the size word of every layout.
+const MOST_IN_PLACE: usize = 1 << 28;
 
 impl Image<'_> {
     pub(crate) fn existing(&self, id: ObjectId) -> Result<Object<'_>> {
@@ -30,18 +38,24 @@ impl Image<'_> {
     /// Replaces an object with one of any size. All references to it stay.
     ///
     /// If a method's count of literals changes, the contexts and closures that run it are adjusted.
+    /// To change its instructions, use [`edit_code`](Self::edit_code).
     pub fn set_object(&mut self, id: ObjectId, data: ObjectData) -> Result<()> {
         let data = self.admit(data).in_item("objects", id.index())?;
         let old_literals = self.existing(id)?.as_method().map(|method| method.literals().len());
-        let shifted = match (old_literals, &data.body) {
-            (Some(old), Body::Method(new)) if old != new.literals.len() => {
-                self.shifted_counters(id, new.literals.len().cast_signed() - old.cast_signed())?
-            }
-            _ => Vec::new(),
-        };
-        for (id, data) in shifted.into_iter().chain([(id, data)]) {
-            self.put(id, data);
+        let mut counters = Vec::new();
+        if let (Some(old), Body::Method(new)) = (old_literals, &data.body)
+            && old != new.literals.len()
+        {
+            let words = new.literals.len().cast_signed() - old.cast_signed();
+            let distance = (words * self.layout.word_size().cast_signed()) as i64;
+            counters = self.counters_in(id);
+            counters.iter_mut().for_each(|counter| counter.pc += distance);
+            self.check_counters(&counters)?;
         }
+        self.doubt_counters(id);
+        self.put(id, data);
+        self.doubt_counters(id);
+        self.put_counters(&counters);
         Ok(())
     }
 
@@ -52,36 +66,34 @@ impl Image<'_> {
         }
     }
 
-    /// The objects with program counters in `method`, once its code has moved by `words`.
-    fn shifted_counters(
-        &self,
-        method: ObjectId,
-        words: isize,
-    ) -> Result<Vec<(ObjectId, ObjectData)>> {
-        let (smalltalk, distance) =
-            (self.smalltalk(), (words * self.layout.word_size().cast_signed()) as i64);
-        let holders =
-            self.objects().filter_map(|object| Some((object, smalltalk.program_counters(object)?)));
-        holders
-            .filter(|(_, (running, _))| *running == method)
-            .map(|(object, (_, slots))| {
-                let mut data = object.to_data();
-                for &slot in slots {
-                    if let Some(Value::Integer(counter)) = data.body.slots_mut().get_mut(slot) {
-                        *counter += distance;
-                    }
-                }
-                Ok((object.id(), self.admit(data)?))
-            })
-            .collect()
+    /// The object to change in place, which is decoded the first time.
+    fn data_mut(&mut self, id: ObjectId) -> Option<&mut ObjectData> {
+        if let Some(index) = id.index().checked_sub(self.stored.len()) {
+            return self.added.get_mut(index);
+        }
+        if !self.edited.contains_key(&id) {
+            self.put(id, self.object(id)?.to_data());
+        }
+        self.edited.get_mut(&id)
+    }
+
+    fn put_slot(&mut self, id: ObjectId, index: usize, value: Value) {
+        if let Some(slot) = self.data_mut(id).and_then(|data| data.body.slots_mut().get_mut(index))
+        {
+            *slot = value;
+        }
     }
 
     /// Replaces an object's content, keeping its class, identity hash and flags.
     pub fn set_body(&mut self, id: ObjectId, body: Body) -> Result<()> {
-        self.set_object(
-            id,
-            ObjectData { header: self.existing(id)?.header(), body, padding: Default::default() },
-        )
+        self.set_object(id, self.with_body(id, body)?)
+    }
+
+    /// The object `id` with another content, if the heap can hold that.
+    pub(crate) fn with_body(&self, id: ObjectId, body: Body) -> Result<ObjectData> {
+        let header = self.existing(id)?.header();
+        self.admit(ObjectData { header, body, padding: Default::default() })
+            .in_item("objects", id.index())
     }
 
     /// Replaces the content of a string, symbol or other byte object with bytes of any length.
@@ -105,16 +117,10 @@ impl Image<'_> {
         self.check_slot(object.kind(), value)
             .in_item("slots", index)
             .in_item("objects", id.index())?;
-        if id.index() < self.stored.len() && !self.edited.contains_key(&id) {
-            self.put(id, object.to_data());
+        if object.kind() != Kind::Pointers(Shape::Mixed) || METHOD_LINKS.contains(&index) {
+            self.doubt_counters(id);
         }
-        let data = match id.index().checked_sub(self.stored.len()) {
-            Some(index) => self.added.get_mut(index),
-            None => self.edited.get_mut(&id),
-        };
-        if let Some(slot) = data.and_then(|data| data.body.slots_mut().get_mut(index)) {
-            *slot = value;
-        }
+        self.put_slot(id, index, value);
         Ok(())
     }
 
@@ -123,11 +129,26 @@ impl Image<'_> {
         let object = self.existing(id)?;
         let shape =
             object.shape().ok_or_else(|| error!(InvalidModel, "{id} is not an object of slots"))?;
-        let mut slots: Vec<_> = object.slots().take(count).collect();
-        let fits = (count as u64) < crate::limits::MAX_HEAP_BYTES >> self.layout.word_shift();
-        if !fits || slots.try_reserve_exact(count - slots.len()).is_err() {
-            return Err(error!(LimitExceeded, "there is no room for {count} slots"));
+        let no_room = || error!(LimitExceeded, "there is no room for {count} slots");
+        if count as u64 >= crate::limits::MAX_HEAP_BYTES >> self.layout.word_shift() {
+            return Err(no_room());
         }
+        // A large object that stays large keeps its framing, so it need not be copied and checked.
+        let fewest = count.min(object.slots().len());
+        if needs_size_word(self.layout, fewest << self.layout.word_shift())
+            && count <= MOST_IN_PLACE
+        {
+            if let Some(ObjectData { body: Body::Pointers(_, slots), padding, .. }) =
+                self.data_mut(id)
+            {
+                slots.try_reserve(count - fewest).map_err(|_| no_room())?;
+                slots.resize(count, Value::NIL);
+                *padding = Default::default();
+            }
+            return Ok(());
+        }
+        let mut slots: Vec<_> = object.slots().take(count).collect();
+        slots.try_reserve_exact(count - fewest).map_err(|_| no_room())?;
         slots.resize(count, Value::NIL);
         self.set_body(id, Body::Pointers(shape, slots))
     }

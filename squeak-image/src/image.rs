@@ -6,6 +6,7 @@ use core::fmt;
 
 use common_io::{Bytes, Endian};
 
+use crate::edit::CounterIndex;
 use crate::limits::MAX_FORWARDERS;
 use crate::stored::Stored;
 use crate::{Header, Kind, Layout, Object, ObjectData, ObjectId, Segment, Value, Version};
@@ -29,6 +30,15 @@ pub struct Image<'a> {
     pub(crate) edited: BTreeMap<ObjectId, ObjectData>,
     /// The objects that follow the stored ones.
     pub(crate) added: Vec<ObjectData>,
+    pub(crate) hints: Hints,
+}
+
+/// What earlier edits have found out, so that later ones need not search again.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Hints {
+    pub(crate) counters: CounterIndex,
+    /// The place in Spur's class table at which the search for a free one starts.
+    pub(crate) class_index: usize,
 }
 
 impl<'a> Image<'a> {
@@ -39,8 +49,18 @@ impl<'a> Image<'a> {
     }
 
     pub(crate) fn over(header: Header<'a>, stored: Stored<'a>, segments: Vec<Segment>) -> Self {
-        let (prefix, trailing, edited, added) = Default::default();
-        Self { header, prefix, trailing, layout: stored.layout, segments, stored, edited, added }
+        let (prefix, trailing, edited, added, hints) = Default::default();
+        Self {
+            header,
+            prefix,
+            trailing,
+            layout: stored.layout,
+            segments,
+            stored,
+            edited,
+            added,
+            hints,
+        }
     }
 
     /// The format version.

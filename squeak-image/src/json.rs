@@ -3,18 +3,19 @@
 //! Objects are listed flat, each with an `id` by which slots refer to it. When read, an id is only
 //! a label, so objects can be inserted, removed and moved.
 
+mod build;
+mod code;
 mod object;
 mod value;
 
 use alloc::borrow::Cow;
-use alloc::vec::Vec;
 
 use common_io::serde_support::{Streamed, is_default};
-use common_io::{Bytes, Context, Endian, Result, error};
-use hashbrown::HashMap;
+use common_io::{Bytes, Endian, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::{Header, HeaderFlags, Image, Layout, ObjectId, Segment, Value, Version};
+use crate::{Header, HeaderFlags, Image, Layout, Segment, Value, Version};
+use code::Labeller;
 use object::ObjectForm;
 use value::HexWord;
 
@@ -91,13 +92,15 @@ struct SegmentForm<Objects> {
 impl Serialize for Image<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let smalltalk = &self.smalltalk();
+        let labeller = Labeller::of(self);
+        let labeller = labeller.as_ref();
         let segments = || {
             self.segments().iter().map(|segment| SegmentForm {
                 objects: Streamed(move || {
                     segment
                         .ids()
                         .filter_map(|id| self.object(id))
-                        .map(|object| ObjectForm::new(smalltalk, object))
+                        .map(move |object| ObjectForm::new(smalltalk, labeller, object))
                 }),
                 bridge: (segment.bridge != Segment::usual_bridge(self.layout))
                     .then_some(HexWord(segment.bridge)),
@@ -117,60 +120,6 @@ impl Serialize for Image<'_> {
 
 impl<'de> Deserialize<'de> for Image<'_> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        build(ImageForm::deserialize(deserializer)?).map_err(de::Error::custom)
+        build::image(ImageForm::deserialize(deserializer)?).map_err(de::Error::custom)
     }
-}
-
-fn build(form: ImageForm<'_, Vec<SegmentForm<Vec<ObjectForm>>>>) -> Result<Image<'_>> {
-    let layout = Layout::new(form.version, form.byte_order);
-    let is_one_plain_segment = matches!(form.segments[..], [SegmentForm { bridge: None, .. }]);
-    if form.segments.is_empty() || !(layout.is_spur() || is_one_plain_segment) {
-        return Err(error!(
-            InvalidModel,
-            "V3 has one segment without a bridge, and Spur has one or more"
-        )
-        .in_field("segments"));
-    }
-    let mut ids = HashMap::new();
-    for object in form.segments.iter().flat_map(|segment| &segment.objects) {
-        if ids.insert(ObjectId(object.id), ObjectId::from_index(ids.len())?).is_some() {
-            return Err(error!(InvalidModel, "two objects have the id {}", object.id));
-        }
-    }
-    let relabel = |value: &mut Value| {
-        if let Value::Object(id) = value {
-            *id = *ids
-                .get(id)
-                .ok_or_else(|| error!(InvalidModel, "no object has the id {}", id.0))?;
-        }
-        Ok(())
-    };
-    let (prefix, trailing) = (form.prefix.into_owned(), form.trailing.into_owned());
-    let mut image = Image {
-        header: form.header.into_header(layout),
-        prefix,
-        trailing,
-        segments: Vec::new(),
-        ..Image::blank(layout)
-    };
-    relabel(&mut image.header.special_objects).in_field("special_objects")?;
-    for (number, segment) in form.segments.into_iter().enumerate() {
-        let first = ObjectId::from_index(image.added.len())?.0;
-        for (index, object) in segment.objects.into_iter().enumerate() {
-            let data = object
-                .into_data(&image, &relabel)
-                .in_item("objects", index)
-                .in_item("segments", number)?;
-            image.added.push(data);
-        }
-        let bridge = segment.bridge.map_or(Segment::usual_bridge(layout), |word| word.0);
-        image
-            .segments
-            .push(Segment { ids: first..ObjectId::from_index(image.added.len())?.0, bridge });
-    }
-    // Only now, since an object that has outgrown its header needs the array of compact classes.
-    for index in 0..image.added.len() {
-        image.added[index] = image.admit(image.added[index].clone()).in_item("objects", index)?;
-    }
-    Ok(image)
 }

@@ -52,7 +52,8 @@
 //! # Ok::<(), squeak_image::Error>(())
 //! ```
 //!
-//! [`Image::set_object`] and [`Image::set_byte_order`] change the rest. [`Image::new`],
+//! [`Image::edit_code`] changes a method's instructions by label. [`Image::set_object`] and
+//! [`Image::set_byte_order`] change the rest. [`Image::new`],
 //! [`Image::add_class`] and [`Image::add_method`] build an image from nothing.
 //!
 //! # Broken files
@@ -123,8 +124,9 @@ mod version;
 mod write;
 
 pub use common_io::{
-    self, Bytes, Endian, Error, ErrorKind, Finding, Findings, Float64, Format, Listing, Outline,
-    Padding, Result, Salvaged, Severity, Sink, Summary, Text,
+    self, Assembly, Bytes, Change, ChangeKind, Endian, Error, ErrorKind, Finding, Findings,
+    Float64, Format, Label, Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary,
+    Text,
 };
 
 pub use addresses::Addresses;

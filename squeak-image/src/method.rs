@@ -6,8 +6,8 @@ use core::ops::RangeInclusive;
 use common_io::{Bytes, Result, error};
 
 use crate::bits::{BitField, spare_bits};
-use crate::code::{BytecodeSet, Code, Instruction};
-use crate::{Layout, Object, Slots, Value};
+use crate::code::{Anchor, BytecodeSet, Code, Instruction};
+use crate::{Layout, Object, Opcode, Slots, Value};
 
 /// The header of a method or block, without its count of literals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -186,6 +186,16 @@ impl<'i> Method<'i> {
         (self.literals().len() + 1) * self.object.image().version().word_size() + 1
     }
 
+    /// The offset in the code that `pc` stands for.
+    pub(crate) fn offset_of(&self, pc: i64) -> Option<usize> {
+        usize::try_from(pc).ok()?.checked_sub(self.initial_pc())
+    }
+
+    /// Fails if instructions that belong together are apart.
+    pub(crate) fn check_groups(&self, has_block_copy: bool) -> Result<()> {
+        self.code().check_groups(self.header.calls_primitive, has_block_copy)
+    }
+
     /// A decoded copy.
     pub fn to_data(&self) -> MethodData {
         MethodData::decode(self.header, self.literals().collect(), &self.code())
@@ -200,7 +210,8 @@ pub struct MethodData {
     pub header: MethodHeader,
     /// The literals.
     pub literals: Vec<Value>,
-    /// The instructions. Jump distances are in bytes, and are not adjusted.
+    /// The instructions. Jump distances are in bytes, and are not adjusted; for that there is
+    /// [`Image::edit_code`](crate::Image::edit_code).
     pub instructions: Vec<Instruction>,
     /// The bytes after them.
     pub trailer: Bytes<'static>,
@@ -252,7 +263,52 @@ impl MethodData {
                 .in_item("instructions", index));
         }
         let code = self.header.code(self.code_bytes().into());
-        *self = Self::decode(self.header, core::mem::take(&mut self.literals), &code);
+        if code.instructions().count() != self.instructions.len() {
+            *self = Self::decode(self.header, core::mem::take(&mut self.literals), &code);
+        }
         Ok(())
+    }
+
+    /// Fails if [normalising](Self::normalise) `given` instructions has shown that they would not
+    /// run as they were meant to. Those behind an early return are only dead.
+    pub(crate) fn check_extent(&self, given: usize) -> Result<()> {
+        let count = self.instructions.len();
+        if count > given {
+            return Err(error!(InvalidModel, "the code would run on into the method's trailer"));
+        }
+        if count < given && self.header.code(self.code_bytes().into()).is_quick() {
+            return Err(error!(InvalidModel, "its primitive never fails, so no code would run"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn ends(&self) -> Ends {
+        let ends = self.instructions.iter().scan(0, |end, instruction| {
+            *end += instruction.size();
+            Some((*end, instruction.opcode()))
+        });
+        Ends(ends.collect())
+    }
+}
+
+/// The offset at which each instruction of a method ends.
+pub(crate) struct Ends(Vec<(usize, Opcode)>);
+
+impl Ends {
+    /// Fails unless the saved `pc`, which is to move to `offset`, has its `anchor` ahead of it there.
+    pub(crate) fn check_anchor(
+        &self,
+        pc: i64,
+        anchor: Option<Anchor>,
+        offset: usize,
+    ) -> Result<()> {
+        let index = self.0.binary_search_by_key(&offset, |&(end, _)| end).ok();
+        let place = match anchor {
+            None => return Ok(()),
+            _ if anchor == index.and_then(|index| Anchor::of(self.0[index].1)) => return Ok(()),
+            Some(Anchor::Send) => "directly behind the send that its context waits in",
+            Some(Anchor::Block) => "at the very start of its block",
+        };
+        Err(error!(InvalidModel, "the label of the saved pc {pc} must stay {place}"))
     }
 }

@@ -2,6 +2,7 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use common_io::parse::to_usize;
 
@@ -82,6 +83,17 @@ impl<'a> Stored<'a> {
     #[inline(always)]
     pub(crate) fn chunk(&self, id: ObjectId) -> Option<Chunk<'a>> {
         Chunk::read(self.layout, self.bytes.get(self.start(id)?..)?).ok()
+    }
+
+    /// The number and the bytes of as many chunks from the start of `ids` as have a size that
+    /// `fits`. They never include the last.
+    pub(crate) fn leading(&self, ids: Range<u32>, fits: impl Fn(usize) -> bool) -> (u32, &'a [u8]) {
+        let starts = self.starts.get(to_usize(ids.start)..to_usize(ids.end)).unwrap_or_default();
+        let offset = |&start: &u32| to_usize(start) << self.layout.alignment_shift();
+        let Some((first, later)) = starts.split_first() else { return (0, &[]) };
+        let count = later.partition_point(|start| fits(offset(start) - offset(first)));
+        let bytes = &self.bytes[offset(first)..offset(&starts[count])];
+        u32::try_from(count).map_or((0, &[]), |count| (count, bytes))
     }
 
     pub(crate) fn address(&self, id: ObjectId) -> Option<u64> {

@@ -9,17 +9,17 @@ use crate::limits::MAX_HEAP_BYTES;
 use crate::parse::HeapExtent;
 use crate::segment::{address_after, segment_address};
 use crate::signature::PREFIX_BYTES;
-use crate::{Addresses, Body, ClassRef, Image, Kind, Layout, Method, Object, Oop, Value};
+use crate::{Addresses, Body, ClassRef, Image, Kind, Layout, Method, Object, ObjectId, Oop, Value};
 
 impl Image<'_> {
     common_io::write_methods!();
 
     /// Writes the image to `sink`, giving every object its address.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
-        let is_copied = sink.may_copy()
-            && self.is_unedited()
-            && self.stored.layout.byte_order() == self.byte_order();
-        let addresses = if is_copied { self.addresses() } else { Addresses::computed(self) };
+        let is_as_read = self.is_unedited() && self.stored.layout.byte_order() == self.byte_order();
+        let is_copied = is_as_read && sink.may_copy();
+        let is_hurried = is_copied || sink.skips(0);
+        let addresses = if is_hurried { self.addresses() } else { Addresses::computed(self) };
         let writer = Writer { image: self, layout: self.layout, addresses };
         let extent = writer.extent()?;
         if !(self.prefix.is_empty() || self.prefix.len() == PREFIX_BYTES)
@@ -38,7 +38,7 @@ impl Image<'_> {
         if is_copied {
             sink.bytes("heap", self.stored.bytes);
         } else {
-            writer.heap(sink)?;
+            writer.heap(is_as_read, sink)?;
         }
         sink.free("trailing", &self.trailing);
         Ok(())
@@ -73,9 +73,16 @@ impl Writer<'_> {
         Ok(HeapExtent { heap_bytes, first_segment_bytes, special_objects: Oop(special_objects) })
     }
 
-    fn heap(&self, sink: &mut Sink<'_>) -> Result<()> {
+    fn heap(&self, is_as_read: bool, sink: &mut Sink<'_>) -> Result<()> {
         for (index, segment) in self.image.segments().iter().enumerate() {
-            for id in segment.ids() {
+            let mut ids = segment.ids.clone();
+            if is_as_read && sink.skips(0) {
+                let (count, bytes) =
+                    self.image.stored.leading(ids.clone(), |size| sink.skips(size));
+                sink.unrecorded(|sink| sink.bytes("objects", bytes));
+                ids.start += count;
+            }
+            for id in ids.map(ObjectId) {
                 let Some(object) = self.image.object(id) else { break };
                 sink.item("objects", id.index(), |sink| self.object(&object, sink))?;
             }
@@ -157,6 +164,9 @@ impl Writer<'_> {
         } else {
             encode_in_runs(&mut instructions, sink);
         }
+        if instructions.is_stuck() {
+            sink.note_undecoded();
+        }
         let trailer = &code.as_bytes()[instructions.offset()..];
         sink.encoded("trailer", trailer, Hex(trailer));
         Ok(())
@@ -184,7 +194,10 @@ impl Writer<'_> {
         })?;
         self.slots("links", object, sink)?;
         match object.kind() {
-            Kind::Opaque => sink.bytes("bytes", &raw.bytes),
+            Kind::Opaque => {
+                sink.note_undecoded();
+                sink.bytes("bytes", &raw.bytes);
+            }
             _ => sink.free("bytes", &raw.bytes),
         }
         Ok(())

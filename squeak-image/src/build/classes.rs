@@ -1,4 +1,4 @@
-//! Adding classes and methods.
+//! Adding classes.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -7,12 +7,9 @@ use common_io::{Result, error};
 
 use crate::kind::HIDDEN_ARRAY_CLASS;
 use crate::smalltalk::{
-    CLASS_PAGE_SLOTS, CLASS_TABLE_PAGES, DICTIONARY_SELECTORS, InstanceFormat, METHOD_DICTIONARY,
-    Variables,
+    CLASS_PAGE_SLOTS, CLASS_TABLE_PAGES, InstanceFormat, METHOD_DICTIONARY, Variables,
 };
-use crate::{Body, Class, ClassRef, Image, Kind, MethodData, ObjectData, ObjectId, Shape, Value};
-
-const LEAST_CAPACITY: usize = 4;
+use crate::{Body, Class, ClassRef, Image, Kind, ObjectData, ObjectId, Shape, Value};
 
 impl Image<'_> {
     /// Adds a subclass with more instance variables and no methods, and its metaclass.
@@ -70,6 +67,7 @@ impl Image<'_> {
         })?;
         for (index, id) in places.into_iter().flatten().zip([metaclass, class]) {
             self.enter_class(index, id)?;
+            self.hints.class_index = common_io::parse::to_usize(index);
         }
         Ok(class)
     }
@@ -112,14 +110,14 @@ impl Image<'_> {
         else {
             return Ok(None);
         };
-        let mut free = (1..CLASS_TABLE_PAGES.min(roots.slots().len())).flat_map(|number| {
-            let page = roots.child(number);
-            let is_free =
-                move |&slot: &usize| page.is_none_or(|page| page.slot(slot) == Some(Value::NIL));
-            (0..CLASS_PAGE_SLOTS)
-                .filter(is_free)
-                .flat_map(move |slot| u32::try_from(number * CLASS_PAGE_SLOTS + slot))
-        });
+        let end = CLASS_TABLE_PAGES.min(roots.slots().len()) * CLASS_PAGE_SLOTS;
+        let start = self.hints.class_index.min(end).max(CLASS_PAGE_SLOTS);
+        let is_free = |index: &usize| {
+            let page = roots.child(index / CLASS_PAGE_SLOTS);
+            page.is_none_or(|page| page.slot(index % CLASS_PAGE_SLOTS) == Some(Value::NIL))
+        };
+        let indices = (start..end).chain(CLASS_PAGE_SLOTS..start);
+        let mut free = indices.filter(is_free).flat_map(u32::try_from);
         let places = free
             .next()
             .zip(free.next())
@@ -142,53 +140,5 @@ impl Image<'_> {
             ClassRef::Index(HIDDEN_ARRAY_CLASS),
             Body::Pointers(Shape::Indexable, vec![Value::NIL; size]),
         ))
-    }
-
-    pub(super) fn add_dictionary(&mut self, class: ObjectId) -> Result<ObjectId> {
-        let body = self.dictionary_body(&[])?;
-        self.add_instance(class, body)
-    }
-
-    /// The body of a method dictionary with `entries`, whose array of methods is added.
-    fn dictionary_body(&mut self, entries: &[(Value, Value)]) -> Result<Body> {
-        let capacity = (entries.len() * 4 / 3 + 1).next_power_of_two().max(LEAST_CAPACITY);
-        let (mut slots, mut methods) =
-            (vec![Value::NIL; DICTIONARY_SELECTORS + capacity], vec![Value::NIL; capacity]);
-        for &(selector, method) in entries {
-            let mut place = self
-                .selector_hash(selector)
-                .ok_or_else(|| error!(InvalidModel, "{selector} is not a selector"))?
-                % capacity;
-            while slots[DICTIONARY_SELECTORS + place] != Value::NIL {
-                place = (place + 1) % capacity;
-            }
-            (slots[DICTIONARY_SELECTORS + place], methods[place]) = (selector, method);
-        }
-        slots[..DICTIONARY_SELECTORS]
-            .copy_from_slice(&[Value::from_count(entries.len())?, self.add_array(methods)?.into()]);
-        Ok(Body::Pointers(Shape::Mixed, slots))
-    }
-
-    /// Adds a method and installs it in a class or metaclass, in place of any with that selector.
-    pub fn add_method(
-        &mut self,
-        class: ObjectId,
-        selector: ObjectId,
-        method: MethodData,
-    ) -> Result<ObjectId> {
-        let class = self.smalltalk().existing_class(class)?;
-        let dictionary = class
-            .object()
-            .child(METHOD_DICTIONARY)
-            .ok_or_else(|| error!(NotFound, "{class} has no method dictionary"))?
-            .id();
-        let mut entries: Vec<_> =
-            class.methods().filter(|&(key, _)| key != selector.into()).collect();
-        self.all_or_nothing(|image| {
-            let method = image.add_code(method)?;
-            entries.push((selector.into(), method.into()));
-            let body = image.dictionary_body(&entries)?;
-            image.set_body(dictionary, body).map(|()| method)
-        })
     }
 }

@@ -3,11 +3,11 @@
 use core::fmt;
 
 use common_io::parse::{IResult, fail, take};
-use common_io::{Quoted, Result, error};
+use common_io::{Result, error};
 
 use super::form::{Form, MAX_OPERANDS};
 use super::tables::{Table, leading_bytes};
-use super::{BytecodeSet, Opcode};
+use super::{BytecodeSet, Opcode, Spelling};
 
 /// An opcode and its operands, in one of the encodings of one set.
 ///
@@ -58,37 +58,39 @@ impl Instruction {
     /// # Ok::<(), squeak_image::Error>(())
     /// ```
     pub fn from_text(set: BytecodeSet, text: &str) -> Result<Self> {
-        let unreadable =
-            || error!(InvalidModel, "{} is not an instruction", Quoted(text.as_bytes()));
-        let (plain, first_byte) = match text.split_once('/') {
-            Some((plain, byte)) => {
-                (plain, Some(byte.trim().parse::<u8>().map_err(|_| unreadable())?))
-            }
-            None => (text, None),
-        };
-        let mut words = plain.split_ascii_whitespace();
-        let opcode = words.next().and_then(Opcode::from_name).ok_or_else(unreadable)?;
-        let (mut operands, mut count) = ([0; MAX_OPERANDS], 0);
-        for word in words {
-            *operands.get_mut(count).ok_or_else(unreadable)? =
-                word.parse().map_err(|_| unreadable())?;
-            count += 1;
+        match Spelling::read(text) {
+            Some((spelling, None)) => spelling.encode(set),
+            _ => Err(Spelling::unreadable(text)),
         }
-        let Some(first_byte) = first_byte else {
-            return Self::new(set, opcode, &operands[..count]);
-        };
-        Self::encodings(set, opcode, &operands[..count])
-            .find(|instruction| instruction.form.first_byte == first_byte)
-            .ok_or_else(|| error!(DoesNotFit, "{set} cannot encode {}", Quoted(text.as_bytes())))
     }
 
-    fn encodings(set: BytecodeSet, opcode: Opcode, given: &[i32]) -> impl Iterator<Item = Self> {
+    /// The shortest encoding of at least `size` bytes that has `value` as its operand `index`.
+    pub(super) fn with_operand(&self, index: usize, value: i32, size: usize) -> Option<Self> {
+        let mut operands = self.operands;
+        operands[index] = value;
+        let operands = &operands[..self.operands().len()];
+        Self::encodings(self.set, self.opcode(), operands).find(|other| other.size() >= size)
+    }
+
+    pub(crate) fn is_shortest(&self) -> bool {
+        self.size() == 1
+            || Self::encodings(self.set, self.opcode(), self.operands()).next() == Some(*self)
+    }
+
+    /// The lowest first byte of its encoding, by which text names that.
+    pub(crate) fn form_byte(&self) -> u8 {
+        self.form.first_byte
+    }
+
+    pub(super) fn encodings(
+        set: BytecodeSet,
+        opcode: Opcode,
+        given: &[i32],
+    ) -> impl Iterator<Item = Self> {
         let operands = core::array::from_fn(|index| given.get(index).copied().unwrap_or(0));
-        let forms = Table::of(set).forms.iter();
-        forms
-            .filter(move |form| {
-                form.opcode == opcode && usize::from(form.operand_count) == given.len()
-            })
+        Table::of(set)
+            .forms_of(opcode)
+            .filter(move |form| usize::from(form.operand_count) == given.len())
             .filter(move |form| form.holds(operands))
             .map(move |form| Self { form, operands, set })
     }
@@ -132,9 +134,7 @@ impl fmt::Display for Instruction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.opcode().name())?;
         self.operands().iter().try_for_each(|operand| write!(f, " {operand}"))?;
-        if self.size() > 1
-            && Self::encodings(self.set, self.opcode(), self.operands()).next() != Some(*self)
-        {
+        if !self.is_shortest() {
             write!(f, " /{}", self.form.first_byte)?;
         }
         Ok(())

@@ -107,6 +107,30 @@ impl Located {
         Some(Effect { pops: effect.pops.saturating_add(self.is_directed().into()), ..effect })
     }
 
+    pub(crate) fn has_prefix_b(&self) -> bool {
+        self.prefixes.has_b
+    }
+
+    /// Whether `prefix` has a meaning for it in this encoding.
+    pub(super) fn takes(&self, prefix: Opcode) -> bool {
+        let is_b = prefix == Opcode::ExtendB;
+        match self.opcode() {
+            Opcode::Send | Opcode::SendSuper | Opcode::PushClosure => self.form.size > 1,
+            Opcode::PushContext => is_b,
+            // Prefix B holds flags for the optimiser's stores and primitives.
+            Opcode::StoreSlot | Opcode::StoreVariable | Opcode::PopIntoVariable => true,
+            Opcode::PopIntoSlot => self.form.size > 1,
+            Opcode::PushRemote | Opcode::StoreRemote | Opcode::PopIntoRemote => is_b,
+            Opcode::CallPrimitive | Opcode::CallMapped => true,
+            _ => self.form.prefix_scales[usize::from(is_b)] != 0,
+        }
+    }
+
+    /// Whether it pushes `thisProcess`, which is `push_context` after `extend_b 1`.
+    pub fn pushes_process(&self) -> bool {
+        self.opcode() == Opcode::PushContext && self.prefixes.b == 1
+    }
+
     /// Whether it is a super send that takes the class to start above from the top of the stack.
     #[inline]
     pub fn is_directed(&self) -> bool {
@@ -198,6 +222,11 @@ impl<'c> Instructions<'c> {
 
     pub(super) fn end(&self) -> Option<End> {
         self.end
+    }
+
+    /// Whether they have ended at bytes that are no instruction.
+    pub(crate) fn is_stuck(&self) -> bool {
+        self.end == Some(End::Undefined)
     }
 
     /// Whether more instructions follow, and no prefix waits for the next.

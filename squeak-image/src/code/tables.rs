@@ -151,11 +151,15 @@ const SISTA_FORMS: &[Form] = &[
 const KEY_BITS: u32 = 11;
 const KEYS_PER_BYTE: u32 = 1 << (KEY_BITS - 8);
 const UNDEFINED: u8 = u8::MAX;
+/// No opcode has more forms than V3's `send`.
+const MOST_FORMS: usize = 4;
 
 /// A set's forms, arranged for decoding.
 #[derive(Debug)]
 pub(super) struct Table {
-    pub(super) forms: &'static [Form],
+    forms: &'static [Form],
+    /// The places of each opcode's forms, shortest first.
+    by_opcode: [[u8; MOST_FORMS]; Opcode::ALL.len()],
     by_key: [u8; 1 << KEY_BITS],
     /// By first byte, so that finding the next instruction need not wait for this one's form.
     sizes: [u8; 256],
@@ -167,6 +171,7 @@ impl Table {
     const fn new(forms: &'static [Form]) -> Self {
         let mut table = Self {
             forms,
+            by_opcode: [[UNDEFINED; MOST_FORMS]; Opcode::ALL.len()],
             by_key: [UNDEFINED; 1 << KEY_BITS],
             sizes: [1; 256],
             straight: [Straight::NONE; 256],
@@ -174,6 +179,12 @@ impl Table {
         let mut index = 0;
         while (index as usize) < forms.len() {
             let form = &forms[index as usize];
+            let places = &mut table.by_opcode[form.opcode as usize];
+            let mut free = 0;
+            while places[free] != UNDEFINED {
+                free += 1;
+            }
+            places[free] = index;
             let mut key = form.first_byte as u32 * KEYS_PER_BYTE;
             while key < (form.first_byte as u32 + form.span as u32) * KEYS_PER_BYTE {
                 if form.matches(key << (32 - KEY_BITS)) {
@@ -202,6 +213,13 @@ impl Table {
             BytecodeSet::V3 => &V3,
             BytecodeSet::SistaV1 => &SISTA,
         }
+    }
+
+    #[inline]
+    pub(super) fn forms_of(&'static self, opcode: Opcode) -> impl Iterator<Item = &'static Form> {
+        self.by_opcode[opcode as usize]
+            .iter()
+            .map_while(|&index| self.forms.get(usize::from(index)))
     }
 
     #[inline(always)]

@@ -33,6 +33,14 @@ impl ObjectData {
         frame.padded(layout, &self.header).saturating_sub(frame.content).min(self.padding.0.len())
     }
 
+    /// Whether it has only a compact class index, and a V3 header that needs a class word.
+    pub(crate) fn needs_class_word(&self, layout: Layout) -> bool {
+        !layout.is_spur()
+            && matches!(self.header.class, ClassRef::Index(_))
+            && (self.header.flags.contains(ObjectFlags::LONG_HEADER)
+                || needs_size_word(layout, self.frame(layout).counted))
+    }
+
     /// How a reader would divide the body.
     fn parts_when_read(&self, layout: Layout) -> Parts {
         let frame = self.frame(layout);
@@ -95,8 +103,7 @@ impl Image<'_> {
             data.header.flags.remove(ObjectFlags::LONG_HEADER);
         }
         if let ClassRef::Index(compact_index) = data.header.class
-            && !layout.is_spur()
-            && (is_large || data.header.flags.contains(ObjectFlags::LONG_HEADER))
+            && data.needs_class_word(layout)
         {
             let class = self.smalltalk_without_dialect().class_object(data.header.class);
             let class = class

@@ -1,24 +1,26 @@
 //! The serialized form of one object.
 
 use alloc::boxed::Box;
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt;
 
 use common_io::serde_support::is_default;
-use common_io::{Bytes, Context, Float64, Padding, Result, Text};
+use common_io::{Bytes, Float64, Padding, Result, Text};
+use serde::de::{SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
+use super::code::{CodeNotes, Labeller, MethodForm, ReadMethod};
 use super::value::HexWord;
 use crate::{
-    Body, ClassRef, Image, MethodData, MethodHeader, Object, ObjectData, ObjectFlags, ObjectHeader,
-    RawBody, Shape, Smalltalk, Value,
+    Body, ClassRef, Object, ObjectData, ObjectFlags, ObjectHeader, RawBody, Shape, Smalltalk, Value,
 };
 
 /// A free chunk has neither `class` nor `class_index`.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct ObjectForm {
-    pub(super) id: u32,
+pub(super) struct ObjectForm<M> {
+    id: u32,
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
     class: Option<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -29,7 +31,7 @@ pub(super) struct ObjectForm {
     flags: ObjectFlags,
     #[serde(default, skip_serializing_if = "is_default")]
     spare_bits: HexWord,
-    body: BodyForm,
+    body: BodyForm<M>,
     #[serde(default, skip_serializing_if = "is_default")]
     padding: Padding<8>,
 }
@@ -41,7 +43,7 @@ fn present<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Value>, 
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum BodyForm {
+enum BodyForm<M> {
     Empty(Vec<Value>),
     Fixed(Vec<Value>),
     Indexable(Vec<Value>),
@@ -55,22 +57,16 @@ enum BodyForm {
     WideText(String),
     Float(Float64),
     Longs(Vec<HexWord>),
-    Method(Box<MethodForm>),
+    Method(M),
     Raw(Box<RawBody>),
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct MethodForm {
-    header: MethodHeader,
-    literals: Vec<Value>,
-    instructions: Vec<String>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    trailer: Bytes<'static>,
-}
-
-impl ObjectForm {
-    pub(super) fn new<'i>(smalltalk: &Smalltalk<'i>, object: Object<'i>) -> Self {
+impl ObjectForm<MethodForm<String>> {
+    pub(super) fn new<'i>(
+        smalltalk: &Smalltalk<'i>,
+        labeller: Option<&Labeller>,
+        object: Object<'i>,
+    ) -> Self {
         let ObjectData { header: ObjectHeader { class, hash, flags, spare_bits }, body, padding } =
             object.to_data();
         let (class, class_index) = match class {
@@ -80,7 +76,7 @@ impl ObjectForm {
             }
             ClassRef::Free => (None, None),
         };
-        let body = BodyForm::new(smalltalk, object, body);
+        let body = BodyForm::new(smalltalk, labeller, object, body);
         Self {
             id: object.id().0,
             class,
@@ -92,36 +88,94 @@ impl ObjectForm {
             padding,
         }
     }
+}
 
-    pub(super) fn into_data(
-        self,
-        image: &Image<'_>,
-        relabel: &impl Fn(&mut Value) -> Result<()>,
-    ) -> Result<ObjectData> {
-        let class = match (self.class, self.class_index) {
-            (Some(mut class), index) => {
-                relabel(&mut class).in_field("class")?;
-                ClassRef::Pointer { class, compact_index: index.unwrap_or(0) }
-            }
-            (None, index) => index.map_or(ClassRef::Free, ClassRef::Index),
-        };
-        let mut body = self.body.into_body(image).in_field("body")?;
-        body.slots_mut()
-            .iter_mut()
-            .enumerate()
-            .try_for_each(|(index, value)| relabel(value).in_item("body", index))?;
-        let header = ObjectHeader {
-            class,
-            hash: self.hash,
-            flags: self.flags,
-            spare_bits: self.spare_bits.0,
-        };
-        Ok(ObjectData { header, body, padding: self.padding })
+/// The objects of a segment. Each is converted as it is read, so that no forms pile up.
+#[derive(Default)]
+pub(super) struct ReadObjects {
+    /// Their references still name the document's ids.
+    pub(super) objects: Vec<ObjectData>,
+    pub(super) ids: Vec<u32>,
+    /// By position. The order of a float's halves depends on the image's header.
+    pub(super) floats: Vec<(usize, Float64)>,
+    /// By position.
+    pub(super) methods: Vec<(usize, CodeNotes)>,
+}
+
+impl<'de> Deserialize<'de> for ReadObjects {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Self::default())
     }
 }
 
-impl BodyForm {
-    fn new<'i>(smalltalk: &Smalltalk<'i>, object: Object<'i>, body: Body) -> Self {
+impl<'de> Visitor<'de> for ReadObjects {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a sequence")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(mut self, mut forms: A) -> Result<Self, A::Error> {
+        while let Some(form) = forms.next_element()? {
+            self.push(form);
+        }
+        Ok(self)
+    }
+}
+
+impl ReadObjects {
+    fn push(&mut self, form: ObjectForm<ReadMethod>) {
+        let ObjectForm { id, class, class_index, hash, flags, spare_bits, body, padding } = form;
+        let class = match class {
+            Some(class) => ClassRef::Pointer { class, compact_index: class_index.unwrap_or(0) },
+            None => class_index.map_or(ClassRef::Free, ClassRef::Index),
+        };
+        let header = ObjectHeader { class, hash, flags, spare_bits: spare_bits.0 };
+        let body = self.body(body);
+        self.objects.push(ObjectData { header, body, padding });
+        self.ids.push(id);
+    }
+
+    fn body(&mut self, form: BodyForm<ReadMethod>) -> Body {
+        let pointers = |shape, mut slots: Vec<Value>| {
+            slots.shrink_to_fit();
+            Body::Pointers(shape, slots)
+        };
+        match form {
+            BodyForm::Empty(slots) => pointers(Shape::Empty, slots),
+            BodyForm::Fixed(slots) => pointers(Shape::Fixed, slots),
+            BodyForm::Indexable(slots) => pointers(Shape::Indexable, slots),
+            BodyForm::Mixed(slots) => pointers(Shape::Mixed, slots),
+            BodyForm::Weak(slots) => pointers(Shape::Weak, slots),
+            BodyForm::Ephemeron(slots) => pointers(Shape::Ephemeron, slots),
+            BodyForm::Text(text) => Body::Bytes(text),
+            BodyForm::Bytes(bytes) => Body::Bytes(bytes.into_vec().into()),
+            BodyForm::Shorts(elements) => Body::Shorts(elements),
+            BodyForm::Words(elements) => Body::Words(elements),
+            BodyForm::WideText(text) => Body::Words(text.chars().map(u32::from).collect()),
+            BodyForm::Float(float) => {
+                self.floats.push((self.objects.len(), float));
+                Body::Words(Vec::new())
+            }
+            BodyForm::Longs(elements) => {
+                Body::Longs(elements.into_iter().map(|word| word.0).collect())
+            }
+            BodyForm::Method(ReadMethod { data, notes }) => {
+                self.methods.push((self.objects.len(), notes));
+                Body::Method(data)
+            }
+            BodyForm::Raw(raw) => Body::Raw(raw),
+        }
+    }
+}
+
+impl BodyForm<MethodForm<String>> {
+    fn new<'i>(
+        smalltalk: &Smalltalk<'i>,
+        labeller: Option<&Labeller>,
+        object: Object<'i>,
+        body: Body,
+    ) -> Self {
         match body {
             Body::Pointers(Shape::Empty, slots) => Self::Empty(slots),
             Body::Pointers(Shape::Fixed, slots) => Self::Fixed(slots),
@@ -149,36 +203,11 @@ impl BodyForm {
                 float.map(Self::Float).or(text.map(Self::WideText)).unwrap_or(Self::Words(elements))
             }
             Body::Longs(elements) => Self::Longs(elements.into_iter().map(HexWord).collect()),
-            Body::Method(method) => {
-                let MethodData { header, literals, instructions, trailer } = *method;
-                let instructions = instructions.iter().map(ToString::to_string).collect();
-                Self::Method(Box::new(MethodForm { header, literals, instructions, trailer }))
-            }
+            Body::Method(data) => Self::Method(match labeller.zip(object.as_method()) {
+                Some((labeller, method)) => labeller.form(method, *data),
+                None => MethodForm::plain(*data),
+            }),
             Body::Raw(raw) => Self::Raw(raw),
         }
-    }
-
-    fn into_body(self, image: &Image<'_>) -> Result<Body> {
-        Ok(match self {
-            Self::Empty(slots) => Body::Pointers(Shape::Empty, slots),
-            Self::Fixed(slots) => Body::Pointers(Shape::Fixed, slots),
-            Self::Indexable(slots) => Body::Pointers(Shape::Indexable, slots),
-            Self::Mixed(slots) => Body::Pointers(Shape::Mixed, slots),
-            Self::Weak(slots) => Body::Pointers(Shape::Weak, slots),
-            Self::Ephemeron(slots) => Body::Pointers(Shape::Ephemeron, slots),
-            Self::Text(text) => Body::Bytes(text),
-            Self::Bytes(bytes) => Body::Bytes(bytes.into_vec().into()),
-            Self::Shorts(elements) => Body::Shorts(elements),
-            Self::Words(elements) => Body::Words(elements),
-            Self::WideText(text) => Body::Words(text.chars().map(u32::from).collect()),
-            Self::Float(float) => Body::Words(image.float_halves(float).into()),
-            Self::Longs(elements) => Body::Longs(elements.into_iter().map(|word| word.0).collect()),
-            Self::Method(form) => {
-                let MethodForm { header, literals, instructions, trailer } = *form;
-                let method = MethodData::assemble(header.bytecode_set, literals, &instructions)?;
-                Body::Method(Box::new(MethodData { header, trailer, ..method }))
-            }
-            Self::Raw(raw) => Body::Raw(raw),
-        })
     }
 }

@@ -26,6 +26,9 @@ const BLOCK_CONTEXT_HOME: usize = 5;
 pub(crate) const CLOSURE_OUTER_CONTEXT: usize = 0;
 pub(crate) const CLOSURE_START_PC: usize = 1;
 pub(crate) const CLOSURE_FIXED_SLOTS: usize = 3;
+/// The slots by which a closure or a context leads to its method.
+pub(crate) const METHOD_LINKS: [usize; 3] =
+    [CLOSURE_OUTER_CONTEXT, CONTEXT_METHOD, BLOCK_CONTEXT_HOME];
 
 /// What a process was doing when the image was saved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -135,3 +135,15 @@ fn salvage_finds_its_way_back_after_a_wiped_stretch() {
         assert!((1..20).contains(&lost), "{lost} objects lost");
     });
 }
+
+#[test]
+fn a_no_op_anywhere_in_real_code_keeps_the_flow() {
+    each(|_, bytes| {
+        let mut image = squeak_image::parse(bytes).unwrap();
+        let methods = image.objects().filter(|object| object.as_method().is_some());
+        let methods = Vec::from_iter(methods.map(|method| method.id()));
+        let sample = methods.iter().step_by(methods.len() / 40 + 1);
+        let accepted = sample.map(|&id| crate::no_op::check_everywhere(&mut image, id));
+        assert!(bytes.len() > SMALL || accepted.sum::<usize>() > 40);
+    });
+}

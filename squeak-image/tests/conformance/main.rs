@@ -2,4 +2,6 @@
 
 mod corpus;
 mod hostile;
+#[path = "../suite/no_op.rs"]
+mod no_op;
 mod vm;

@@ -8,7 +8,9 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use squeak_image::code::BytecodeSet;
-use squeak_image::{Body, Endian, Image, MethodData, ObjectId, Shape, Value, Version};
+use squeak_image::{Body, Endian, Image, MethodData, ObjectId, Shape, Squeak, Value, Version};
+
+use crate::no_op;
 
 const OLD_TEXT: &str = "This text came out of the image.\n";
 
@@ -116,6 +118,48 @@ fn images_edited_as_json_boot() {
             let [old, new] = [OLD_TEXT, text].map(|text| serde_json::to_string(text).unwrap());
             serde_json::from_str(&serde_json::to_string(&image).unwrap().replacen(&old, &new, 1))
                 .unwrap()
+        });
+    }
+}
+
+#[test]
+fn images_with_no_ops_all_over_their_code_boot() {
+    for vm in [DEBIAN, SQUEAK_JS] {
+        vm.each_judge(|mut image| {
+            let methods = image.objects().filter(|object| object.as_method().is_some());
+            let mut accepted = 0;
+            for id in Vec::from_iter(methods.map(|method| method.id())) {
+                let code = no_op::method(&image, id).code();
+                let offsets = Vec::from_iter(code.instructions().map(|located| located.offset()));
+                for offset in offsets.into_iter().step_by(3).take(20).rev() {
+                    accepted += usize::from(no_op::insert(&mut image, id, offset).is_ok());
+                }
+            }
+            assert!(accepted > 500 && !image.validate().has_errors(), "{}", image.validate());
+            vm.assert_writes(&image, &format!("{OLD_TEXT}float ok\n"));
+        });
+    }
+}
+
+#[test]
+fn images_with_no_ops_and_literals_added_as_json_boot() {
+    for vm in [DEBIAN, SQUEAK_JS] {
+        vm.each_judge(|image| {
+            let text = testkit::json::dumped::<Squeak>(&image);
+            let mut document: serde_json::Value = serde_json::from_str(&text).unwrap();
+            let objects = document["file"]["segments"][0]["objects"].as_array_mut().unwrap();
+            let methods = objects.iter_mut().filter_map(|it| it["body"].get_mut("method"));
+            for method in methods.filter(|method| method.get("saved_pcs").is_some()) {
+                let literals = method["literals"].as_array_mut().unwrap();
+                literals.push(literals.last().cloned().unwrap_or_default());
+                let code = method["instructions"].as_array_mut().unwrap();
+                let start = usize::from(code[0].as_str().is_some_and(|it| it.starts_with("call_")));
+                code.splice(start..start, no_op::NO_OP.map(Into::into));
+            }
+            let bytes = testkit::json::built::<Squeak>(&document.to_string()).unwrap();
+            let edited = squeak_image::parse(&bytes).unwrap();
+            assert_ne!(edited, image);
+            vm.assert_writes(&edited, &format!("{OLD_TEXT}float ok\n"));
         });
     }
 }

@@ -18,6 +18,18 @@ proptest! {
         prop_assert!(!image.validate().has_errors(), "{}", image.validate());
         laws::faithful::<Squeak>(&image).unwrap();
         laws::exact::<Squeak>(&image.to_vec().unwrap()).unwrap();
+        #[cfg(feature = "serde")]
+        testkit::json::assert_exact::<Squeak>(&image.to_vec().unwrap());
+    }
+
+    #[test]
+    fn a_no_op_anywhere_keeps_the_flow(mut image in generate::strategy()) {
+        let methods = image.objects().filter(|object| object.as_method().is_some());
+        for id in Vec::from_iter(methods.map(|method| method.id())).into_iter().rev().take(2) {
+            crate::no_op::check_everywhere(&mut image, id);
+            let _ = crate::no_op::insert(&mut image, id, 0);
+        }
+        prop_assert!(!image.validate().has_errors(), "{}", image.validate());
     }
 }
 

@@ -5,11 +5,13 @@ mod build_image;
 mod code;
 mod composed;
 mod edit;
+mod edit_code;
 mod flow;
 #[cfg(feature = "serde")]
 mod json;
 #[cfg(feature = "proptest")]
 mod laws;
+mod no_op;
 mod parse;
 mod smalltalk;
 mod validate;
@@ -51,6 +53,11 @@ fn assert_reads_back(image: &Image<'_>) {
 }
 
 #[test]
-fn the_sample_is_what_the_example_builds() {
-    assert!(build_image::sample().unwrap().to_vec().unwrap() == SAMPLE);
+fn the_example_builds_the_classes_and_code_of_the_sample() {
+    let [built, stored] = [build_image::sample().unwrap(), sample()].map(|image| {
+        let code = listed(|listing| image.disassemble(listing));
+        let code = Vec::from_iter(code.lines().filter(|line| !line.contains('@'))).join("\n");
+        (code, listed(|listing| image.smalltalk().list_classes(listing)))
+    });
+    assert_eq!(built, stored);
 }
