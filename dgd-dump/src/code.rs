@@ -3,6 +3,8 @@
 //! A [`ProgramText`] holds the functions of one program. As read from a file it is a
 //! [`StoredText`], which decodes on demand. Once edited it is a list of [`Function`]s, whose jumps
 //! go to labels, so that instructions can be added and removed.
+//! [`Snapshot::edit_code`](crate::Snapshot::edit_code) edits a function as a [`Code`], and refuses
+//! what would break it.
 //!
 //! ```
 //! use dgd_dump::code::{
@@ -33,10 +35,12 @@ mod function;
 pub(crate) mod generate;
 mod instruction;
 mod kfun_effect;
+mod labelled;
 mod markers;
 mod operands;
 mod operation;
 mod prototype;
+mod sequence;
 mod stack;
 mod stored;
 mod switch;
@@ -48,6 +52,8 @@ pub use dialect::{Dialect, KfunTable, Vm};
 pub(crate) use flow::Tracer;
 pub use function::{Body, Function};
 pub use instruction::{Instruction, Instructions, LineForm};
+pub(crate) use labelled::flatten;
+pub use labelled::{Code, Labelled};
 pub use operation::{Aggregate, Opcode, Operation, Target};
 pub use prototype::{Class, Prototype};
 pub use stack::Stack;

@@ -4,11 +4,12 @@ mod declaration;
 mod operands;
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use common_io::{Escaped, JumpLabels, Listing, Result, Style, error};
 
 use crate::code::{Instruction, StoredFunction, StoredText};
-use crate::programs::{Declarations, Programs};
+use crate::programs::{Declarations, Programs, no_function};
 use crate::{ObjectId, ObjectKind, Program, Snapshot};
 
 impl Snapshot<'_> {
@@ -60,7 +61,7 @@ impl Snapshot<'_> {
 /// Lists the programs of one snapshot.
 pub(crate) struct Disassembler<'s> {
     programs: Programs<'s>,
-    kfuns: alloc::vec::Vec<Option<&'s [u8]>>,
+    kfuns: Vec<Option<&'s [u8]>>,
 }
 
 /// Lists the parts of one program.
@@ -101,7 +102,10 @@ impl<'s> Disassembler<'s> {
             }
         }
         match only.filter(|_| !is_found) {
-            Some(name) => Err(error!(NotFound, "the program has no function {}", Escaped(name))),
+            Some(name) => {
+                let names = (0..program.functions.len()).map(|index| scope.function_name(index));
+                Err(no_function(name, Vec::from_iter(names.flatten()).iter()))
+            }
             None => Ok(()),
         }
     }
@@ -152,7 +156,7 @@ impl Scope<'_, '_> {
             None => listing.text("  ; undefined"),
         });
         listing.end_line()?;
-        let mut targets = alloc::vec::Vec::new();
+        let mut targets = Vec::new();
         for (_, Instruction { mut operation, .. }) in instructions.clone().flatten() {
             operation.visit_targets(|target| targets.push(target.index()));
         }

@@ -2,6 +2,7 @@
 
 mod assign;
 mod callouts;
+mod code;
 mod collect;
 mod declared;
 mod grow;

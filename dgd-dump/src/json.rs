@@ -2,6 +2,8 @@
 
 pub(crate) mod byte_order;
 mod cell;
+pub(crate) mod code;
+mod jump;
 mod load;
 
 use alloc::vec::Vec;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 
 use common_io::parse::to_usize;
-use common_io::{Result, error};
+use common_io::{Error, Escaped, Nearest, Result, error};
 use hashbrown::HashMap;
 
 use crate::code::{BaseType, Class, StringRef, Type};
@@ -114,6 +114,12 @@ fn declared(
         DeclaredVariable { class: definition.class, declared, name: definition.name }
     };
     definitions.map(declare).collect()
+}
+
+/// Says that a program whose functions have these `names` lacks the `wanted` one.
+pub(crate) fn no_function<'n>(wanted: &[u8], names: impl Iterator<Item = &'n Constant>) -> Error {
+    let nearest = Nearest::to(wanted, names.map(Deref::deref));
+    error!(NotFound, "the program has no function {}{nearest}", Escaped(wanted))
 }
 
 /// A string constant that keeps its program's declarations alive.

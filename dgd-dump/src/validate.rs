@@ -21,7 +21,7 @@ use crate::programs::Programs;
 use crate::snapshot::blocks::overlap_error;
 use crate::swap::reader::BlockReader;
 use crate::zeros::trim_zeros;
-use crate::{BlockKind, ControlBlock, Snapshot};
+use crate::{BlockKind, ControlBlock, ObjectId, Program, Snapshot};
 use callouts::Schedule;
 use data::DataChecker;
 use objects::Census;
@@ -59,6 +59,15 @@ impl Snapshot<'_> {
             }
         }
         validator.finish()
+    }
+
+    /// Checks `program` as if it were that of the master `id`.
+    pub(crate) fn validate_program(&self, id: ObjectId, program: &Program<'_>) -> Findings {
+        let mut findings = Findings::new();
+        let mut report =
+            Report { snapshot: self, id: BlockId::control(id), findings: &mut findings };
+        program::check(program, &mut Programs::new(self), &mut Tracer::default(), &mut report);
+        findings
     }
 }
 

@@ -42,7 +42,7 @@ impl Snapshot<'_> {
 
     /// Writes the physical sectors, with the headers of earlier generations before and among them.
     fn encode_sectors(&self, newest_position: u32, sink: &mut Sink<'_>) -> Result<()> {
-        let mut writer = SectorWriter::new(self, sink.may_copy())?;
+        let mut writer = SectorWriter::new(self, sink)?;
         let links = self.earlier.iter().skip(1).map(|next| next.position).chain([newest_position]);
         let mut written = 0;
         for (index, (generation, link)) in self.earlier.iter().zip(links).enumerate() {

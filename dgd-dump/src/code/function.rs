@@ -38,6 +38,7 @@ pub struct Body {
     /// The room that a call needs. An edit must keep it large enough.
     pub frame: Frame,
     /// The instructions.
+    #[cfg_attr(feature = "serde", serde(with = "crate::json::code"))]
     pub instructions: Vec<Instruction>,
 }
 

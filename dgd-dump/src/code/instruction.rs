@@ -71,6 +71,16 @@ impl LineForm {
             _ => Self::Word,
         }
     }
+
+    /// Whether this form can hold the step between two lines, and is not the usual one for it.
+    pub(super) fn is_alternative(self, previous_line: u16, line: u16) -> bool {
+        let step = line.wrapping_sub(previous_line).cast_signed();
+        self != Self::usual(previous_line, step)
+            && matches!(
+                (self, step),
+                (Self::Inline, 0..=2) | (Self::Byte, -64..=63) | (Self::Word, _)
+            )
+    }
 }
 
 /// Decodes a function's instructions one by one, each with its address. Ends after an error.
@@ -99,7 +109,7 @@ impl<'t> Instructions<'t> {
         self.code_size - u16::try_from(self.rest.len()).unwrap_or(0)
     }
 
-    pub(super) fn dialect(&self) -> &'t Dialect {
+    pub(crate) fn dialect(&self) -> &'t Dialect {
         self.dialect
     }
 

@@ -427,4 +427,18 @@ impl Operation {
             _ => {}
         }
     }
+
+    /// Replaces each place that this can jump to, up to the first failure of `replace`.
+    pub(super) fn try_visit_targets(
+        &mut self,
+        mut replace: impl FnMut(Target) -> Result<Target>,
+    ) -> Result<()> {
+        let mut outcome = Ok(());
+        self.visit_targets(|target| {
+            if outcome.is_ok() {
+                outcome = replace(*target).map(|replaced| *target = replaced);
+            }
+        });
+        outcome
+    }
 }

@@ -133,6 +133,22 @@ impl Switch {
     }
 }
 
+impl Cases {
+    /// Raises the width to what the integers need, up to the four bytes that every driver reads.
+    pub(super) fn widen(&mut self) {
+        let needed = |value: i64| (1..4).find(|&width| fits(value, width)).unwrap_or(4);
+        match self {
+            Self::Integers { width, cases } => {
+                *width = cases.iter().map(|case| needed(case.value)).fold(*width, u8::max);
+            }
+            Self::Ranges { width, cases } => {
+                *width = cases.iter().flat_map(|case| case.value).map(needed).fold(*width, u8::max);
+            }
+            Self::Strings { .. } => {}
+        }
+    }
+}
+
 fn targets<T>(cases: &mut [Case<T>]) -> impl Iterator<Item = &mut Target> {
     cases.iter_mut().map(|case| &mut case.target)
 }
@@ -163,6 +179,10 @@ fn spare_bits(width: u8) -> Option<u8> {
     (1..=8).contains(&width).then(|| 64 - 8 * width)
 }
 
+fn fits(value: i64, width: u8) -> bool {
+    spare_bits(width).is_some_and(|spare| (value << spare) >> spare == value)
+}
+
 fn read_integer(reader: &mut Reader<'_>, width: u8) -> Option<i64> {
     let (first, rest) = reader.rest.split_off(..usize::from(width))?.split_first()?;
     Some(
@@ -171,7 +191,7 @@ fn read_integer(reader: &mut Reader<'_>, width: u8) -> Option<i64> {
 }
 
 fn write_integer(writer: &mut Writer<'_>, width: u8, value: i64) -> Result<()> {
-    let spare = spare_bits(width).filter(|spare| (value << spare) >> spare == value);
+    let spare = spare_bits(width).filter(|_| fits(value, width));
     let spare =
         spare.ok_or_else(|| error!(DoesNotFit, "case {value} is wider than {width} bytes"))?;
     writer.code.extend_from_slice(&value.to_be_bytes()[usize::from(spare / 8)..]);

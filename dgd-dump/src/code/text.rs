@@ -59,7 +59,7 @@ impl StoredText<'_> {
 fn join<T>(
     functions: impl Iterator<Item = T>,
     dialect: &Dialect,
-    encode: impl Fn(T, &mut Encoder<'_>, &mut Vec<u8>) -> Result<()>,
+    mut encode: impl FnMut(T, &mut Encoder<'_>, &mut Vec<u8>) -> Result<()>,
 ) -> Result<StoredText<'static>> {
     let (mut text, mut starts, mut encoder) = (Vec::new(), Vec::new(), Encoder::new(dialect));
     for (index, function) in functions.enumerate() {
@@ -138,6 +138,17 @@ impl<'a> ProgramText<'a> {
     /// The stored form in `dialect`. With `may_copy`, text that was not edited is used as it is;
     /// without, every instruction is decoded and encoded again.
     pub fn assemble(&self, dialect: &Dialect, may_copy: bool) -> Result<Cow<'_, StoredText<'a>>> {
+        self.assemble_noting(dialect, may_copy, || {})
+    }
+
+    /// Like [`assemble`](Self::assemble), and calls `note_undecoded` for each function that had to
+    /// be copied, though that was not allowed.
+    pub(crate) fn assemble_noting(
+        &self,
+        dialect: &Dialect,
+        may_copy: bool,
+        mut note_undecoded: impl FnMut(),
+    ) -> Result<Cow<'_, StoredText<'a>>> {
         let stored = match &self.0 {
             Form::Stored(stored) if stored.dialect == *dialect => stored,
             _ => return join(self.functions().iter(), dialect, Function::encode).map(Cow::Owned),
@@ -148,6 +159,7 @@ impl<'a> ProgramText<'a> {
         let joined = join(stored.functions(), dialect, |function, encoder, text| {
             let start = text.len();
             if function.reencode(encoder, text).is_err() {
+                note_undecoded();
                 text.truncate(start);
                 text.extend_from_slice(function.bytes());
             }

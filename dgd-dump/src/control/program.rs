@@ -181,7 +181,8 @@ impl Program<'_> {
     ) -> Result<()> {
         let mut header = self.header(layout)?;
         let dialect = self.dialect(layout, kfuns)?;
-        let code = self.code.assemble(&dialect, sink.may_copy()).in_field("code")?;
+        let code = self.code.assemble_noting(&dialect, sink.may_copy(), || sink.note_undecoded());
+        let code = code.in_field("code")?;
         let has = |flag| self.flags.contains(flag);
         let packed_code = text_pool::pack(code.bytes(), has(ProgramFlags::CODE_COMPRESSED))?;
         let is_compressed = has(ProgramFlags::STRINGS_COMPRESSED);

@@ -40,7 +40,8 @@ pub(crate) struct SectorWriter<'s> {
 }
 
 impl<'s> SectorWriter<'s> {
-    pub(crate) fn new(snapshot: &'s Snapshot<'s>, may_copy: bool) -> Result<Self> {
+    pub(crate) fn new(snapshot: &'s Snapshot<'s>, sink: &mut Sink<'_>) -> Result<Self> {
+        let may_copy = sink.may_copy();
         let is_unedited = snapshot.swap.decoded.is_empty();
         let mut claims =
             if may_copy && is_unedited { Claims::none() } else { Claims::new(snapshot) };
@@ -49,6 +50,10 @@ impl<'s> SectorWriter<'s> {
             for claim in &mut claims.blocks {
                 claim.is_sound = snapshot.swap.decoded.contains_key(&claim.id);
             }
+        } else {
+            let own = snapshot.blocks().filter(|&(id, _)| !snapshot.is_in_secondary(id));
+            let sound = claims.blocks.iter().filter(|claim| claim.is_sound);
+            (sound.count()..own.count()).for_each(|_| sink.note_undecoded());
         }
         let reader = BlockReader::new(snapshot);
         Ok(Self { snapshot, claims, reader, pending: BTreeMap::new(), spare: Vec::new() })
@@ -85,6 +90,7 @@ impl<'s> SectorWriter<'s> {
         if !self.pending.contains_key(&id) {
             let Ok(view) = self.reader.read(id, first) else {
                 self.claims.give_up(owner.claim);
+                sink.note_undecoded();
                 return Ok(false);
             };
             let encoded = encode(self.snapshot, &view, core::mem::take(&mut self.spare), sink);
@@ -112,7 +118,7 @@ fn encode(
     snapshot: &Snapshot<'_>,
     view: &BlockView<'_>,
     mut buffer: Vec<u8>,
-    like: &Sink<'_>,
+    like: &mut Sink<'_>,
 ) -> Result<Encoded> {
     let mut labels = Vec::new();
     let mut record = |span: &Span<'_>| {
@@ -139,6 +145,7 @@ fn encode(
     let zeros = room.checked_sub(to_usize(sink.position()));
     let zeros = zeros.ok_or_else(|| error!(DoesNotFit, "the block has outgrown its sectors"))?;
     encode_zeros("slack", zeros, &mut sink);
+    (0..sink.undecoded_count()).for_each(|_| like.note_undecoded());
     Ok(Encoded { bytes: sink.into_vec(), labels, remaining: view.sectors.len() })
 }
 

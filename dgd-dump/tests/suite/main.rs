@@ -8,6 +8,7 @@ mod convert;
 mod driver_rules;
 mod drivers;
 mod edit;
+mod edit_code;
 mod errors;
 mod floats;
 #[cfg(feature = "serde")]
