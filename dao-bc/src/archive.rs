@@ -136,6 +136,12 @@ impl<'a> Entry<'a> {
         sink.count::<u16>("name_length", Endian::Big, self.name.len())?;
         sink.text("name", &self.name);
         sink.count::<u32>("size", Endian::Big, self.contents.len())?;
+        let is_copied = sink.may_copy() || sink.skips(self.contents.len());
+        match if is_copied { None } else { self.bytecode() } {
+            Some(Ok(file)) => return sink.scope("contents", |sink| file.encode(sink)),
+            Some(Err(_)) => sink.note_undecoded(),
+            None => {}
+        }
         sink.bytes("contents", &self.contents);
         Ok(())
     }

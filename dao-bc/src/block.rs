@@ -21,7 +21,7 @@ mod value;
 use alloc::vec::Vec;
 use core::fmt;
 
-use common_io::Width;
+use common_io::{Text, Width};
 
 use crate::code::Code;
 use crate::layout::{Expect, Extent, Visitor};
@@ -209,6 +209,11 @@ impl Block {
     /// Whether it can hold other blocks: whether it is a routine, class or interface.
     pub fn is_scope(&self) -> bool {
         matches!(self, Self::Routine(_) | Self::Class(_) | Self::Interface(_))
+    }
+
+    /// The bytes of a string, or the UTF-8 of a wide one.
+    pub(crate) fn text(&self) -> Option<Text<'_>> {
+        if let Self::Value(value) = self { value.text() } else { None }
     }
 
     /// The reference that leads towards the block's name.

@@ -198,11 +198,7 @@ impl Lister {
     fn code(&self, code: &Code, listing: &mut Listing<'_>) -> Result<()> {
         let routine = self.scopes.last().map(|scope| scope.id).unwrap_or_default();
         listing.text(" of ").text(self.descriptions.of(routine)).end_line()?;
-        let targets = code.instructions().filter_map(|instruction| match instruction.b {
-            Operand::Target(target) => Some(usize::from(target)),
-            _ => None,
-        });
-        let labels: JumpLabels = targets.filter(|&target| target < code.len()).collect();
+        let labels = code.labels();
         for (position, (instruction, line)) in code.0.iter().enumerate() {
             listing.label_line(&labels, position)?;
             let name = instruction.opcode.name();

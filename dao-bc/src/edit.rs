@@ -1,15 +1,16 @@
 //! Building and changing programs. Each edit either succeeds or changes nothing.
 
+mod code;
+
 use alloc::vec::Vec;
 
-use common_io::{Context, Quoted, Result, Text, error, fit};
+use common_io::{Nearest, Quoted, Result, Text, error, fit};
 
-use crate::code::{Assembly, Code, Instruction, Label, Line, Opcode};
-
+use crate::code::{Instruction, Line, Opcode};
 use crate::program::Storage;
 use crate::program::tree::{Item, Tree, no_block};
 use crate::program::view::checked_depth;
-use crate::{Block, BlockId, Dialect, Header, Program, Reference, Routine, Tag, Value};
+use crate::{Block, BlockId, Dialect, Header, Program, Routine, Tag, Value};
 
 /// The blocks of a routine that only returns.
 fn empty_body() -> [Block; 3] {
@@ -17,35 +18,28 @@ fn empty_body() -> [Block; 3] {
     [Block::Constants(Vec::new()), Block::RegisterTypes(Vec::new()), Block::Code(code)]
 }
 
-fn item(depth: usize, block: Block) -> Item {
-    Item { depth, block, deviations: None }
-}
-
 impl<'a> Program<'a> {
     /// A program whose main routine only returns.
     pub fn new(dialect: Dialect, source_path: impl Into<Text<'a>>) -> Self {
-        let main = item(0, Block::Routine(Routine::default()));
-        let items = [main].into_iter().chain(empty_body().map(|block| item(1, block)));
-        let items: Vec<_> = items.map(Some).collect();
-        let order = (0..).map(BlockId).take(items.len()).collect();
-        let (header, storage) =
-            (Header::new(dialect, source_path), Storage::Tree(Tree { items, order }));
+        let main = Item::new(0, Block::Routine(Routine::default()));
+        let items = [main].into_iter().chain(empty_body().map(|block| Item::new(1, block)));
+        let header = Header::new(dialect, source_path);
+        let storage = Storage::Tree(Tree::new(items.collect()));
         Self { header, dialect, storage, trailing: Default::default() }
     }
 
     /// Adds a block to the routine, class or interface `parent`: at the end, but in a routine ahead
     /// of the constants, so that they and the code can refer to it.
     pub fn add_block(&mut self, parent: BlockId, block: impl Into<Block>) -> Result<BlockId> {
-        if let Some(constants) = self.find_child(parent, Tag::CONSTS) {
-            return self.insert_block(constants, block);
-        }
-        let tree = self.tree_mut();
-        let scope = tree.get_mut(parent)?;
-        if !scope.block.is_scope() {
+        let tree = self.editable();
+        if !tree.item(parent)?.block.is_scope() {
             return Err(error!(InvalidModel, "block {parent} cannot hold other blocks"));
         }
-        let (depth, end) = (scope.depth + 1, tree.end_of(tree.position(parent)?));
-        self.insert_at(end, item(depth, block.into()))
+        let last = tree.order().last_within(parent);
+        match self.find_table(parent, Tag::CONSTS) {
+            Some(constants) => self.insert_block(constants, block),
+            None => self.insert_after(last, parent, block.into()),
+        }
     }
 
     /// Inserts a block ahead of `next`, in the same scope.
@@ -53,9 +47,11 @@ impl<'a> Program<'a> {
         if next == BlockId::MAIN {
             return Err(error!(InvalidModel, "nothing can come before the main routine"));
         }
-        let tree = self.tree_mut();
-        let (depth, position) = (tree.get_mut(next)?.depth, tree.position(next)?);
-        self.insert_at(position, item(depth, block.into()))
+        let tree = self.editable();
+        tree.item(next)?;
+        let previous = tree.order().previous(next);
+        let parent = tree.order().parent(next);
+        self.insert_after(previous, parent, block.into())
     }
 
     /// Adds a routine that only returns, as [`add_block`](Self::add_block) would.
@@ -63,28 +59,27 @@ impl<'a> Program<'a> {
         let depth = self.place(parent).ok_or_else(|| no_block(parent))?.0 + 2;
         checked_depth(depth)?;
         let id = self.add_block(parent, Block::Routine(routine))?;
-        let tree = self.tree_mut();
-        for (position, block) in (tree.position(id)? + 1..).zip(empty_body()) {
-            tree.insert(position, item(depth, block))?;
-        }
+        let tree = self.editable();
+        empty_body()
+            .into_iter()
+            .try_fold(id, |previous, block| tree.insert(id, previous, block))?;
         Ok(id)
     }
 
     /// Replaces a block, and returns the old one. All that referred to it refer to the new one.
     pub fn set_block(&mut self, id: BlockId, block: impl Into<Block>) -> Result<Block> {
-        let (mut block, dialect) = (block.into(), self.dialect);
-        let position = self.tree_mut().position(id)?;
-        self.check_references(position, &mut block)?;
-        let (tree, new) = (self.tree_mut(), block.tag(dialect));
-        let old = tree.get_mut(id)?.block.tag(dialect);
-        let is_scope = block.is_scope() || tree.get_mut(id)?.block.is_scope();
+        let mut block = block.into();
+        let dialect = self.dialect;
+        let replaced = &self.editable().item(id)?.block;
+        let is_scope = block.is_scope() || replaced.is_scope();
+        let [old, new] = [replaced, &block].map(|block| block.tag(dialect));
+        let previous = (id != BlockId::MAIN).then(|| self.editable().order().previous(id));
+        self.check_references(previous, &mut block)?;
         if old != new && (is_scope || old.is_indexed(dialect) != new.is_indexed(dialect)) {
             return Err(error!(InvalidModel, "a {new} block cannot stand in for a {old} block"));
         }
-        let item = tree.get_mut(id)?;
-        item.deviations = None;
-        let old = core::mem::replace(&mut item.block, block);
-        self.count_bases(position);
+        let old = self.editable().replace(id, block)?;
+        self.count_bases(id);
         Ok(old)
     }
 
@@ -93,24 +88,42 @@ impl<'a> Program<'a> {
         if id == BlockId::MAIN {
             return Err(error!(InvalidModel, "the main routine cannot be removed"));
         }
-        let (encoding, tree) = (self.encoding(), self.tree_mut());
-        let start = tree.position(id)?;
-        let end = tree.end_of(start);
-        check_movable(tree, end, encoding.dialect)?;
-        let mut removed = tree.order[start..end].to_vec();
-        removed.sort_unstable();
-        for (position, later) in tree.starting_at(end) {
-            let mut used = None;
-            later.block.clone().each_reference(encoding, |_, reference, _| {
-                used = used.or(reference.id().filter(|id| removed.binary_search(id).is_ok()));
-            });
-            if let Some(used) = used {
-                let user = tree.order[position];
-                return Err(error!(InvalidModel, "block {user} refers to block {used}"));
-            }
-        }
-        tree.order.drain(start..end).for_each(|id| tree.items[id.index()] = None);
+        let tree = self.editable();
+        tree.item(id)?;
+        let last = tree.order().last_within(id);
+        check_movable(tree, last)?;
+        self.check_unused(id, last)?;
+        self.editable().remove(id);
         Ok(())
+    }
+
+    /// Fails if a later block refers to one of those from `first` to `last`.
+    fn check_unused(&self, first: BlockId, last: BlockId) -> Result<()> {
+        let Some((tree, index)) = self.indexed() else { return Ok(()) };
+        let order = tree.order();
+        let is_within = |&id: &BlockId| {
+            tree.get(id).is_some()
+                && (order.rank(first)..=order.rank(last)).contains(&order.rank(id))
+        };
+        let targets_within = |user: BlockId| {
+            let mut targets = Vec::new();
+            if let Some(item) = tree.get(user) {
+                item.block.clone().each_reference(self.encoding(), |_, reference, _| {
+                    targets.extend(reference.id().filter(is_within));
+                });
+            }
+            targets
+        };
+        let all_uses: usize = order.subtree(first).map(|id| index.uses(id)).sum();
+        let inner_uses: usize = order.subtree(first).map(|id| targets_within(id).len()).sum();
+        if all_uses == inner_uses {
+            return Ok(());
+        }
+        let mut uses =
+            self.ids_after(last).filter_map(|user| Some((user, *targets_within(user).first()?)));
+        uses.next().map_or(Ok(()), |(user, used)| {
+            Err(error!(InvalidModel, "block {user} refers to block {used}"))
+        })
     }
 
     /// Changes a string. The compiler shares equal strings, so this changes every use of it; to
@@ -131,15 +144,20 @@ impl<'a> Program<'a> {
     /// Changes the first string that equals `old`, like [`set_string`](Self::set_string). Fails if
     /// there is none.
     pub fn replace_string(&mut self, old: impl AsRef<[u8]>, new: impl AsRef<[u8]>) -> Result<()> {
-        let missing = || error!(NotFound, "there is no string {}", Quoted(old.as_ref()));
-        self.set_string(self.find_string(&old).ok_or_else(missing)?, new.as_ref())
+        let old = old.as_ref();
+        self.editable();
+        let Some(id) = self.find_string(old) else {
+            let nearest = Nearest::to(old, self.strings().map(|(_, text)| text.into_vec()));
+            return Err(error!(NotFound, "there is no string {}{nearest}", Quoted(old)));
+        };
+        self.set_string(id, new.as_ref())
     }
 
     /// Adds `value` as a block and as a constant of `routine`. Returns the constant's number.
     pub fn add_constant(&mut self, routine: BlockId, value: impl Into<Block>) -> Result<u16> {
-        let count = self.constants(routine).ok_or_else(|| lacks(routine, "constants"))?.len();
+        let (table, count) = self.constant_table(routine)?;
         let number = fit::<u16, _>("constants", count + 1)? - 1;
-        self.put_constant(routine, value.into(), |constants, new| constants.push(new))?;
+        self.put_constant(table, number, value.into())?;
         Ok(number)
     }
 
@@ -150,95 +168,56 @@ impl<'a> Program<'a> {
         number: u16,
         value: impl Into<Block>,
     ) -> Result<BlockId> {
-        let index = usize::from(number);
-        if self.constants(routine).is_none_or(|constants| index >= constants.len()) {
-            return Err(error!(NotFound, "block {routine} has no constant {number}"));
+        match self.constant_table(routine) {
+            Ok((table, count)) if usize::from(number) < count => {
+                self.put_constant(table, number, value.into())
+            }
+            _ => Err(error!(NotFound, "block {routine} has no constant {number}")),
         }
-        self.put_constant(routine, value.into(), |constants, new| constants[index] = new)
     }
 
-    fn put_constant(
-        &mut self,
-        routine: BlockId,
-        value: Block,
-        put: impl FnOnce(&mut Vec<Reference>, Reference),
-    ) -> Result<BlockId> {
+    /// The CONSTS block of `routine`, and its length.
+    fn constant_table(&mut self, routine: BlockId) -> Result<(BlockId, usize)> {
+        self.editable();
+        let table = self.find_table(routine, Tag::CONSTS);
+        match (table, table.and_then(|table| self.block(table)).as_deref()) {
+            (Some(table), Some(Block::Constants(constants))) => Ok((table, constants.len())),
+            _ => Err(lacks(routine, "constants")),
+        }
+    }
+
+    fn put_constant(&mut self, table: BlockId, number: u16, value: Block) -> Result<BlockId> {
         if !value.tag(self.dialect).is_indexed(self.dialect) {
             return Err(error!(InvalidModel, "a {} block cannot be a constant", value.word()));
         }
-        let table =
-            self.find_child(routine, Tag::CONSTS).ok_or_else(|| lacks(routine, "constants"))?;
         let id = self.insert_block(table, value)?;
-        let table = self.tree_mut().get_mut(table)?;
-        if let Block::Constants(constants) = &mut table.block {
-            put(constants, id.into());
-            table.deviations = None;
-        }
+        self.editable().put_constant(table, number.into(), id.into());
         Ok(id)
     }
 
-    /// Edits the code of `routine` by label. Jumps, lines and the case counts of SWITCH follow,
-    /// and the register count grows to cover every register that is used.
-    ///
-    /// ```
-    /// use dao_bc::code::{Instruction, Opcode};
-    /// use dao_bc::{BlockId, Dialect, Program};
-    ///
-    /// let mut program = Program::new(Dialect::NOVEMBER_2017, "main.dao");
-    /// program.edit_code(BlockId::MAIN, |code| {
-    ///     let end = code.label_at(0)?;
-    ///     code.insert_before(end, Instruction::jump(Opcode::GOTO, 0, end, 0))?;
-    ///     Ok(())
-    /// })?;
-    /// let first = program.code(BlockId::MAIN).and_then(|code| code.instructions().next());
-    /// assert_eq!(first, Some(Instruction::jump(Opcode::GOTO, 0, 1, 0)));
-    /// # Ok::<(), dao_bc::Error>(())
-    /// ```
-    pub fn edit_code(
+    fn insert_after(
         &mut self,
-        routine: BlockId,
-        edit: impl FnOnce(&mut Assembly<Instruction<Label>, Line>) -> Result<()>,
-    ) -> Result<()> {
-        let id = self.find_child(routine, Tag::CODE).ok_or_else(|| lacks(routine, "code"))?;
-        let old = self.code(routine).ok_or_else(|| lacks(routine, "code"))?;
-        let mut assembly = Assembly::from_code(
-            old.0.iter().enumerate(),
-            old.len(),
-            |position, &(instruction, line), labels| {
-                let labelled = instruction.map_target(|target| labels.at(target.into()));
-                Ok((labelled.in_item("instructions", position)?, line))
-            },
-        )?;
-        edit(&mut assembly)?;
-        let code = assemble(&assembly, self.dialect)?;
-        let needed =
-            code.instructions().map(|instruction| instruction.registers_needed(self.dialect));
-        let needed: u16 = fit("register_count", needed.max().unwrap_or(0))?;
-        self.set_block(id, Block::Code(code))?;
-        if let Block::Routine(routine) = &mut self.tree_mut().get_mut(routine)?.block {
-            routine.register_count = routine.register_count.max(needed);
-        }
-        Ok(())
-    }
-
-    fn insert_at(&mut self, position: usize, mut item: Item) -> Result<BlockId> {
-        self.check_references(position, &mut item.block)?;
-        let (dialect, tree) = (self.dialect, self.tree_mut());
-        check_movable(tree, position, dialect)?;
-        let id = tree.insert(position, item)?;
-        self.count_bases(position);
+        previous: BlockId,
+        parent: BlockId,
+        mut block: Block,
+    ) -> Result<BlockId> {
+        self.check_references(Some(previous), &mut block)?;
+        let tree = self.editable();
+        check_movable(tree, previous)?;
+        let id = tree.insert(parent, previous, block)?;
+        self.count_bases(id);
         Ok(id)
     }
 
-    /// Fails unless a block at `position` can refer to all that `block` does.
-    fn check_references(&mut self, position: usize, block: &mut Block) -> Result<()> {
-        let (encoding, tree) = (self.encoding(), self.tree_mut());
-        let mut later = tree.order[position..].to_vec();
-        later.sort_unstable();
-        let is_visible = |id: &BlockId| {
-            let tag = tree.get(*id).map(|item| item.block.tag(encoding.dialect));
-            later.binary_search(id).is_err()
-                && tag.is_some_and(|tag| tag.is_indexed(encoding.dialect))
+    /// Fails unless a block behind `previous` can refer to all that `block` does.
+    fn check_references(&mut self, previous: Option<BlockId>, block: &mut Block) -> Result<()> {
+        let encoding = self.encoding();
+        let tree = self.editable();
+        let horizon = previous.map(|previous| tree.order().rank(previous));
+        let is_visible = |&id: &BlockId| {
+            let tag = tree.get(id).map(|item| item.block.tag(encoding.dialect));
+            tag.is_some_and(|tag| tag.is_indexed(encoding.dialect))
+                && Some(tree.order().rank(id)) <= horizon
         };
         let mut invisible = None;
         block.each_reference(encoding, |_, reference, _| {
@@ -249,20 +228,12 @@ impl<'a> Program<'a> {
         })
     }
 
-    /// If the block at `position` lists the bases of an interface, has that count them.
-    fn count_bases(&mut self, position: usize) {
-        let tree = self.tree_mut();
-        let Some((_, Item { depth, block: Block::Bases(bases), .. })) =
-            tree.starting_at(position).next()
-        else {
-            return;
-        };
+    /// If the block `id` lists the bases of an interface, has that count them.
+    fn count_bases(&mut self, id: BlockId) {
+        let tree = self.editable();
+        let Some(Item { block: Block::Bases(bases), .. }) = tree.get(id) else { return };
         let count = u16::try_from(bases.len()).unwrap_or(u16::MAX);
-        let is_outside = |&&id: &&BlockId| tree.get(id).is_some_and(|item| item.depth < *depth);
-        let parent = tree.order[..position].iter().rfind(is_outside).copied();
-        if let Some(Ok(Item { block: Block::Interface(interface), .. })) =
-            parent.map(|parent| tree.get_mut(parent))
-        {
+        if let Some(Block::Interface(interface)) = tree.numbers_mut(tree.order().parent(id)) {
             interface.base_count = count;
         }
     }
@@ -272,36 +243,11 @@ fn lacks(routine: BlockId, what: &str) -> common_io::Error {
     error!(NotFound, "block {routine} is not a routine with readable {what}")
 }
 
-/// An undecoded block may hold references, which could not follow if it moved.
-fn check_movable(tree: &Tree, position: usize, dialect: Dialect) -> Result<()> {
-    let is_stuck = |item: &Item| {
-        matches!(item.block, Block::Undecoded(_))
-            && item.block.tag(dialect).unknown_number().is_none()
-    };
-    match tree.starting_at(position).find(|(_, item)| is_stuck(item)) {
-        Some((position, _)) => {
-            let id = tree.order[position];
-            Err(error!(InvalidModel, "block {id} is undecoded, so blocks before it cannot move"))
-        }
-        None => Ok(()),
-    }
-}
-
-fn assemble(assembly: &Assembly<Instruction<Label>, Line>, dialect: Dialect) -> Result<Code> {
-    let addresses = assembly.layout(|_| 1);
-    fit::<u16, _>("instruction_count", addresses.end())?;
-    let place = |instruction: &Instruction<Label>| {
-        let placed = instruction.map_target(|label| fit("target", addresses.of(label)?))?;
-        placed.check_operand(dialect)?;
-        match placed.opcode.number(dialect) {
-            Some(_) => Ok(placed),
-            None => Err(error!(InvalidModel, "dialect {dialect} has no {}", placed.opcode)),
-        }
-    };
-    let placed = assembly.iter().enumerate().map(|(position, (_, instruction, &line))| {
-        Ok((place(instruction).in_item("instructions", position)?, line))
-    });
-    let mut code = placed.collect::<Result<Code>>()?;
-    code.count_cases()?;
-    Ok(code)
+/// Fails if an undecoded block lies behind `previous`: its references could not follow a move.
+fn check_movable(tree: &Tree, previous: BlockId) -> Result<()> {
+    let immovable = tree.index().into_iter().flat_map(|index| &index.immovable).copied();
+    let later = immovable.filter(|&id| tree.order().rank(id) > tree.order().rank(previous));
+    tree.first(later).map_or(Ok(()), |id| {
+        Err(error!(InvalidModel, "block {id} is undecoded, so blocks before it cannot move"))
+    })
 }

@@ -44,7 +44,8 @@ pub struct Header<'a> {
     pub format_hash: FormatHash,
     /// The bytes in an integer: 4 or 8.
     pub int_size: u8,
-    /// The bytes in a float: 4 or 8. Stored since September 2014.
+    /// The bytes in the compiler's floats: 4 or 8. The file has eight for each either way. Stored
+    /// since September 2014.
     pub float_size: Option<u8>,
     /// The source file. It often starts with a variable such as `$(CMD_DIR)`.
     pub source_path: Text<'a>,

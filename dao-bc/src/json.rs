@@ -1,5 +1,8 @@
 //! The serialized forms that are not derived.
 
+mod code;
+mod floats;
+
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -12,7 +15,6 @@ use serde::de::{self, MapAccess, SeqAccess, Visitor};
 use serde::ser::{SerializeMap, SerializeStruct};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::code::{Code, Instruction, Line, Operand};
 use crate::deviations::RareDeviations;
 use crate::layout::Encoding;
 use crate::program::tree::Item;
@@ -74,6 +76,10 @@ impl<'de> Deserialize<'de> for Program<'_> {
             block,
             deviations: deviations.filter(|deviations| !deviations.is_empty()),
         });
+        let encoding = Encoding::new(&header, dialect);
+        let states_short_floats = header.float_size == Some(4);
+        let items = items
+            .map(|item| if states_short_floats { floats::widened(item, encoding) } else { item });
         let program = Program::from_items(header, dialect, items).map_err(de::Error::custom)?;
         Ok(Program { trailing, ..program })
     }
@@ -100,64 +106,6 @@ fn renumber(nodes: &mut [NodeForm<Block>], encoding: Encoding) -> common_io::Res
         outcome.in_item("blocks", position)?;
     }
     Ok(())
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct InstructionForm {
-    opcode: Opcode,
-    a: u16,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    b: Option<u16>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    target: Option<u16>,
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
-    name: Option<Reference>,
-    c: u16,
-    line: Line,
-}
-
-/// Tells a `null` reference from a missing one.
-fn present<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Reference>, D::Error> {
-    Reference::deserialize(deserializer).map(Some)
-}
-
-impl Serialize for Code {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.iter().map(|&(Instruction { opcode, a, b, c }, line)| {
-            let (b, target, name) = match b {
-                Operand::Number(b) => (Some(b), None, None),
-                Operand::Target(target) => (None, Some(target), None),
-                Operand::Name(name) => (None, None, Some(name)),
-            };
-            InstructionForm { opcode, a, b, target, name, c, line }
-        }))
-    }
-}
-
-#[derive(Deserialize)]
-#[serde(try_from = "InstructionForm")]
-struct CheckedInstruction(Instruction, Line);
-
-impl TryFrom<InstructionForm> for CheckedInstruction {
-    type Error = &'static str;
-
-    fn try_from(form: InstructionForm) -> Result<Self, Self::Error> {
-        let b = match (form.b, form.target, form.name) {
-            (Some(b), None, None) => Operand::Number(b),
-            (None, Some(target), None) => Operand::Target(target),
-            (None, None, Some(name)) => Operand::Name(name),
-            _ => return Err("an instruction has exactly one of `b`, `target` and `name`"),
-        };
-        Ok(Self(Instruction { opcode: form.opcode, a: form.a, b, c: form.c }, form.line))
-    }
-}
-
-impl<'de> Deserialize<'de> for Code {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let checked = Vec::<CheckedInstruction>::deserialize(deserializer)?;
-        Ok(checked.into_iter().map(|checked| (checked.0, checked.1)).collect())
-    }
 }
 
 impl Serialize for Reference {
@@ -296,10 +244,9 @@ as_printed!(Dialect, FormatHash);
 
 /// The contents of an archive's entry, in the form that is easiest to edit.
 pub(crate) mod contents {
-    use alloc::borrow::Cow;
     use alloc::boxed::Box;
 
-    use common_io::Bytes;
+    use common_io::{Bytes, Text};
     use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
     use crate::archive::bytecode;
@@ -309,17 +256,25 @@ pub(crate) mod contents {
     #[serde(rename_all = "snake_case")]
     enum Form<'a> {
         Program(Box<Program<'a>>),
-        Text(Cow<'a, str>),
+        Text(Text<'a>),
         Bytes(Bytes<'a>),
+    }
+
+    /// Whether a dump shows `contents` as a string, in the code page that is in force.
+    fn is_text(contents: &[u8]) -> bool {
+        #[cfg(feature = "json")]
+        return common_io::CodePage::in_force().decode(contents).is_some();
+        #[cfg(not(feature = "json"))]
+        str::from_utf8(contents).is_ok()
     }
 
     pub(crate) fn serialize<S: Serializer>(
         contents: &[u8],
         serializer: S,
     ) -> Result<S::Ok, S::Error> {
-        let form = match (bytecode(contents), str::from_utf8(contents)) {
-            (Some(Ok(File::Program(program))), _) => Form::Program(program.into()),
-            (None, Ok(text)) => Form::Text(text.into()),
+        let form = match bytecode(contents) {
+            Some(Ok(File::Program(program))) => Form::Program(program.into()),
+            None if is_text(contents) => Form::Text(contents.into()),
             _ => Form::Bytes(contents.into()),
         };
         form.serialize(serializer)
@@ -330,7 +285,7 @@ pub(crate) mod contents {
     ) -> Result<Bytes<'a>, D::Error> {
         match Form::deserialize(deserializer)? {
             Form::Program(program) => program.to_vec().map(Bytes::from).map_err(de::Error::custom),
-            Form::Text(text) => Ok(text.into_owned().into_bytes().into()),
+            Form::Text(text) => Ok(text.into_vec().into()),
             Form::Bytes(bytes) => Ok(bytes),
         }
     }

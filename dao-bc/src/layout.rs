@@ -29,7 +29,7 @@ impl Encoding {
         Self {
             dialect,
             integer: if header.int_size == 4 { Width::Four } else { Width::Eight },
-            has_short_floats: dialect.has(SHORT_FLOATS) || header.float_size == Some(4),
+            has_short_floats: dialect.has(SHORT_FLOATS),
         }
     }
 }

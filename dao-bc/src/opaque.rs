@@ -43,6 +43,7 @@ impl<'a> Encrypted<'a> {
     /// Writes the file to `sink`.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
         self.header.encode(FormatClass::Encrypted, sink)?;
+        sink.note_undecoded();
         sink.bytes("body", &self.body);
         Ok(())
     }
@@ -75,6 +76,7 @@ impl<'a> Unrecognised<'a> {
             return Err(error.in_field("header"));
         }
         self.header.encode(FormatClass::Plain, sink)?;
+        sink.note_undecoded();
         self.chunks.encode("chunks", &(), sink)
     }
 

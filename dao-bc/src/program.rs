@@ -1,18 +1,21 @@
 //! A program: a header and a tree of blocks.
 
+mod index;
+mod order;
 pub(crate) mod tree;
 pub(crate) mod view;
 
 use alloc::borrow::Cow;
 use core::{fmt, iter};
 
-use common_io::{Bytes, Context, Result, Text, error};
+use common_io::{Bytes, Result, Text, error};
 
 use crate::decode::Decoder;
 use crate::deviations::RareDeviations;
 use crate::dialect::guess;
 use crate::layout::Encoding;
 use crate::{Block, BlockId, Chunk, Dialect, Header, Reference, Tag};
+use index::Index;
 use tree::{Item, Tree};
 use view::View;
 
@@ -70,8 +73,8 @@ impl<'a> Program<'a> {
         dialect: Dialect,
         blocks: impl IntoIterator<Item = (usize, Block)>,
     ) -> Result<Self> {
-        let item = |(depth, block)| Item { depth, block, deviations: None };
-        Self::from_items(header, dialect, blocks.into_iter().map(item))
+        let items = blocks.into_iter().map(|(depth, block)| Item::new(depth, block));
+        Self::from_items(header, dialect, items)
     }
 
     pub(crate) fn from_items(
@@ -80,13 +83,7 @@ impl<'a> Program<'a> {
         items: impl Iterator<Item = Item>,
     ) -> Result<Self> {
         check_dialect(&header, dialect)?;
-        let mut tree = Tree::default();
-        for (position, item) in items.enumerate() {
-            tree.push(item).in_item("blocks", position)?;
-        }
-        if tree.order.is_empty() {
-            return Err(error!(InvalidModel, "the main routine is missing").in_field("blocks"));
-        }
+        let tree = Tree::checked(items.collect())?;
         Ok(Self { header, dialect, storage: Storage::Tree(tree), trailing: Bytes::default() })
     }
 
@@ -127,7 +124,7 @@ impl<'a> Program<'a> {
     pub fn block_count(&self) -> usize {
         match &self.storage {
             Storage::View(view) => view.len(),
-            Storage::Tree(tree) => tree.order.len(),
+            Storage::Tree(tree) => tree.order().len(),
         }
     }
 
@@ -164,28 +161,30 @@ impl<'a> Program<'a> {
     pub(crate) fn id_count(&self) -> usize {
         match &self.storage {
             Storage::View(view) => view.len(),
-            Storage::Tree(tree) => tree.items.len(),
+            Storage::Tree(tree) => tree.id_count(),
         }
     }
 
     pub(crate) fn ids(&self) -> impl Iterator<Item = BlockId> {
-        self.ids_from(0)
+        iter::successors(Some(BlockId::MAIN), |&id| self.next_id(id))
     }
 
-    fn ids_from(&self, start: usize) -> impl Iterator<Item = BlockId> {
-        (start..self.block_count()).filter_map(|position| match &self.storage {
-            Storage::View(_) => BlockId::from_index(position).ok(),
-            Storage::Tree(tree) => tree.order.get(position).copied(),
-        })
+    #[inline]
+    fn next_id(&self, id: BlockId) -> Option<BlockId> {
+        match &self.storage {
+            Storage::View(view) => (id.index() < view.len() - 1).then(|| BlockId(id.0 + 1)),
+            Storage::Tree(tree) => tree.order().next(id),
+        }
+    }
+
+    /// The blocks behind `id`, if it exists.
+    pub(crate) fn ids_after(&self, id: BlockId) -> impl Iterator<Item = BlockId> {
+        iter::successors(self.place(id).and_then(|_| self.next_id(id)), |&id| self.next_id(id))
     }
 
     pub(crate) fn child_ids(&self, parent: BlockId) -> impl Iterator<Item = BlockId> {
         let depth = self.place(parent).map_or(0, |(depth, _)| depth) + 1;
-        let position = match &self.storage {
-            Storage::View(_) => parent.index(),
-            Storage::Tree(tree) => tree.position(parent).unwrap_or(usize::MAX),
-        };
-        self.ids_from(position.saturating_add(1))
+        self.ids_after(parent)
             .map_while(move |id| Some((id, self.place(id)?.0.checked_sub(depth)?)))
             .filter_map(|(id, further_in)| (further_in == 0).then_some(id))
     }
@@ -234,19 +233,34 @@ impl<'a> Program<'a> {
         Some(Node { id, depth, block, deviations })
     }
 
-    /// The blocks to edit. The first call decodes them.
-    pub(crate) fn tree_mut(&mut self) -> &mut Tree {
+    /// The first call decodes the blocks.
+    fn tree_mut(&mut self) -> &mut Tree {
         if let Storage::View(_) = self.storage {
-            let items = self.blocks().map(|Node { depth, block, deviations, .. }| {
-                Some(Item { depth, block: block.into_owned(), deviations })
+            let items = self.blocks().map(|Node { depth, block, deviations, .. }| Item {
+                depth,
+                block: block.into_owned(),
+                deviations,
             });
-            let tree = Tree { items: items.collect(), order: self.ids().collect() };
-            self.storage = Storage::Tree(tree);
+            self.storage = Storage::Tree(Tree::new(items.collect()));
         }
         match &mut self.storage {
             Storage::Tree(tree) => tree,
             Storage::View(_) => unreachable!("decoded above"),
         }
+    }
+
+    /// The blocks to edit, with their index.
+    pub(crate) fn editable(&mut self) -> &mut Tree {
+        let encoding = self.encoding();
+        let tree = self.tree_mut();
+        tree.make_index(encoding);
+        tree
+    }
+
+    /// The blocks and their index, once there has been an edit.
+    pub(crate) fn indexed(&self) -> Option<(&Tree, &Index)> {
+        let Storage::Tree(tree) = &self.storage else { return None };
+        Some((tree, tree.index()?))
     }
 
     /// The blocks, with the ids that parsing the written file would give them.

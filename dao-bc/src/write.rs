@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use common_io::{Path, Result, Role, Sink, Step, error};
 
-use crate::chunk::{PAYLOAD_SIZE, StoredChunk};
+use crate::chunk::{CHUNK_SIZE, PAYLOAD_SIZE, StoredChunk};
 use crate::decode::Decoder;
 use crate::dialect::{Shape, rivals};
 use crate::encode::{Caption, Encoder};
@@ -54,7 +54,8 @@ impl Program<'_> {
                         .then(|| Decoder::new(self.encoding())),
                     open: Vec::new(),
                 };
-                for node in self.blocks() {
+                let skipped = self.skip_blocks(&mut writer, sink)?;
+                for node in self.nodes(self.ids().skip(skipped)) {
                     writer.close_scopes(node.depth, sink)?;
                     sink.item("blocks", node.id.index(), |sink| writer.write(node, sink))?;
                 }
@@ -63,6 +64,31 @@ impl Program<'_> {
         }
         sink.free("trailing", &self.trailing);
         Ok(())
+    }
+
+    /// Copies the unedited blocks that lie ahead of what `sink` records, and returns their number.
+    fn skip_blocks(&self, writer: &mut BlockWriter, sink: &mut Sink<'_>) -> Result<usize> {
+        let Storage::View(view) = &self.storage else { return Ok(0) };
+        for (id, block) in self.ids().zip(view.iter()) {
+            writer.close_scopes(block.depth, sink)?;
+            if !sink.skips(CHUNK_SIZE * (1 + block.rest.len())) {
+                return Ok(id.index());
+            }
+            let tag = Tag::of_byte(block.head[0], self.dialect);
+            if tag.shape() == Shape::Scope {
+                // Its END may be recorded, and needs its captions.
+                self.nodes([id].into_iter()).try_for_each(|node| writer.write(node, sink))?;
+                continue;
+            }
+            sink.unrecorded(|sink| {
+                sink.bytes("", block.head);
+                sink.bytes("", block.rest.as_flattened());
+            });
+            if tag.is_indexed(self.dialect) {
+                writer.encoder.make_visible(id);
+            }
+        }
+        Ok(view.len())
     }
 }
 
@@ -87,6 +113,9 @@ impl BlockWriter {
             (node.block.into_owned(), node.deviations.unwrap_or_default());
         self.encoder.encode(&mut block, &deviations)?;
         original.map_or(Ok(()), |original| self.check(&original))?;
+        if let Block::Undecoded(_) = block {
+            sink.note_undecoded();
+        }
 
         let captions = self.encoder.captions.as_deref().unwrap_or_default();
         let mut chunks = &self.encoder.chunks[..];

@@ -56,7 +56,7 @@ fn edit(program: &mut Program<'_>, [action, first, second]: [u8; 3]) -> dao_bc::
     let id = BlockId::from_index(usize::from(first) % count)?;
     let other = BlockId::from_index(usize::from(second) % count)?;
     let block = program.block(other).map_or(Block::Copy(id.into()), |block| block.into_owned());
-    match action % 9 {
+    match action % 12 {
         0 => program.add_block(id, block).map(drop),
         1 => program.insert_block(id, block).map(drop),
         2 => program.set_block(id, block).map(drop),
@@ -65,6 +65,23 @@ fn edit(program: &mut Program<'_>, [action, first, second]: [u8; 3]) -> dao_bc::
         5 => program.add_constant(id, block).map(drop),
         6 => program.set_constant(id, (action / 64).into(), block).map(drop),
         7 => program.add_routine(id, Routine::new(other, other)).map(drop),
+        8 => {
+            let old = program.strings().nth(first.into()).map(|(_, text)| text.into_vec());
+            program.replace_string(old.unwrap_or_default(), [second])
+        }
+        9 => {
+            program.set_source_path(vec![first; second.into()]);
+            Ok(())
+        }
+        10 => program.edit_code(if first < 128 { BlockId::MAIN } else { id }, |code| {
+            let at = code.label_at(usize::from(second / 4))?;
+            let no_op = Instruction::jump(Opcode::GOTO, 0, at, 0);
+            match second % 4 {
+                0 => code.remove(at).map(drop),
+                1 => code.insert_at(at, no_op).map(drop),
+                _ => code.insert_before(at, no_op).map(drop),
+            }
+        }),
         _ => {
             let opcode = Opcode::from_number(second.into(), program.dialect());
             program.edit_code(if first < 128 { BlockId::MAIN } else { id }, |code| {

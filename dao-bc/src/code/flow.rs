@@ -3,7 +3,7 @@
 use core::fmt;
 
 use common_io::flow::{self, Exits, Fault, Flow, State};
-use common_io::{Result, error};
+use common_io::{JumpLabels, Result, error};
 
 use super::{Code, Opcode, Operand};
 
@@ -53,6 +53,12 @@ impl Code {
     pub(crate) fn target(&self, position: usize) -> Option<usize> {
         let Operand::Target(target) = self.get(position)?.b else { return None };
         Some(target.into())
+    }
+
+    /// A label for each instruction that a jump leads to.
+    pub(crate) fn labels(&self) -> JumpLabels {
+        let targets = (0..self.len()).filter_map(|position| self.target(position));
+        targets.filter(|&target| target < self.len()).collect()
     }
 
     /// The depths at which control goes from `position` to the next instruction and to its target.

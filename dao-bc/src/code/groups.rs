@@ -72,7 +72,7 @@ impl Code {
                 let is_whole = cases == usize::from(instruction.c);
                 (GroupKind::Switch, position, position + 1 + cases, is_whole)
             }
-            Opcode::ROUTINE if instruction.number() > 0 && dialect.has(LATER_LOADER) => {
+            Opcode::ROUTINE if instruction.number() > 0 => {
                 let length = usize::from(instruction.number());
                 let start = position.saturating_sub(length);
                 let is_data = |(slot, _): &(Instruction, _)| {
@@ -81,6 +81,10 @@ impl Code {
                 let is_whole = length <= position
                     && length.is_multiple_of(2)
                     && self.0[start + 1..position].iter().step_by(2).all(is_data);
+                // Some older compilers capture in other ways.
+                if !is_whole && !dialect.has(LATER_LOADER) {
+                    return None;
+                }
                 (GroupKind::Closure, start, position + 1, is_whole)
             }
             _ if instruction.takes_section() => {
@@ -95,6 +99,36 @@ impl Code {
             _ => return None,
         };
         Some(Group { kind, positions: start..end, is_whole })
+    }
+
+    /// The instructions whose group is not whole, or that stand outside the group that they need.
+    pub(crate) fn partings(&self, dialect: Dialect) -> impl Iterator<Item = (usize, GroupKind)> {
+        (0..self.len()).filter_map(move |position| {
+            let broken = self.group_of(position, dialect).filter(|group| !group.is_whole);
+            Some((
+                position,
+                broken.map(|group| group.kind).or(self.strayed_from(position, dialect))?,
+            ))
+        })
+    }
+
+    /// The kind of group that the instruction at `position` needs, if it stands outside one.
+    pub(crate) fn strayed_from(&self, position: usize, dialect: Dialect) -> Option<GroupKind> {
+        let instruction = self.get(position)?;
+        let before = |distance| self.get(position.checked_sub(distance)?);
+        let follows = |opcode| before(1).is_some_and(|previous| previous.opcode == opcode);
+        let (kind, is_at_home) = match instruction.opcode {
+            Opcode::CASE => (GroupKind::Switch, follows(Opcode::SWITCH) || follows(Opcode::CASE)),
+            Opcode::SECT => {
+                let has_call = before(2).is_some_and(Instruction::takes_section);
+                (GroupKind::Section, has_call && follows(Opcode::GOTO))
+            }
+            _ if instruction.gathers_section_arguments(dialect) => {
+                (GroupKind::Section, follows(Opcode::SECT))
+            }
+            _ => return None,
+        };
+        (!is_at_home).then_some(kind)
     }
 
     /// Whether the GOTO that jumps over a code section stands at `position`.

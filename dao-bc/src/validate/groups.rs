@@ -19,15 +19,14 @@ mod case_modes {
 impl Body<'_, '_> {
     pub(super) fn group(&mut self, instruction: &Instruction) {
         let position = self.place.0;
-        let before = |distance| self.code.get(position.checked_sub(distance)?);
-        let follows = |opcode| before(1).is_some_and(|previous| previous.opcode == opcode);
+        let is_stray = self.code.strayed_from(position, self.dialect).is_some();
         match instruction.opcode {
-            Opcode::CASE if !follows(Opcode::SWITCH) && !follows(Opcode::CASE) => {
+            Opcode::CASE if is_stray => {
                 let message = "it belongs to no SWITCH, and is never chosen";
                 self.report.add(Severity::Warning, "stray-case", Some(self.place), &message);
             }
             Opcode::SECT => {
-                if !(follows(Opcode::GOTO) && before(2).is_some_and(Instruction::takes_section)) {
+                if is_stray {
                     self.error(
                         "parted-group",
                         "no call with a code section and GOTO stand before it",
@@ -38,7 +37,7 @@ impl Body<'_, '_> {
                     self.registers.declare(parameter, Sort::UNKNOWN);
                 }
             }
-            _ if instruction.gathers_section_arguments(self.dialect) && !follows(Opcode::SECT) => {
+            _ if is_stray => {
                 self.error("parted-group", "no SECT stands before it");
             }
             _ => {}

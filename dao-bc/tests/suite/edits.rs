@@ -192,3 +192,51 @@ fn what_the_dialect_cannot_express_is_refused() {
         assert_eq!(error.kind(), ErrorKind::InvalidModel, "{error}");
     }
 }
+
+#[test]
+fn blocks_keep_their_order_through_many_edits_in_one_place() {
+    let mut program = Program::new(NEWEST, "");
+    let end = program.add_block(MAIN, "end").unwrap();
+    let mut ids = vec![end];
+    for number in 0..2000 {
+        let position = if number % 3 == 0 { 0 } else { ids.len() / 2 };
+        ids.insert(position, program.insert_block(ids[position], "same").unwrap());
+    }
+    assert!(program.children(MAIN).map(|node| node.id).take(ids.len()).eq(ids.clone()));
+    assert_eq!(program.find_string("same"), Some(ids[0]));
+    for &[earlier, later] in ids.array_windows() {
+        assert!(program.set_block(earlier, Block::Copy(later.into())).is_err());
+        program.set_block(later, Block::Copy(earlier.into())).unwrap();
+    }
+    assert!(program.remove_block(ids[7]).unwrap_err().cause().contains("refers to"));
+    ids.iter().rev().for_each(|&id| program.remove_block(id).unwrap());
+    assert_eq!(program, Program::new(NEWEST, ""));
+}
+
+#[test]
+fn a_scope_grows_at_its_end_after_its_last_block_is_removed() {
+    let mut program = Program::new(NEWEST, "");
+    let class = program.add_block(MAIN, Block::Class(Default::default())).unwrap();
+    let [first, second] = [(); 2].map(|()| program.add_routine(class, Routine::default()).unwrap());
+    program.remove_block(second).unwrap();
+    let last = program.add_block(class, 1).unwrap();
+    assert!(program.children(class).map(|node| node.id).eq([first, last]));
+    assert_eq!(program.children(first).count(), 3);
+}
+
+#[test]
+fn the_writer_counts_what_it_could_not_decode() {
+    let undecoded = |bytes: &[u8]| {
+        let mut sink = dao_bc::Sink::in_memory().reencoding();
+        dao_bc::parse(bytes).unwrap().encode(&mut sink).unwrap();
+        sink.undecoded_count()
+    };
+    let opaque = file_with(NEWEST, &[(Tag::VALUE, &[99]), (Tag::END, &[])]);
+    let encrypted = dao_bc::Encrypted::new(Header::new(NEWEST, ""), b"body").to_vec().unwrap();
+    let members = [SAMPLE, &opaque, &encrypted, &SAMPLE[..100], b"text"];
+    let archive = dao_bc::Archive::new(members.map(|bytes| dao_bc::Entry::new("a", bytes)));
+    assert_eq!(
+        [SAMPLE, &opaque, &encrypted, &archive.to_vec().unwrap()].map(undecoded),
+        [0, 1, 1, 3]
+    );
+}

@@ -19,6 +19,16 @@ proptest! {
     }
 
     #[test]
+    fn a_no_op_anywhere_fails_or_keeps_the_flow(file in strategy(), which: prop::sample::Index) {
+        let File::Program(program) = file else { return Ok(()) };
+        let routine = which.get(&program.routines()).id;
+        let code = program.code(routine).unwrap();
+        let within = code.groups(program.dialect()).flat_map(|group| group.positions.skip(1));
+        let refused = crate::no_ops::refused_places(&program, routine);
+        prop_assert!(refused.into_iter().map(usize::from).eq(within));
+    }
+
+    #[test]
     fn whatever_parses_is_written_back(file in strategy(), changes: Vec<(prop::sample::Index, u8)>) {
         let mut bytes = file.to_vec()?;
         laws::exact::<Dao>(&bytes)?;

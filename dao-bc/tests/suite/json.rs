@@ -73,3 +73,19 @@ fn mistakes_are_named() {
         assert!(error.contains(message), "{error}");
     }
 }
+
+#[test]
+fn a_float_has_eight_bytes_whatever_the_header_states() {
+    let mut program = Program::new(NEWEST, "");
+    program.add_block(MAIN, dao_bc::Value::Float(2.1.into())).unwrap();
+    let mut bytes = program.to_vec().unwrap();
+    bytes[10] = 4;
+    let mut json = dumped(&bytes);
+    let block = &mut json["program"]["blocks"][1];
+    assert_eq!(block["block"], json!({"value": {"float": "2.1"}}));
+
+    // The first release read four bytes, and kept the others as padding.
+    block["block"]["value"] = json!({"short_float": f32::from_bits(0x4000_cccc).to_string()});
+    block["deviations"] = json!({"padding": "00000000000000cccccccd"});
+    assert_eq!(built(&json).unwrap(), bytes);
+}

@@ -11,6 +11,7 @@ mod generated;
 #[cfg(feature = "serde")]
 mod json;
 mod layouts;
+mod no_ops;
 mod salvage;
 mod sketch;
 mod support;
