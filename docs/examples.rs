@@ -19,4 +19,5 @@ pages! {
     lox_bc: "lox-bc.md",
     pol_ecl: "pol-ecl.md",
     squeak_image: "squeak-image.md",
+    squeak_rescue: "squeak-rescue.md",
 }

@@ -11,6 +11,8 @@ pub mod lox;
 pub mod pol;
 #[cfg(feature = "squeak")]
 pub mod squeak;
+#[cfg(feature = "squeak")]
+pub mod squeak_rescue;
 
 /// Bytes that choose the edits to a large input. Any change to the input gives other choices: the
 /// fuzzer would seldom hit a part that was set aside for them.

@@ -19,6 +19,7 @@ pub fn explore(image: &Image<'_>, data: &[u8]) {
     let mut source = Unstructured::new(&choices);
     parse_records(Layout::new(image.version(), image.byte_order()), &choices[..256]);
     let _ = read(image, &mut source);
+    crate::squeak_rescue::browse(image, Default::default());
     let mut edited = image.clone();
     for _ in 0..MOST_EDITS {
         let _ = edit(&mut edited, &mut source);

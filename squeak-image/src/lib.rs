@@ -76,6 +76,7 @@
 //! | feature | adds |
 //! |---|---|
 //! | `std` (default) | `write`; without it the crate needs only `alloc` |
+//! | `source` | `source` and `export`: methods as text, from the files beside an image or decompiled |
 //! | `serde` | a lossless form of [`Image`] that a person can edit |
 //! | `json` | that form as the documents of `vmfile dump`, in `common_io::json` |
 //! | `arbitrary`, `proptest` | `generate`: valid images for tests and fuzzers |
@@ -95,8 +96,12 @@ mod chunk;
 pub mod code;
 pub mod composed;
 mod data;
+#[cfg(feature = "source")]
+mod decompile;
 mod disassemble;
 mod edit;
+#[cfg(feature = "source")]
+pub mod export;
 mod facts;
 mod format;
 #[cfg(feature = "arbitrary")]
@@ -111,13 +116,19 @@ mod method;
 mod object;
 mod outline;
 pub mod parse;
+pub mod repair;
 mod report;
+mod rescue_report;
 mod salvage;
 mod segment;
 mod signature;
 mod slots;
 mod smalltalk;
+#[cfg(feature = "source")]
+pub mod source;
 mod stored;
+#[cfg(feature = "source")]
+mod syntax;
 mod validate;
 mod value;
 mod version;
@@ -147,8 +158,8 @@ pub use segment::Segment;
 pub use signature::detect;
 pub use slots::Slots;
 pub use smalltalk::{
-    CensusEntry, Class, Context, LargeInteger, Link, Process, ProcessState, Reference, Smalltalk,
-    Special,
+    CensusEntry, Class, Context, Holding, LargeInteger, Link, Process, ProcessState, Reference,
+    Smalltalk, Special, StartupAction,
 };
 pub use value::{ObjectId, Oop, Value};
 pub use version::{Layout, Memory, Version};

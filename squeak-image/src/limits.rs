@@ -25,3 +25,27 @@ pub const MAX_CLASS_SLOTS: usize = 32;
 
 /// How many bytes of a string, name or large integer a description shows.
 pub const MAX_DESCRIBED_BYTES: usize = 128;
+
+/// The longest text of one method or comment, stored or decompiled.
+pub const MAX_SOURCE_BYTES: usize = 4 << 20;
+
+/// The longest heading of methods or of a comment in a file of chunks.
+pub const MAX_HEADING_BYTES: usize = 1024;
+
+/// How many times the size of an image and its source files an export may have.
+pub const MAX_EXPORT_RATIO: usize = 64;
+
+/// How deeply the expressions, blocks and literal arrays of a decompiled method may nest.
+pub const MAX_SYNTAX_DEPTH: usize = 200;
+
+/// How many instructions a decompiled method may have, with those of its blocks.
+pub const MAX_DECOMPILED_INSTRUCTIONS: usize = 1 << 16;
+
+/// How many times, on average, the decompiler may look at each instruction of a method.
+pub const MAX_DECOMPILER_VISITS: usize = 512;
+
+/// How many objects are copied with a method that is restored from another image.
+pub const MAX_RESTORED_OBJECTS: usize = 1 << 16;
+
+/// How many times its own size a compressed sources file or trailer may unpack to.
+pub const MAX_UNPACKED_RATIO: usize = 256;

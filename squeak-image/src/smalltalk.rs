@@ -5,10 +5,13 @@ mod class;
 mod describe;
 mod dialect;
 mod flow;
+mod holders;
 mod literal;
+mod named;
 mod path;
 mod process;
 mod special;
+mod startup;
 
 use core::cell::OnceCell;
 
@@ -23,6 +26,7 @@ pub(crate) use class::{
 };
 pub(crate) use describe::Shortened;
 pub(crate) use dialect::{Dialect, Variables};
+pub use holders::Holding;
 pub use literal::LargeInteger;
 pub use path::{Link, Reference};
 pub(crate) use process::{
@@ -33,6 +37,7 @@ pub(crate) use process::{
 };
 pub use process::{Context, Process, ProcessState};
 pub use special::Special;
+pub use startup::StartupAction;
 
 use crate::code::TrailerStyle;
 use crate::limits::MAX_BLOCK_NESTING;
@@ -209,7 +214,7 @@ impl<'i> Smalltalk<'i> {
     }
 
     /// The object that `text` names: an id such as `@12`, an oop in hexadecimal with `0x` or in
-    /// decimal, a class, or a method as `Class>>selector`.
+    /// decimal, a class, a global, `Class.ClassVariable`, or a method as `Class>>selector`.
     pub fn find_object(&self, text: impl AsRef<[u8]>) -> Result<Object<'i>> {
         let text = text.as_ref();
         let number =
@@ -222,7 +227,7 @@ impl<'i> Smalltalk<'i> {
             [b'0', b'x' | b'X', digits @ ..] => at(number(digits, 16)?),
             [b'0'..=b'9', ..] => at(number(text, 10)?),
             _ => match split_method_name(text) {
-                (class, None) => Some(self.find_class(class)?.object()),
+                (name, None) => self.image.resolve(self.value_named(name)?),
                 (class, Some(selector)) => {
                     Some(self.find_class(class)?.find_method(selector)?.object())
                 }

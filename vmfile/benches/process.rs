@@ -99,6 +99,40 @@ fn real_files(folder: &Path) {
     }
 }
 
+/// `squeak export` of the corpus's Cuis 5, against `md5sum` of the image and its two source files.
+fn squeak_export(folder: &Path) {
+    let names = [
+        ("bench-cuis-5.0-6521.image.xz", "Cuis.image"),
+        ("sources/bench-cuis-5.0-6521.changes.xz", "Cuis.changes"),
+        ("sources/CuisV5.sources.xz", "CuisV5.sources"),
+    ];
+    let mut files = Vec::new();
+    for (stored, name) in names {
+        let Some(file) = testkit::corpus::file("squeak-image", &format!("public/{stored}")) else {
+            return;
+        };
+        fs::write(folder.join(name), file.bytes()).expect("there is room");
+        files.push(folder.join(name));
+    }
+    println!("\n| squeak export of Cuis 5 | file-outs | Tonel |\n|---|--:|--:|");
+    let out = folder.join("export");
+    for (name, origin) in [("from sources", None), ("decompiled", Some("--decompile"))] {
+        let ratios = [None, Some("--tonel")].map(|form| {
+            let mut export = command(VMFILE, &["squeak", "export"], &files[..1]);
+            export.args(origin).args(form).arg("-o").arg(&out);
+            // Each round writes all files anew.
+            let mut ratios = [(); 11].map(|()| {
+                let ours = seconds(&mut export);
+                fs::remove_dir_all(&out).expect("the export is there");
+                ours / seconds(&mut command("md5sum", &[], &files))
+            });
+            ratios.sort_by(f64::total_cmp);
+            ratios[ratios.len() / 2]
+        });
+        println!("| {name} | {:.1} | {:.1} |", ratios[0], ratios[1]);
+    }
+}
+
 fn small_scripts(folder: &Path) {
     let shard = [folder.join("shard")];
     fs::create_dir(&shard[0]).expect("there is room");
@@ -145,4 +179,5 @@ fn main() {
     }
     real_files(folder.path());
     small_scripts(folder.path());
+    squeak_export(folder.path());
 }

@@ -13,6 +13,7 @@ mod json;
 mod laws;
 mod no_op;
 mod parse;
+mod rescue;
 mod smalltalk;
 mod validate;
 

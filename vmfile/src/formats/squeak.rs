@@ -1,5 +1,8 @@
 //! Squeak, Cuis and Pharo images.
 
+mod code;
+mod repair;
+
 use std::ffi::OsString;
 use std::path::Path;
 
@@ -58,6 +61,15 @@ pub enum Command {
     /// Show the shortest chain of references that keeps an object alive
     #[command(after_help = "Examples:\n  vmfile squeak path Squeak.image @1200")]
     Path(ObjectArgs),
+    Source(code::SourceCommand),
+    Export(code::ExportCommand),
+    Changes(code::ChangesCommand),
+    /// List what the image does when it starts, in order
+    #[command(after_help = "Examples:\n  vmfile squeak startup Squeak.image")]
+    Startup(SourceArgs),
+    Instances(repair::InstancesCommand),
+    Set(repair::SetCommand),
+    Repair(repair::RepairCommand),
     /// Move the heap to another address, or change the byte order or version number
     #[command(
         after_help = "Examples:\n  vmfile squeak convert old.image --byte-order little -o new.image\n  \
@@ -71,7 +83,8 @@ pub enum Command {
 pub struct ObjectArgs {
     #[command(flatten)]
     source: SourceArgs,
-    /// An oop (0x1a2b or decimal), an id (@12), a class name, or Class>>selector
+    /// An oop (0x1a2b or decimal), an id (@12), a class, a global, Class.ClassVariable, or
+    /// Class>>selector
     object: OsString,
 }
 
@@ -114,6 +127,15 @@ impl Command {
             Self::Path(ObjectArgs { source, object }) => list(&source, |smalltalk, listing| {
                 smalltalk.list_path(smalltalk.find_object(object.as_encoded_bytes())?, listing)
             }),
+            Self::Source(command) => command.run(),
+            Self::Export(command) => command.run(),
+            Self::Changes(command) => command.run(),
+            Self::Startup(source) => {
+                list(&source, |smalltalk, listing| smalltalk.list_startup(listing))
+            }
+            Self::Instances(command) => command.run(),
+            Self::Set(command) => command.run(),
+            Self::Repair(command) => command.run(),
             Self::Convert(arguments) => arguments.run(),
         }
     }

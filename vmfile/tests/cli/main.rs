@@ -14,6 +14,8 @@ mod lox;
 mod pol;
 #[cfg(feature = "squeak")]
 mod squeak;
+#[cfg(feature = "squeak")]
+mod squeak_rescue;
 
 #[cfg(all(feature = "dao", feature = "dgd", feature = "lox", feature = "pol", feature = "squeak"))]
 mod common;
