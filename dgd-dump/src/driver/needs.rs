@@ -35,8 +35,8 @@ impl<'s> Needs<'s> {
         Self::new(snapshot, true)
     }
 
-    /// What drivers after the snapshot's own depend on. For most snapshots of the newest version,
-    /// that takes no block.
+    /// What can keep a driver after the snapshot's own from restoring it. For most snapshots of the
+    /// newest version, that takes no block.
     pub(crate) fn of_later_drivers(snapshot: &'s Snapshot<'s>) -> Self {
         let newest = Target::newest();
         let is_broken = |(id, name)| {
@@ -45,7 +45,8 @@ impl<'s> Needs<'s> {
         };
         let reads_code = match snapshot.header().version {
             ..version::INCREMENTAL => false,
-            version::INCREMENTAL..version::ARGUMENTS_IN_ORDER => true,
+            // Any program of these versions may have the old flag for VM 2.1.
+            version::INCREMENTAL..version::VM_MINOR => true,
             _ => snapshot.kfuns().numbered().any(is_broken),
         };
         Self::new(snapshot, reads_code)

@@ -88,7 +88,9 @@ impl Snapshot<'_> {
         let object = Object { flags, index: self.next_slot()?, count, ..object };
         let id = self.tables.objects.push(object, name.map(|name| name.to_vec().into()))?;
         self.last_count = Some(count);
-        name.into_iter().for_each(|name| self.note_name(id, name));
+        if let (Some(index), Some(name)) = (&mut self.edit_notes.names, name) {
+            index.insert(name, id);
+        }
         Ok(id)
     }
 

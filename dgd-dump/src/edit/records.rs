@@ -1,11 +1,9 @@
 //! Changes to the tables, as a repair needs them.
 
-use alloc::vec::Vec;
-
 use common_io::{Context, Quoted, Result, error};
-use hashbrown::HashMap;
 
 use crate::block::BlockId;
+use crate::edit_notes::NameIndex;
 use crate::object::name::path_fault;
 use crate::object::table::check_name;
 use crate::{BlockKind, CalloutTable, Connections, Object, ObjectFlags, ObjectId, Snapshot};
@@ -45,35 +43,27 @@ impl<'a> Snapshot<'a> {
         let position = names.binary_search_by_key(&id, |&(named, _)| named);
         let position = position.map_err(|_| error!(NotFound, "slot {id} has no name"))?;
         let old = core::mem::replace(&mut names[position].1, name.to_vec().into());
-        if let Some(slots) = self.slots_by_name().get_mut(old.as_bytes()) {
-            slots.retain(|&slot| slot != id);
+        if let Some(index) = &mut self.edit_notes.names {
+            index.remove(&old, id);
+            index.insert(name, id);
         }
-        self.note_name(id, name);
         Ok(())
-    }
-
-    fn slots_by_name(&mut self) -> &mut HashMap<Vec<u8>, Vec<ObjectId>> {
-        self.edit_notes.slots_by_name.get_or_insert_with(|| {
-            let mut slots = HashMap::<_, Vec<_>>::new();
-            for (id, name) in &self.tables.objects.names {
-                slots.entry(name.to_vec()).or_default().push(*id);
-            }
-            slots
-        })
-    }
-
-    /// Says that a slot has got a stored name.
-    pub(super) fn note_name(&mut self, id: ObjectId, name: &[u8]) {
-        if let Some(slots) = &mut self.edit_notes.slots_by_name {
-            slots.entry(name.to_vec()).or_default().push(id);
-        }
     }
 
     /// A name as it is stored, if no live object has it and a path can lead to it.
     pub(super) fn unused_name<'n>(&mut self, name: &'n [u8]) -> Result<&'n [u8]> {
         let stored = name.strip_prefix(b"/").unwrap_or(name);
-        let masters = self.slots_by_name().get(stored).cloned().unwrap_or_default();
-        if masters.into_iter().any(|id| self.object(id).is_some_and(|object| object.count != 0)) {
+        let objects = &self.tables.objects;
+        let index = self.edit_notes.names.get_or_insert_with(|| {
+            let mut index = NameIndex::default();
+            objects.names.iter().for_each(|(id, name)| index.insert(name, *id));
+            index
+        });
+        let holds_name = |id: ObjectId| {
+            objects.name(id).is_some_and(|own| own.as_bytes() == stored)
+                && objects.records.get(id.index()).is_some_and(|object| object.count != 0)
+        };
+        if index.candidates(stored).any(holds_name) {
             return Err(error!(InvalidModel, "an object is called {} already", Quoted(name)));
         }
         check_name(stored).in_field("name")?;

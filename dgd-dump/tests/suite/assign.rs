@@ -285,3 +285,24 @@ fn a_name_is_free_once_its_master_has_another() {
         assert_eq!(world.set_name(id, name).is_ok(), is_free, "{name}");
     }
 }
+
+#[test]
+fn a_literal_with_any_one_slip_is_refused_or_leaves_a_sound_world() {
+    let text = br#"#1=({ -0x1f, 1e3 /* bits:0x4000000000a0 */, '\'', "\x01\u{e9}", ([ nil : </sys/driver> ]), </sys/driver#-1>{ /sys/driver::first = #1 } })"#;
+    let world = small_world(header(18));
+    let mut taken = 0;
+    for position in 0..text.len() {
+        let slips = b"\0 \"#'(),-./09:<=>[\\]e{}\xff".iter().map(|&slip| {
+            let mut slipped = text.to_vec();
+            slipped[position] = slip;
+            slipped
+        });
+        for literal in slips.chain([text[..position].to_vec()]) {
+            if let Ok(changed) = world.with_assignment(DRIVER, "first", literal) {
+                reread(&changed);
+                taken += 1;
+            }
+        }
+    }
+    assert!(taken > 100, "{taken}");
+}
