@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::support::{Sandbox, assert_snapshot, sample};
 
-fn sandbox() -> Sandbox {
+pub fn sandbox() -> Sandbox {
     Sandbox::with_samples(&["sample.dump", "classic.dump", "partial.dump", "partial.dump.old"])
 }
 

@@ -2,11 +2,8 @@
 
 use serde_json::{Value, json};
 
+use crate::dgd::sandbox;
 use crate::support::{Sandbox, assert_snapshot, sample};
-
-fn sandbox() -> Sandbox {
-    Sandbox::with_samples(&["sample.dump", "classic.dump", "partial.dump", "partial.dump.old"])
-}
 
 fn output(sandbox: &Sandbox, line: &str) -> String {
     sandbox.shell(&format!("vmfile {line}")).success()
