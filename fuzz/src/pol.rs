@@ -25,6 +25,9 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
     let choices: Vec<_> = data.iter().rev().take(256).copied().collect();
     let source = &mut Unstructured::new(&choices);
     let _ = file.facts();
+    if let Ok(bytes) = file.to_vec() {
+        testkit::diff::sees_one_change::<Pol>(&bytes, crc32fast::hash(data).into(), |_| ());
+    }
     listed(|listing| file.disassemble_only(b"main", listing));
     let _ = (parse::export(data), parse::line(data));
     let mut target = Target::new();
@@ -77,8 +80,14 @@ fn together(script: &Script<'_>, mut debug: DebugInfo<'_>, source: &mut Unstruct
     debug.lines.to_mut().resize(script.code().len(), Line::default());
     assert_printable(&debug.validate_against(script).to_string());
     listed(|listing| script.with_debug(&debug).disassemble(listing));
+    let pc = address(script, source);
+    listed(|listing| script.with_debug(&debug).disassemble_around(pc, listing));
+    let (original, original_debug) = (script, debug.clone());
     let mut script = script.clone();
     if script.edit_code_with_debug(&mut debug, |code| edit_code(code, source)).is_ok() {
+        for change in original.with_debug(&original_debug).diff(&script.with_debug(&debug)) {
+            change.details.iter().for_each(|line| assert_printable(line));
+        }
         assert!(debug.fits(&script), "the debug file follows the edit");
         written_faithfully::<Pol>(&debug.into_owned().into());
     }

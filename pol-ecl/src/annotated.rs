@@ -1,10 +1,12 @@
 //! A script together with its debug file.
 
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
+use crate::code::Control;
 use crate::data::Reader;
-use crate::debug::BlockId;
-use crate::limits::MAX_BLOCK_DEPTH;
+use crate::debug::DebugFunction;
+use crate::flow::Survey;
 use crate::{Address, DebugInfo, Line, Opcode, Script};
 
 /// A script with the names and lines of its debug file. See [`Script::with_debug`].
@@ -15,13 +17,14 @@ pub struct Annotated<'s> {
 }
 
 impl Script<'_> {
-    /// The script as seen with `debug`. One that [does not fit](DebugInfo::fits) is ignored, since
-    /// wrong names are worse than none.
+    /// The script as seen with `debug`. One that [is not its own](DebugInfo::belongs_to) is
+    /// ignored, since wrong names are worse than none.
     pub fn with_debug<'s>(&'s self, debug: &'s DebugInfo<'s>) -> Annotated<'s> {
-        Annotated { script: self, debug: debug.fits(self).then_some(debug) }
+        Annotated { script: self, debug: debug.belongs_to(self).then_some(debug) }
     }
 
-    pub(crate) fn without_debug(&self) -> Annotated<'_> {
+    /// The script with only the names that it holds itself.
+    pub fn without_debug(&self) -> Annotated<'_> {
         Annotated { script: self, debug: None }
     }
 }
@@ -30,6 +33,66 @@ impl DebugInfo<'_> {
     /// Whether this describes as many instructions as `script` has.
     pub fn fits(&self, script: &Script<'_>) -> bool {
         self.lines.len() == script.code().len()
+    }
+
+    /// Whether nothing speaks against this being the debug file of `script`: it [fits](Self::fits),
+    /// has as many globals, knows the parameters, and starts no function in the middle of another.
+    pub fn belongs_to(&self, script: &Script<'_>) -> bool {
+        self.fits(script)
+            && script.global_count().is_none_or(|count| usize::from(count) == self.globals.len())
+            && self.unknown_parameters(script).is_empty()
+            && self.misplaced_function(script).is_none()
+    }
+
+    /// The names of parameters that `script` has and this lacks, each with its first address.
+    pub(crate) fn unknown_parameters<'s>(
+        &self,
+        script: &'s Script<'_>,
+    ) -> Vec<(Address, &'s [u8])> {
+        let locals = self.blocks.iter().flat_map(|block| block.locals.iter());
+        let names: BTreeSet<_> = locals.collect();
+        let mut unknown = Vec::new();
+        // No compiler has written a file that names no source.
+        if names.is_empty() && self.files.len() <= 1 {
+            return unknown;
+        }
+        let mut reader = Reader::new(script);
+        let mut seen = BTreeSet::new();
+        let mut closure_end = Address(0);
+        let is_wanted = |opcode| {
+            use Opcode::*;
+            matches!(opcode, PopParam | PopParamRef | GetArg | Closure)
+        };
+        for (address, instruction) in script.instructions().having(is_wanted) {
+            // A debug file leaves out what a closure captures.
+            closure_end = closure_end.max(instruction.target_from(address).unwrap_or_default());
+            if let Some(&offset) = instruction.operand.constant()
+                && address >= closure_end
+                && seen.insert(offset)
+                && let Some(name) = reader.string(offset).filter(|&name| !names.contains(name))
+            {
+                unknown.push((address, name));
+            }
+        }
+        unknown
+    }
+
+    /// A function that starts amid a straight run of the code of `script`, where no call leads.
+    pub(crate) fn misplaced_function(&self, script: &Script<'_>) -> Option<&DebugFunction<'_>> {
+        let is_run_into = |function: &&DebugFunction<'_>| {
+            let previous =
+                function.first.index().checked_sub(1).and_then(|it| script.code().get(it));
+            previous.is_some_and(|it| it.opcode.effect().control == Control::Next)
+        };
+        let mut suspects = self.functions.iter().filter(is_run_into).peekable();
+        suspects.peek()?;
+        // An edit may have put code that never runs ahead of a function.
+        let survey = Survey::new(script);
+        let flow = survey.walk_all(&mut |_, _| ());
+        suspects.find(|function| {
+            let frame = flow.state_at(function.first.index());
+            frame.is_some_and(|frame| frame.function() != function.first)
+        })
     }
 }
 
@@ -55,33 +118,5 @@ impl<'s> Annotated<'s> {
                 })
                 .collect()
         }
-    }
-}
-
-/// The names of locals in a debug file, ready for look-up.
-#[derive(Default)]
-pub(crate) struct Scopes<'s>(Vec<Scope<'s>>);
-
-struct Scope<'s> {
-    parent: BlockId,
-    first_local: usize,
-    names: Vec<&'s [u8]>,
-}
-
-impl<'s> Scopes<'s> {
-    pub(crate) fn new(debug: &'s DebugInfo<'_>) -> Self {
-        let scopes = debug.blocks.iter().map(|block| Scope {
-            parent: block.parent,
-            first_local: common_io::parse::to_usize(block.first_local),
-            names: block.locals.iter().collect(),
-        });
-        Self(scopes.collect())
-    }
-
-    pub(crate) fn local_name(&self, block: BlockId, local: usize) -> Option<&'s [u8]> {
-        let scope = |block: BlockId| self.0.get(block.index());
-        let outwards = core::iter::successors(scope(block), |inner| scope(inner.parent));
-        let owner = outwards.take(MAX_BLOCK_DEPTH).find(|scope| scope.first_local <= local)?;
-        owner.names.get(local - owner.first_local).copied()
     }
 }

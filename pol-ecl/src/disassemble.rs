@@ -1,15 +1,17 @@
 //! Listings of a script.
 
+mod around;
 mod debug;
 mod operand;
 
+use alloc::string::ToString;
 use alloc::vec::Vec;
 
-use common_io::{JumpLabels, Listing, Quoted, Result, Style, error};
+use common_io::{JumpLabels, Listing, Nearest, Quoted, Result, Style, error};
 
-use crate::annotated::Scopes;
 use crate::data::Reader;
 use crate::debug::FileId;
+use crate::locals::LocalNames;
 use crate::section::{Class, FunctionReference, Module};
 use crate::{Address, Annotated, ConstantKind, Function, Instruction, Opcode, Script};
 
@@ -50,14 +52,16 @@ impl Annotated<'_> {
         let name = name.as_ref();
         let functions = self.functions();
         let mut wanted = functions.iter().filter(|function| function.is_called(name)).peekable();
-        wanted.peek().ok_or_else(|| no_function(name))?;
+        wanted
+            .peek()
+            .ok_or_else(|| no_function(name, functions.iter().map(ToString::to_string)))?;
         let mut lister = Lister::new(*self, &functions);
         wanted.try_for_each(|function| lister.function(function, listing))
     }
 }
 
-fn no_function(name: &[u8]) -> common_io::Error {
-    error!(NotFound, "no function is called {}", Quoted(name))
+fn no_function(name: &[u8], names: impl Iterator<Item: AsRef<[u8]>>) -> common_io::Error {
+    error!(NotFound, "no function is called {}{}", Quoted(name), Nearest::to(name, names))
 }
 
 /// All that is needed to name what instructions refer to.
@@ -71,11 +75,9 @@ struct Lister<'s> {
     references: Vec<&'s FunctionReference<'s>>,
     classes: Vec<&'s Class<'s>>,
     globals: Vec<&'s [u8]>,
-    scopes: Scopes<'s>,
-    /// The parameters so far, which are the first locals.
-    parameters: Vec<&'s [u8]>,
-    /// For each closure that is being listed: its end, and the parameters around it.
-    enclosing: Vec<(Address, Vec<&'s [u8]>)>,
+    locals: LocalNames<'s>,
+    /// The instruction to point out.
+    marked: Option<Address>,
     file: FileId,
 }
 
@@ -108,9 +110,8 @@ impl<'s> Lister<'s> {
             references: script.function_references().collect(),
             classes: script.classes().collect(),
             globals: source.global_names(&mut Reader::new(script)),
-            scopes: source.debug.map(Scopes::new).unwrap_or_default(),
-            parameters: Vec::new(),
-            enclosing: Vec::new(),
+            locals: LocalNames::new(source),
+            marked: None,
             file: FileId(0),
         }
     }
@@ -191,8 +192,6 @@ impl<'s> Lister<'s> {
             listing.text(")")
         });
         listing.end_line()?;
-        self.parameters.clear();
-        self.enclosing.clear();
         for (address, instruction) in function.instructions(script) {
             self.instruction(address, instruction, listing)?;
         }
@@ -210,10 +209,12 @@ impl<'s> Lister<'s> {
         if let Some(line) = line.filter(|line| line.file != self.file) {
             self.enter_file(line.file, listing)?;
         }
-        self.follow_parameters(address, instruction);
         listing.label_line(&self.labels, address.index())?;
         listing.instruction(address.index(), line.map(|line| line.line), instruction.opcode.name());
         self.operand(address, instruction, listing)?;
+        if self.marked == Some(address) {
+            listing.styled(Style::Heading, |listing| listing.text("  <- PC"));
+        }
         listing.end_line()
     }
 
@@ -224,24 +225,6 @@ impl<'s> Lister<'s> {
                 listing.styled(Style::Faint, |listing| listing.text("; ").name(path)).end_line()
             }
             None => Ok(()),
-        }
-    }
-
-    #[inline]
-    fn follow_parameters(&mut self, address: Address, instruction: Instruction) {
-        while let Some((_, outer)) = self.enclosing.pop_if(|(end, _)| *end <= address) {
-            self.parameters = outer;
-        }
-        match instruction.opcode {
-            Opcode::PopParam | Opcode::PopParamRef | Opcode::GetArg => {
-                let name = instruction.operand.constant().and_then(|&name| self.text(name));
-                self.parameters.push(name.unwrap_or_default());
-            }
-            Opcode::Closure => {
-                let end = instruction.target_from(address).unwrap_or(address);
-                self.enclosing.push((end, core::mem::take(&mut self.parameters)));
-            }
-            _ => {}
         }
     }
 }

@@ -9,7 +9,8 @@ use common_io::{Escaped, Listing, Table, Text};
 
 use crate::code::Instructions;
 use crate::data::Reader;
-use crate::{Address, Annotated, Instruction, Opcode, Operand, Script};
+use crate::section::Export;
+use crate::{Address, Annotated, Instruction, Opcode, Script};
 
 /// A stretch of code that is entered at its start. Closures count as part of what holds them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -126,13 +127,7 @@ impl<'s> Starts<'s> {
         for export in self.script.exports() {
             let name = Text::from(export.name.as_bytes().to_vec());
             self.add(export.address, FunctionKind::Export, Some(name.clone()));
-            let call = self.code.get(export.address.ahead(1).index());
-            if let Some(Instruction {
-                opcode: Opcode::CallUser,
-                operand: Operand::Target(body),
-                ..
-            }) = call
-            {
+            if let Some(body) = self.script.body_of(export) {
                 self.add(body, FunctionKind::Function, Some(name));
             }
         }
@@ -200,6 +195,15 @@ impl<'s> Annotated<'s> {
 }
 
 impl Script<'_> {
+    /// The function that the stub of `export` calls.
+    pub(crate) fn body_of(&self, export: Export) -> Option<Address> {
+        /// Compilers write three instructions, but an edit may have added some.
+        const LONGEST_STUB: u32 = 32;
+        let stub = self.instructions().between(export.address, export.address.ahead(LONGEST_STUB));
+        let stub = stub.map(|(_, it)| it).take_while(|it| it.opcode != Opcode::End);
+        stub.filter(|it| it.opcode == Opcode::CallUser).last()?.operand.target()
+    }
+
     /// The whole code cut into functions, in order of address. For all their names, ask the
     /// script [with its debug file](Self::with_debug).
     pub fn functions(&self) -> Vec<Function<'_>> {

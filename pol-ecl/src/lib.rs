@@ -32,7 +32,8 @@
 //! # Ok::<(), pol_ecl::Error>(())
 //! ```
 //!
-//! The nom parsers of single records are in [`mod@parse`].
+//! [`Annotated::locate`] finds the source line of an address in a server's log, and
+//! [`Annotated::diff`] compares two scripts. The nom parsers of single records are in [`mod@parse`].
 //!
 //! # Editing
 //!
@@ -93,6 +94,7 @@ mod annotated;
 pub mod code;
 mod data;
 pub mod debug;
+mod diff;
 mod disassemble;
 mod edit;
 mod facts;
@@ -106,8 +108,9 @@ pub mod generate;
 #[cfg(feature = "serde")]
 mod json;
 pub mod limits;
+mod locals;
+mod location;
 mod name;
-mod outline;
 pub mod parse;
 mod salvage;
 mod script;
@@ -118,8 +121,9 @@ mod validate;
 mod version;
 
 pub use common_io::{
-    self, Assembly, Bytes, Error, ErrorKind, Finding, Findings, Float64, Format, Label, Listing,
-    Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text,
+    self, Assembly, Bytes, Change, ChangeKind, Error, ErrorKind, Finding, Findings, Float64,
+    Format, Label, Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Table,
+    Text,
 };
 
 pub use annotated::Annotated;
@@ -133,6 +137,7 @@ pub use file::{File, detect, parse, salvage};
 pub use format::write;
 pub use format::{Pol, to_vec};
 pub use function::{Function, FunctionKind};
+pub use location::Location;
 pub use name::Name;
 pub use script::Script;
 pub use section::Section;

@@ -51,6 +51,10 @@ pub enum Command {
     #[cfg(feature = "dgd")]
     #[command(subcommand)]
     Dgd(crate::formats::dgd::Command),
+    /// What only POL scripts have
+    #[cfg(feature = "pol")]
+    #[command(subcommand)]
+    Pol(crate::formats::pol::Command),
     /// What only Squeak, Cuis and Pharo images have
     #[cfg(feature = "squeak")]
     #[command(subcommand)]
@@ -80,6 +84,8 @@ impl Command {
             Self::Map(args) => args.run(),
             #[cfg(feature = "dgd")]
             Self::Dgd(command) => command.run(),
+            #[cfg(feature = "pol")]
+            Self::Pol(command) => command.run(),
             #[cfg(feature = "squeak")]
             Self::Squeak(command) => command.run(),
             #[cfg(feature = "lox")]

@@ -7,7 +7,7 @@ pub mod dgd;
 #[cfg(feature = "lox")]
 pub mod lox;
 #[cfg(feature = "pol")]
-mod pol;
+pub mod pol;
 #[cfg(feature = "squeak")]
 pub mod squeak;
 

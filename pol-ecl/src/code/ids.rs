@@ -28,7 +28,7 @@ impl Numbering {
             Version::V5 => (128, &[(98, "passwordhash")], Some(43)),
             Version::V8 | Version::V9 => (138, POL097, None),
             Version::V10 => (174, POL097, None),
-            Version::V11 => (173, &[(131, "isuokr")], None),
+            Version::V11 => (181, &[(131, "isuokr")], None),
             _ => (MEMBERS.len(), &[], None),
         };
         Self { newest: MEMBERS, count, dropped, inserted }
@@ -82,7 +82,8 @@ impl MethodId {
             (Version::V5, 19) => return Some("move_offline_mobles"),
             (Version::V5, _) => 90,
             (Version::V8 | Version::V9, _) => 94,
-            (Version::V10 | Version::V11, _) => 101,
+            (Version::V10, _) => 101,
+            (Version::V11, _) => 116,
             _ => METHODS.len(),
         };
         METHODS[..count].get(self.index()).copied()

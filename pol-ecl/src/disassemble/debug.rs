@@ -55,7 +55,8 @@ impl DebugInfo<'_> {
         listing: &mut Listing<'_>,
     ) -> Result<()> {
         let name = name.as_ref();
-        self.find_function(name).ok_or_else(|| no_function(name))?;
+        self.find_function(name)
+            .ok_or_else(|| no_function(name, self.functions.iter().map(|it| &it.name)))?;
         let mut wanted =
             self.functions.iter().filter(|listed| listed.name.eq_ignore_ascii_case(name));
         wanted.try_for_each(|listed| function(listed, listing))

@@ -48,9 +48,7 @@ impl<'s> Lister<'s> {
                 listing.styled(Style::Literal, |listing| listing.display(number == 1));
             }
             Operand::Number(number) => _ = listing.number(number),
-            Operand::Local(local) => {
-                numbered(local.0.into(), self.local_name(address, local), listing);
-            }
+            Operand::Local(operand) => self.local(address, instruction, operand, listing),
             Operand::Global(global) => {
                 numbered(global.0.into(), self.globals.get(global.index()).copied(), listing);
             }
@@ -221,10 +219,23 @@ impl<'s> Lister<'s> {
     }
 
     #[inline]
-    fn local_name(&self, address: Address, local: LocalId) -> Option<&'s [u8]> {
-        let line = self.source.line(address);
-        let named = line.and_then(|line| self.scopes.local_name(line.block, local.index()));
-        self.parameters.get(local.index()).copied().or(named)
+    fn local(
+        &self,
+        at: Address,
+        instruction: Instruction,
+        operand: LocalId,
+        listing: &mut Listing<'_>,
+    ) {
+        let slot = self.locals.slot(at, instruction, operand);
+        if let Some(slot) = slot {
+            numbered(slot.0.into(), self.locals.name(at, slot), listing);
+        }
+        if slot != Some(operand) {
+            listing.text(if slot.is_some() { " " } else { "" });
+            listing.styled(Style::Faint, |listing| {
+                listing.text("(stored ").number(operand.0).text(")")
+            });
+        }
     }
 
     fn module_function(&self, id: ModuleFunctionId, listing: &mut Listing<'_>) {

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use crate::code::Conversion;
 use crate::data::{Place, Pool};
+use crate::debug::{Block, BlockId};
 use crate::flow::Survey;
 use crate::{Address, Constant, ConstantKind, DataOffset, DebugInfo, Instruction, Line, Script};
 
@@ -67,6 +68,7 @@ impl Script<'_> {
                 "the debug file describes {described} instructions, but the script has {present}"
             ));
         }
+        let was_own = debug.unknown_parameters(self).is_empty();
         let (edited, code, addresses) = self.reassembled(&debug.lines, edit)?;
         let mut functions = debug.functions.clone();
         for (index, function) in functions.iter_mut().enumerate() {
@@ -81,6 +83,12 @@ impl Script<'_> {
             edited.global_count.map(usize::from).filter(|&count| count > debug.globals.len())
         {
             debug.globals.resize(count, Default::default());
+        }
+        // Without the names of new parameters, the file would look like another script's.
+        let unknown = debug.unknown_parameters(&edited);
+        if was_own && !unknown.is_empty() {
+            let names = unknown.iter().map(|(_, name)| name.to_vec()).collect();
+            debug.blocks.push(Block::new(BlockId(0), 0, names));
         }
         *self = edited;
         Ok(())

@@ -192,6 +192,14 @@ impl<'s> Survey<'s> {
         }
     }
 
+    /// How many variables the `closure` at `address` captures.
+    pub(crate) fn captures_of(&self, address: Address, closure: Instruction) -> Option<u32> {
+        match closure.operand {
+            Operand::Closure { .. } => self.operand_count(closure.operand),
+            _ => self.closure_counts(address).map(|(captures, _)| captures),
+        }
+    }
+
     /// The counts of captures and parameters, which version 17 pushes ahead of a `closure`.
     pub(crate) fn closure_counts(&self, closure: Address) -> Option<(u32, u32)> {
         let pushed = |back| {

@@ -16,7 +16,7 @@ type Ways = (Option<Frame>, Option<Frame>);
 
 impl Survey<'_> {
     /// Follows all paths, and keeps the frame at each instruction.
-    pub(super) fn walk_all(&self, report: Report<'_>) -> Flow<Frame> {
+    pub(crate) fn walk_all(&self, report: Report<'_>) -> Flow<Frame> {
         self.walk(Address(u32::MAX), report)
     }
 

@@ -4,10 +4,9 @@ use alloc::collections::BTreeSet;
 
 use common_io::Findings;
 
-use crate::data::Reader;
 use crate::debug::DebugVersion;
 use crate::function::shortened;
-use crate::{Address, DebugInfo, Opcode, Script};
+use crate::{DebugInfo, Opcode, Script};
 
 impl DebugInfo<'_> {
     /// Finds everything that is wrong with the content. The codes of the findings are stable.
@@ -79,47 +78,28 @@ impl DebugInfo<'_> {
             );
             findings.warning("debug-version", "version", message);
         }
+        if findings.has_errors() {
+            return findings;
+        }
+        // The script keeps the names of parameters too, which tells a foreign file of the same size.
+        if let Some((address, name)) = self.unknown_parameters(script).first() {
+            let message = format_args!("the debug file has no local {}", shortened(name));
+            findings.error("debug-names", format_args!("code[{address}]"), message);
+        }
         if findings.is_empty() && !self.functions.is_empty() {
             self.check_calls(script, &mut findings);
         }
-        if findings.is_empty() {
-            self.check_parameters(script, &mut findings);
+        if let Some(function) = self.misplaced_function(script).filter(|_| findings.is_empty()) {
+            let name = shortened(&function.name);
+            let message = format_args!("the debug file starts {name} amid another function");
+            findings.warning("debug-functions", format_args!("code[{}]", function.first), message);
         }
         findings
     }
 
-    /// The script keeps the names of parameters too, which tells a foreign file of the same size.
-    fn check_parameters(&self, script: &Script<'_>, findings: &mut Findings) {
-        let locals = self.blocks.iter().flat_map(|block| block.locals.iter());
-        let names: BTreeSet<_> = locals.collect();
-        if names.is_empty() {
-            return;
-        }
-        let mut reader = Reader::new(script);
-        let mut seen = BTreeSet::new();
-        let mut closure_end = Address(0);
-        let is_wanted = |opcode| {
-            use Opcode::*;
-            matches!(opcode, PopParam | PopParamRef | GetArg | Closure)
-        };
-        for (address, instruction) in script.instructions().having(is_wanted) {
-            // A debug file leaves out what a closure captures.
-            closure_end = closure_end.max(instruction.target_from(address).unwrap_or_default());
-            if let Some(&offset) = instruction.operand.constant()
-                && address >= closure_end
-                && seen.insert(offset)
-                && let Some(name) = reader.string(offset).filter(|&name| !names.contains(name))
-            {
-                let message = format_args!("the debug file has no local {}", shortened(name));
-                return findings.warning("debug-names", format_args!("code[{address}]"), message);
-            }
-        }
-    }
-
     fn check_calls(&self, script: &Script<'_>, findings: &mut Findings) {
-        /// An exported function starts with this many instructions ahead of its body.
-        const EXPORT_STUB: u32 = 3;
-        let exports = script.exports().map(|export| export.address.ahead(EXPORT_STUB));
+        // The debug file starts an exported function at its stub.
+        let exports = script.exports().filter_map(|export| script.body_of(export));
         let starts: BTreeSet<_> =
             self.functions.iter().map(|function| function.first).chain(exports).collect();
         let calls = script.instructions().filter(|(_, it)| it.opcode == Opcode::CallUser);

@@ -90,6 +90,7 @@ fn debug_files_match_their_scripts_before_and_after_an_edit() {
             let mut script = Script::parse(&script_bytes).unwrap();
             let mut debug = DebugInfo::parse(&debug_bytes).unwrap();
             assert_eq!(debug.validate_against(&script).to_string(), "");
+            assert!(debug.belongs_to(&script));
 
             script.edit_code_with_debug(&mut debug, |_| Ok(())).unwrap();
             assert_eq!(debug.to_vec().unwrap(), debug_bytes);

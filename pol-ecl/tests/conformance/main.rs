@@ -1,6 +1,7 @@
 //! The crate against files of real compilers, and against damaged ones.
 
 mod corpus;
+mod diff;
 mod hostile;
 mod listings;
 mod runner;

@@ -84,6 +84,10 @@ fn version_1_names_its_own_globals_and_ids_follow_the_version() {
             Some("usernamepasswordhash")
         ]
     );
+    assert_eq!(MemberId(180).name(Version::V11), MemberId(179).name(Version::V12));
+    assert_eq!(MemberId(181).name(Version::V11), None);
+    let methods = [115, 116].map(|id| pol_ecl::code::MethodId(id).name(Version::V11).is_some());
+    assert_eq!(methods, [true, false]);
     assert_eq!(MemberId::find("isuokr", Version::V11), Some(MemberId(131)));
 }
 

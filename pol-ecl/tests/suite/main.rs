@@ -2,6 +2,7 @@
 
 mod allocations;
 mod constants;
+mod diff;
 mod edits;
 mod errors;
 mod flow;
@@ -12,6 +13,7 @@ mod json;
 #[cfg(feature = "json")]
 mod labels;
 mod listings;
+mod names;
 mod no_op;
 mod salvage;
 mod target;

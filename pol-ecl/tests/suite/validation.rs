@@ -199,7 +199,7 @@ fn debug_files_are_checked_alone_and_against_their_script() {
     let renamed = |debug: &mut DebugInfo<'_>| {
         debug.blocks.iter_mut().for_each(|block| block.locals = ["n"].into_iter().collect());
     };
-    assert_eq!(verdict(renamed), ["warning[debug-names]"]);
+    assert_eq!(verdict(renamed), ["error[debug-names]"]);
     assert_eq!(verdict(|debug| debug.globals.clear()), ["error[debug-mismatch]"]);
     assert_eq!(verdict(|debug| debug.version = DebugVersion::V2), ["warning[debug-version]"]);
     let other = DebugInfo::parse(CLASSES_DEBUG).unwrap();

@@ -1,4 +1,4 @@
-//! POL scripts, which `disasm` and `check` read together with the debug file beside them.
+//! POL scripts, which are read together with the debug file beside them, and `vmfile pol`.
 
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
@@ -7,15 +7,15 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use anyhow::{Context, Result, ensure};
-use common_io::{Findings, Listing};
-use pol_ecl::{DebugInfo, File, Pol, Script, Target};
+use common_io::{Change, Findings, Listing};
+use pol_ecl::{Address, Annotated, DebugInfo, File, Pol, Script, Target};
 
 use super::Adapter;
 use crate::input::{Input, name_of};
-use crate::json;
-use crate::source::Source;
+use crate::source::{Source, SourceArgs};
 use crate::target::Checker;
 use crate::terminal::report_note;
+use crate::{json, output};
 
 const DEBUG_EXTENSION: &str = "dbg";
 const MODULE_EXTENSION: &str = "em";
@@ -46,13 +46,24 @@ impl Adapter for Pol {
         only: Option<&[u8]>,
         listing: &mut Listing<'_>,
     ) -> Result<()> {
-        let annotated =
-            file.as_script().and_then(|script| list_with_debug_file(script, source, only, listing));
-        let listed = annotated.unwrap_or_else(|| match only {
-            Some(name) => file.disassemble_only(name, listing),
-            None => file.disassemble(listing),
-        });
+        let listed = match (&file, only) {
+            (File::Script(script), _) => with_own_debug(script, source, |annotated| match only {
+                Some(name) => annotated.disassemble_only(name, listing),
+                None => annotated.disassemble(listing),
+            }),
+            (_, Some(name)) => file.disassemble_only(name, listing),
+            (_, None) => file.disassemble(listing),
+        };
         listed.map_err(|error| source.failure(error))
+    }
+
+    fn changes(old: &Source, new: &Source) -> Result<Vec<Change>> {
+        Ok(match (old.parse::<Self>()?, new.parse::<Self>()?) {
+            (File::Script(before), File::Script(after)) => with_own_debug(&before, old, |before| {
+                with_own_debug(&after, new, |after| before.diff(&after))
+            }),
+            (before, after) => before.diff(&after),
+        })
     }
 
     fn note_stale_companions(built: &[u8], path: &Path) {
@@ -63,6 +74,40 @@ impl Adapter for Pol {
         {
             report_note(format_args!("{} no longer fits: {}", name_of(&path), first.message));
         }
+    }
+}
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Command {
+    /// Turn the PC in a server's log into a function, a source line and the code around it
+    ///
+    /// The file and line come from the debug file beside the script. Many messages give the
+    /// address plus one: "Script Error", "Fatal error" and stack traces. "Exception in" and crash
+    /// reports give the address itself.
+    #[command(after_help = "Examples:\n  vmfile pol where pkg/bank/banker.ecl 1207")]
+    Where(WhereArgs),
+}
+
+#[derive(Debug, clap::Args)]
+pub struct WhereArgs {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// The number in the message
+    pc: u32,
+}
+
+impl Command {
+    pub fn run(self) -> Result<()> {
+        let Self::Where(WhereArgs { source, pc }) = self;
+        let source = source.open()?;
+        let script = source.parse::<Pol>()?.into_script().map_err(|error| source.failure(error))?;
+        if debug_file_beside(&source).is_none() {
+            report_note("source lines need the .dbg file that `ecompile -x` writes");
+        }
+        output::print(|listing| {
+            with_own_debug(&script, &source, |it| it.disassemble_around(Address(pc), listing))
+                .map_err(|error| source.failure(error))
+        })
     }
 }
 
@@ -103,27 +148,23 @@ fn read_modules(folder: &Path) -> Result<Target> {
     Ok(target)
 }
 
-/// `None` if there is no debug file that can be used.
-fn list_with_debug_file(
+/// Gives `work` the script with the debug file beside it. If that is unusable, says so and does without.
+fn with_own_debug<T>(
     script: &Script<'_>,
     source: &Source,
-    only: Option<&[u8]>,
-    listing: &mut Listing<'_>,
-) -> Option<common_io::Result<()>> {
-    let path = debug_file_beside(source)?;
-    let outcome = with_debug_file(&path, |debug| {
-        if !debug.fits(script) {
-            report_note(format_args!(
-                "ignoring {}: it belongs to another script or build",
-                name_of(&path)
-            ));
-        }
-        match only {
-            Some(name) => script.with_debug(debug).disassemble_only(name, listing),
-            None => script.with_debug(debug).disassemble(listing),
-        }
+    work: impl FnOnce(Annotated<'_>) -> T,
+) -> T {
+    let ignore = |error: &anyhow::Error| report_note(format_args!("ignoring {error:#}"));
+    let input = debug_file_beside(source).and_then(|it| Input::open(&it).inspect_err(ignore).ok());
+    let debug = input.as_ref().and_then(|input| {
+        let debug =
+            DebugInfo::parse(input.bytes()).map_err(anyhow::Error::from).and_then(|debug| {
+                ensure!(debug.belongs_to(script), "it belongs to another script or build");
+                Ok(debug)
+            });
+        debug.with_context(|| input.name()).inspect_err(ignore).ok()
     });
-    outcome.inspect_err(|error| report_note(format_args!("ignoring {error:#}"))).ok()
+    work(debug.as_ref().map_or(script.without_debug(), |debug| script.with_debug(debug)))
 }
 
 fn with_debug_file<T>(path: &Path, work: impl FnOnce(&DebugInfo<'_>) -> T) -> Result<T> {

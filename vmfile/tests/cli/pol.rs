@@ -115,3 +115,20 @@ fn build_says_when_the_debug_file_no_longer_fits() {
         dump.replace(first, &format!(r#"{{"opcode": "array"}}, {{"opcode": "pop"}}, {first}"#));
     assert!(build(&longer).contains("sample.dbg no longer fits"));
 }
+
+#[test]
+fn diff_names_functions_as_the_debug_file_does() {
+    let sandbox = with_debug_file();
+    build_edited(&sandbox, "sample.ecl", "\"lt\"", "\"le\"");
+    let changes = sandbox.run(&["diff", "sample.ecl", "new.ecl"]).output(1);
+    assert!(changes.starts_with("~ function fact\n") && changes.contains("+  le\n"), "{changes}");
+}
+
+#[test]
+fn a_pc_leads_to_its_function_and_line() {
+    let sandbox = with_debug_file();
+    let place = sandbox.run(&["pol", "where", "sample.ecl", "44"]).success();
+    assert!(place.starts_with("PC 44: function grow, /src/shape_functions.src:5\n"), "{place}");
+    assert!(sandbox.run(&["pol", "where", "sample.ecl", "53"]).failure().contains("try 52"));
+    assert!(sandbox.run(&["pol", "where", "sample.dbg", "0"]).failure().contains("not a script"));
+}
