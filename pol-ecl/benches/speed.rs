@@ -3,8 +3,8 @@
 use pol_ecl::section::{FunctionReference, Program};
 use pol_ecl::{Address, Constant, File, Instruction, Opcode, Pol, Result, Script, Version};
 
-/// Ten times as many strings still fit the data block.
-const EDITS: usize = 400;
+/// Few enough that ten times as many fit the data block, and are seldom interrupted.
+const EDITS: usize = 100;
 
 fn walk(file: &File<'_>) -> usize {
     let instructions = file.as_script().into_iter().flat_map(|script| script.instructions());
@@ -54,7 +54,7 @@ fn edits() {
         ("add_constant", |script, _| script.add_constant(&Constant::Integer(7)).map(drop)),
         ("add_global", |script, _| script.add_global().map(drop)),
         ("add_module_function", |script, n| {
-            script.add_module_function(format!("m{}", n / 200), format!("f{n}"), 1).map(drop)
+            script.add_module_function(format!("m{}", n / EDITS), format!("f{n}"), 1).map(drop)
         }),
         ("add_export", |script, n| script.add_export(format!("e{n}"), 0, Address(0))),
         ("add_function_reference", |script, _| {
