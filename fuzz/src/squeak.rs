@@ -26,6 +26,10 @@ pub fn explore(image: &Image<'_>, data: &[u8]) {
     }
     hostile::assert_printable(&edited.validate().to_string());
     let _ = read(&edited, &mut source);
+    black_box(image.diff(&edited));
+    if let Ok(file) = image.to_vec() {
+        testkit::diff::sees_one_change::<Squeak>(&file, crc32fast::hash(data).into(), |_| {});
+    }
     let written = edited.to_vec().ok();
     let owned = edited.into_owned();
     assert!(owned.to_vec().ok() == written, "a model writes the same, borrowed or owned");

@@ -8,8 +8,8 @@ use hashbrown::HashSet;
 
 use crate::code::{Located, Opcode, Trailer, TrailerStyle};
 use crate::limits::MAX_DESCRIBED_BYTES;
-use crate::smalltalk::{METHOD_DICTIONARY, split_method_name};
-use crate::{Class, Image, Method, ObjectId, Smalltalk, Special, Value};
+use crate::smalltalk::{METHOD_DICTIONARY, Subject, split_method_name};
+use crate::{Class, Image, Method, ObjectId, Smalltalk, Value};
 
 const COMMENT_COLUMN: usize = 44;
 const NAMED_PRIMITIVE: u16 = 117;
@@ -54,7 +54,8 @@ impl Image<'_> {
         });
         classes.iter().try_for_each(|&class| lister.class(class, selector))?;
         if classes.is_empty() || (selector.is_some() && lister.listed.is_empty()) {
-            return Err(error!(NotFound, "there is no class or method {}", Quoted(name)));
+            let nearest = smalltalk.nearest_to(name);
+            return Err(error!(NotFound, "there is no class or method {}{nearest}", Quoted(name)));
         }
         Ok(())
     }
@@ -172,7 +173,7 @@ impl<'s, 'i, 'w> Lister<'s, 'i, 'w> {
             code.instructions().filter_map(|located| target_pc(&located)).collect();
         for located in code.instructions() {
             self.listing.label_line(&labels, first + located.offset())?;
-            self.listing.instruction(first + located.offset(), None, located.opcode().name());
+            self.listing.instruction(first + located.offset(), None, located.name());
             let target =
                 target_pc(&located).map(|pc| self.listing.target(&labels, pc).text(" ")).is_some();
             located
@@ -186,35 +187,16 @@ impl<'s, 'i, 'w> Lister<'s, 'i, 'w> {
     }
 
     fn comment(&mut self, method: Method<'i>, located: Located) {
-        let (smalltalk, listing) = (self.smalltalk, self.listing.column(COMMENT_COLUMN));
-        let index = located
-            .operands()
-            .next()
-            .and_then(|index| usize::try_from(index).ok())
-            .unwrap_or(usize::MAX);
-        let literal = match located.opcode() {
-            Opcode::PushSlot | Opcode::StoreSlot | Opcode::PopIntoSlot => {
-                listing.name(self.slot_names.get(index).copied().flatten().unwrap_or_default());
-                return;
-            }
-            Opcode::SendSpecial => smalltalk
-                .special(Special::SpecialSelectors)
-                .and_then(|selectors| selectors.slot(index.saturating_mul(2))),
-            _ if located.literal().is_some() => method.literals().nth(index),
-            _ => return,
-        };
-        let is_variable = matches!(
-            located.opcode(),
-            Opcode::PushVariable | Opcode::StoreVariable | Opcode::PopIntoVariable
-        );
-        let key = literal
-            .filter(|_| is_variable)
-            .and_then(|binding| smalltalk.image().resolve(binding)?.child(0)?.as_bytes());
-        match (key, literal) {
-            (Some(key), _) => listing.name(key),
-            (_, Some(literal)) => listing
+        let smalltalk = self.smalltalk;
+        let listing = self.listing.column(COMMENT_COLUMN);
+        match smalltalk.subject(method, &located, &self.slot_names) {
+            Some(Subject::Name(name)) => listing.name(name),
+            Some(Subject::Literal(literal)) => listing
                 .styled(Style::Literal, |listing| listing.display(smalltalk.describe(literal))),
-            _ => listing.styled(Style::Problem, |listing| listing.text("(missing)")),
+            None if located.literal().is_some() || located.opcode() == Opcode::SendSpecial => {
+                listing.styled(Style::Problem, |listing| listing.text("(missing)"))
+            }
+            None => listing,
         };
     }
 }

@@ -11,7 +11,7 @@ use hashbrown::HashMap;
 use crate::code::BytecodeSet;
 use crate::limits::MAX_DESCRIBED_BYTES;
 use crate::smalltalk::METHOD_DICTIONARY;
-use crate::{Class, Image, Memory, Smalltalk, Special, Squeak, Value};
+use crate::{Class, Context, Image, Memory, Smalltalk, Special, Squeak, Value};
 
 const COMMON_CLASSES: usize = 10;
 
@@ -24,6 +24,9 @@ pub struct Facts {
     pub format: &'static str,
     /// The format version.
     pub version: u32,
+    /// The [dialect and its release](Smalltalk::release).
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    pub system: Option<String>,
     /// The heap's layout.
     pub object_memory: Memory,
     /// 4 or 8.
@@ -74,7 +77,7 @@ pub struct Facts {
     pub largest_boxed_float: Option<f64>,
     /// The priority of the active process.
     pub active_process_priority: Option<i64>,
-    /// What its contexts run, innermost first.
+    /// What its contexts run, innermost first, with `?` for a method that is not installed.
     pub active_stack: Vec<String>,
     /// The number of instances for the ten class names with most.
     pub most_common_classes: BTreeMap<String, usize>,
@@ -119,6 +122,15 @@ fn plain_name(class: Class<'_>) -> String {
         .map_or_else(|| class.to_string(), utf8_or_latin1)
 }
 
+fn installed_name<'i>(smalltalk: &Smalltalk<'i>, context: Context<'i>) -> String {
+    let method = context.method().map(|method| smalltalk.outer_method(method.object()));
+    match method.and_then(|method| smalltalk.home_of(method.id())) {
+        Some(_) => smalltalk.context_name(context).to_string(),
+        None if context.is_block() => "[] in ?".into(),
+        None => "?".into(),
+    }
+}
+
 fn installed_method_count(smalltalk: &Smalltalk<'_>) -> usize {
     let mut sizes = HashMap::new();
     let size = |class: Class<'_>| {
@@ -160,6 +172,7 @@ impl Image<'_> {
         Ok(Facts {
             format: Squeak::NAME,
             version: self.version().number(),
+            system: smalltalk.release(),
             object_memory: self.version().memory(),
             word_size: self.version().word_size(),
             byte_order: self.byte_order(),
@@ -195,7 +208,7 @@ impl Image<'_> {
             active_stack: active
                 .iter()
                 .flat_map(|process| process.stack())
-                .map(|context| smalltalk.context_name(context).to_string())
+                .map(|context| installed_name(&smalltalk, context))
                 .collect(),
             most_common_classes: ranking.into_iter().take(COMMON_CLASSES).collect(),
             class_names,
@@ -214,16 +227,14 @@ impl Image<'_> {
                 sets.insert(method.header().bytecode_set);
             }
         }
+        summary.add(
+            "format",
+            format_args!("Squeak image {}: {}, {}", self.version(), self.layout, self.byte_order()),
+        );
+        if let Some(release) = smalltalk.release() {
+            summary.add("system", release);
+        }
         summary
-            .add(
-                "format",
-                format_args!(
-                    "Squeak image {}: {}, {}",
-                    self.version(),
-                    self.layout,
-                    self.byte_order()
-                ),
-            )
             .add(
                 "heap",
                 format_args!(

@@ -98,6 +98,7 @@ pub mod composed;
 mod data;
 #[cfg(feature = "source")]
 mod decompile;
+mod diff;
 mod disassemble;
 mod edit;
 #[cfg(feature = "source")]
@@ -114,7 +115,6 @@ mod kind;
 pub mod limits;
 mod method;
 mod object;
-mod outline;
 pub mod parse;
 pub mod repair;
 mod report;

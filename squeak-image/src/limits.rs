@@ -49,3 +49,6 @@ pub const MAX_RESTORED_OBJECTS: usize = 1 << 16;
 
 /// How many times its own size a compressed sources file or trailer may unpack to.
 pub const MAX_UNPACKED_RATIO: usize = 256;
+
+/// How many slots a path in a comparison names, counting back from its object.
+pub const MAX_PATH_STEPS: usize = 8;

@@ -8,8 +8,11 @@ mod flow;
 mod holders;
 mod literal;
 mod named;
+mod nearest;
+mod origin;
 mod path;
 mod process;
+mod release;
 mod special;
 mod startup;
 
@@ -24,7 +27,7 @@ pub(crate) use class::{
     DICTIONARY_METHODS, DICTIONARY_SELECTORS, DICTIONARY_TALLY, InstanceFormat, METHOD_DICTIONARY,
     SUPERCLASS,
 };
-pub(crate) use describe::Shortened;
+pub(crate) use describe::{Shortened, Subject};
 pub(crate) use dialect::{Dialect, Variables};
 pub use holders::Holding;
 pub use literal::LargeInteger;
@@ -59,6 +62,7 @@ pub struct Smalltalk<'i> {
     /// The class and the selector of each installed method.
     homes: OnceCell<HashMap<ObjectId, (ObjectId, Value)>>,
     addresses: OnceCell<Addresses<'i>>,
+    methods_name_themselves: OnceCell<bool>,
 }
 
 impl Image<'_> {
@@ -72,8 +76,8 @@ impl Image<'_> {
     pub(crate) fn smalltalk_without_dialect(&self) -> Smalltalk<'_> {
         let specials =
             self.resolve(self.header.special_objects).filter(|array| array.shape().is_some());
-        let (dialect, homes, addresses) = Default::default();
-        Smalltalk { image: self, specials, dialect, homes, addresses }
+        let (dialect, homes, addresses, methods_name_themselves) = Default::default();
+        Smalltalk { image: self, specials, dialect, homes, addresses, methods_name_themselves }
     }
 }
 
@@ -234,7 +238,8 @@ impl<'i> Smalltalk<'i> {
             },
         };
         found().ok_or_else(|| {
-            error!(NotFound, "no object, class or method is {}", common_io::Quoted(text))
+            let nearest = self.nearest_to(text);
+            error!(NotFound, "no object, class or method is {}{nearest}", common_io::Quoted(text))
         })
     }
 

@@ -131,6 +131,11 @@ impl Located {
         self.opcode() == Opcode::PushContext && self.prefixes.b == 1
     }
 
+    /// What listings call it.
+    pub(crate) fn name(&self) -> &'static str {
+        if self.pushes_process() { "push_process" } else { self.opcode().name() }
+    }
+
     /// Whether it is a super send that takes the class to start above from the top of the stack.
     #[inline]
     pub fn is_directed(&self) -> bool {

@@ -6,8 +6,9 @@ use core::fmt::{self, Display, Formatter};
 use common_io::Escaped;
 
 use super::literal::characters;
+use crate::code::{Located, Opcode};
 use crate::limits::MAX_DESCRIBED_BYTES;
-use crate::{Kind, Object, ObjectId, Shape, Smalltalk, Special, Value};
+use crate::{Kind, Method, Object, ObjectId, Shape, Smalltalk, Special, Value};
 
 /// Prints the start of a name or string, escaped.
 pub(crate) struct Shortened<'b>(pub(crate) &'b [u8]);
@@ -21,7 +22,40 @@ impl Display for Shortened<'_> {
     }
 }
 
+/// What the first operand of an instruction stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subject<'i> {
+    /// A variable.
+    Name(&'i [u8]),
+    /// A constant or a selector.
+    Literal(Value),
+}
+
 impl<'i> Smalltalk<'i> {
+    /// `slot_names` are those of the method's class.
+    pub(crate) fn subject(
+        &self,
+        method: Method<'i>,
+        located: &Located,
+        slot_names: &[Option<&'i [u8]>],
+    ) -> Option<Subject<'i>> {
+        let index = usize::try_from(located.operands().next()?).ok()?;
+        match located.opcode() {
+            Opcode::PushSlot | Opcode::StoreSlot | Opcode::PopIntoSlot => {
+                slot_names.get(index)?.map(Subject::Name)
+            }
+            Opcode::SendSpecial => {
+                self.special(Special::SpecialSelectors)?.slot(2 * index).map(Subject::Literal)
+            }
+            Opcode::PushVariable | Opcode::StoreVariable | Opcode::PopIntoVariable => {
+                let key = method.object().child(index).and_then(|it| it.child(0)?.as_bytes());
+                key.map(Subject::Name)
+                    .or_else(|| method.literals().nth(index).map(Subject::Literal))
+            }
+            _ => method.literals().nth(located.literal()?).map(Subject::Literal),
+        }
+    }
+
     /// A value in a few words, such as `3`, `#at:`, `'text'`, `Array>>size` or `an Array(12)`.
     pub fn describe(&self, value: impl Into<Value>) -> impl Display {
         let value = value.into();
@@ -79,14 +113,17 @@ impl<'i> Smalltalk<'i> {
         object.child(0).filter(|&key| self.is_symbol(key))?.as_bytes()
     }
 
-    /// `Class>>selector`, or `?` for a method that is in no method dictionary. A compiled block has
-    /// `[] in ` before its method's name.
+    /// `Class>>selector`, with ` (not installed)` after it if only the method itself says so, as one
+    /// does that has been replaced, or else `?`. A compiled block has `[] in ` before its method's name.
     pub fn method_name(&self, code: Object<'i>) -> impl Display {
         fmt::from_fn(move |f| {
             let method = self.outer_method(code);
             f.write_str(if method.id() == code.id() { "" } else { "[] in " })?;
-            match self.home_of(method.id()) {
-                Some((class, selector)) => write!(f, "{class}>>{}", self.selector_name(selector)),
+            let installed = self.home_of(method.id()).map(|home| (home, ""));
+            match installed.or_else(|| Some((self.former_home(method)?, " (not installed)"))) {
+                Some(((class, selector), note)) => {
+                    write!(f, "{class}>>{}{note}", self.selector_name(selector))
+                }
                 None => f.write_str("?"),
             }
         })

@@ -145,6 +145,22 @@ impl<'i> Context<'i> {
         self.0.slot(CONTEXT_PC)?.as_integer()
     }
 
+    /// The pc with which its method or block starts.
+    fn start_pc(&self) -> Option<i64> {
+        let inline = match self.closure() {
+            Some(closure) => closure.slot(CLOSURE_START_PC),
+            None => self.0.slot(BLOCK_CONTEXT_START_PC).filter(|_| self.is_block_context()),
+        };
+        inline.and_then(Value::as_integer).or_else(|| self.method()?.initial_pc().try_into().ok())
+    }
+
+    /// Whether a process that has it on top has ended. A process starts with one block, which runs
+    /// the work in further contexts and then suspends it for good.
+    fn is_spent(&self) -> bool {
+        let is_bottom = self.0.child(CONTEXT_SENDER).is_none();
+        self.pc().is_none_or(|pc| is_bottom && self.start_pc().is_some_and(|start| pc > start))
+    }
+
     /// Its arguments, temporaries and stack.
     pub fn values(&self) -> impl Iterator<Item = Value> + use<'i> {
         self.0.slots().take(self.live_slots()).skip(CONTEXT_FIXED_SLOTS)
@@ -214,6 +230,13 @@ impl<'i> Smalltalk<'i> {
             _ if object.child(PROCESS_CONTEXT).is_none() => ProcessState::Terminated,
             Some(list) if queues.contains(&Value::from(list)) => ProcessState::Ready,
             Some(_) => ProcessState::Waiting,
+            None if object
+                .child(PROCESS_CONTEXT)
+                .and_then(Context::new)
+                .is_some_and(|it| it.is_spent()) =>
+            {
+                ProcessState::Terminated
+            }
             None => ProcessState::Suspended,
         };
         let others = self

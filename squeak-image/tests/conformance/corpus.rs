@@ -1,7 +1,7 @@
 //! Real images and their facts.
 
 use squeak_image::common_io::laws;
-use squeak_image::{Body, Endian, Kind, Shape, Squeak, Value};
+use squeak_image::{Body, Endian, Kind, ProcessState, Shape, Squeak, Value};
 use testkit::corpus::{self, CorpusFile};
 
 const FORMAT: &str = "squeak-image";
@@ -146,4 +146,43 @@ fn a_no_op_anywhere_in_real_code_keeps_the_flow() {
         let accepted = sample.map(|&id| crate::no_op::check_everywhere(&mut image, id));
         assert!(bytes.len() > SMALL || accepted.sum::<usize>() > 40);
     });
+}
+
+fn public(name: &str) -> Option<Vec<u8>> {
+    corpus::file(FORMAT, &format!("public/{name}.image.xz")).map(|file| file.bytes())
+}
+
+#[test]
+fn images_name_their_release() {
+    for (name, release) in [
+        ("bench-cuis-5.0-6521", "Cuis 5.0, update 3121"),
+        ("squeak-1.31-6502-le", "Squeak 1.31 of Feb 4, 1998"),
+    ] {
+        let Some(bytes) = public(name) else { return };
+        let image = squeak_image::parse(&bytes).unwrap();
+        assert_eq!(image.smalltalk().release().as_deref(), Some(release));
+    }
+}
+
+#[test]
+fn a_process_with_only_its_spent_first_block_has_ended() {
+    let Some(bytes) = public("bench-cuis-5.0-6521") else { return };
+    let image = squeak_image::parse(&bytes).unwrap();
+    let states = Vec::from_iter(image.smalltalk().processes().iter().map(|it| it.state()));
+    assert!(
+        states.contains(&ProcessState::Terminated) && !states.contains(&ProcessState::Suspended)
+    );
+}
+
+#[test]
+fn a_replaced_method_is_named_only_where_methods_name_themselves() {
+    for (name, expected) in
+        [("bench-cuis-5.0-6521", "Object>>inspect (not installed)"), ("squeak-1.31-6502-le", "?")]
+    {
+        let Some(bytes) = public(name) else { return };
+        let mut image = squeak_image::parse(&bytes).unwrap();
+        let method = image.smalltalk().find_object("Object>>inspect").unwrap().to_data();
+        let copy = image.add_object(method).unwrap();
+        assert_eq!(image.smalltalk().describe(copy).to_string(), expected);
+    }
 }

@@ -2,6 +2,7 @@
 
 mod corpus;
 mod decompiler;
+mod diff;
 mod hostile;
 #[path = "../suite/no_op.rs"]
 mod no_op;

@@ -4,6 +4,7 @@
 mod build_image;
 mod code;
 mod composed;
+mod diff;
 mod edit;
 mod edit_code;
 mod flow;

@@ -146,3 +146,36 @@ fn a_context_runs_a_closure_only_in_an_image_that_has_closures() {
     }
     assert!(!is_block(&image));
 }
+
+#[test]
+fn a_misspelt_name_gets_the_nearest() {
+    let image = sample();
+    for (name, nearest) in [("Greter", "Greeter"), ("Greeter>>gret", "greet"), (">>rum", "run")] {
+        let error =
+            image.disassemble_only(name, &mut squeak_image::Listing::in_memory()).unwrap_err();
+        assert!(error.to_string().ends_with(&format!("did you mean {nearest}?")), "{error}");
+    }
+}
+
+#[test]
+fn this_process_is_not_listed_as_this_context() {
+    let mut image = sample();
+    let lines = ["push_context", "extend_b 1", "push_context", "return_top"];
+    let method = squeak_image::MethodData::assemble(
+        squeak_image::code::BytecodeSet::SistaV1,
+        vec![],
+        &lines,
+    );
+    let selector = image.add_symbol("both").unwrap();
+    image.add_method(named(&image, "Greeter"), selector, method.unwrap()).unwrap();
+    let text = listed(|listing| image.disassemble_only("Greeter>>both", listing));
+    assert_eq!(["push_context", "push_process"].map(|name| text.matches(name).count()), [1, 1]);
+}
+
+#[test]
+fn a_release_in_the_header_is_pharos() {
+    let mut image = sample();
+    assert_eq!(image.smalltalk().release(), None);
+    image.header.release = 121;
+    assert_eq!(image.smalltalk().release().as_deref(), Some("Pharo 12.1"));
+}

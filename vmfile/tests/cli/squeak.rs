@@ -42,13 +42,24 @@ fn a_string_edited_in_json_is_the_one_difference() {
     sandbox.write(
         "edited.json",
         sandbox
-            .run(&["dump", SAMPLE])
+            .run(&["dump", "--json-version", "2", SAMPLE])
             .success()
             .replace("Hello, world!", "Good morning to you all!"),
     );
     sandbox.run(&["build", "edited.json", "-o", "edited.image"]).success();
     sandbox.run(&["check", "edited.image"]).success();
     assert_snapshot("squeak-diff", &sandbox.run(&["diff", SAMPLE, "edited.image"]).output(1));
+}
+
+#[test]
+fn jumps_follow_instructions_that_are_inserted_in_json() {
+    let sandbox = Sandbox::with_samples(&[SAMPLE]);
+    let json = sandbox.run(&["dump", "--json-version", "2", SAMPLE]).success();
+    sandbox
+        .write("edited.json", json.replace("\"jump L1\",", "\"push_nil\", \"pop\", \"jump L1\","));
+    sandbox.run(&["build", "edited.json", "-o", "edited.image"]).success();
+    let json = sandbox.run(&["dump", "edited.image"]).success();
+    assert!(json.contains("\"jump_if_false 7\"") && json.contains("\"jump -11\""), "{json}");
 }
 
 #[test]

@@ -1,0 +1,205 @@
+//! What objects are called in a comparison, which depends neither on addresses nor on ids.
+//!
+//! Classes, methods and symbols have names of their own. Any other object is named by its class and
+//! by the object that first holds it.
+
+use alloc::collections::VecDeque;
+use alloc::format;
+use alloc::rc::Rc;
+use alloc::string::{String, ToString};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::cell::{OnceCell, RefCell};
+
+use common_io::{Float64, Quoted};
+use hashbrown::HashMap;
+
+use super::MEANINGFUL_FLAGS;
+use super::graph::Graph;
+use crate::limits::MAX_PATH_STEPS;
+use crate::smalltalk::Shortened;
+use crate::{Kind, Object, ObjectId, Shape};
+
+/// An object, and one of its slots.
+type Holder = (ObjectId, u32);
+
+/// What a class says about the names of its instances.
+struct Instances<'i> {
+    are_classes: bool,
+    slot_names: Vec<Option<&'i [u8]>>,
+}
+
+/// Its tables are made when the first name is asked for.
+pub(super) struct Names<'g, 'i> {
+    graph: &'g Graph<'i>,
+    /// By id: the first holder in the heap's order.
+    holders: OnceCell<Vec<Option<Holder>>>,
+    /// By id: the holder that is nearest to a class, a variable or the special objects.
+    parents: OnceCell<Vec<Option<Holder>>>,
+    instances: RefCell<HashMap<Option<ObjectId>, Rc<Instances<'i>>>>,
+}
+
+impl<'g, 'i> Names<'g, 'i> {
+    pub(super) fn new(graph: &'g Graph<'i>) -> Self {
+        let (holders, parents, instances) = Default::default();
+        Self { graph, holders, parents, instances }
+    }
+
+    fn instances_like(&self, object: Object<'i>) -> Rc<Instances<'i>> {
+        let smalltalk = &self.graph.smalltalk;
+        let class = self.graph.class_of(&object);
+        let mut instances = self.instances.borrow_mut();
+        Rc::clone(instances.entry(class).or_insert_with(|| {
+            let class = class.and_then(|_| smalltalk.class_of(object));
+            Rc::new(Instances {
+                are_classes: class.is_some() && smalltalk.makes_classes(object.class_ref()),
+                slot_names: class.map(|class| class.slot_names()).unwrap_or_default(),
+            })
+        }))
+    }
+
+    /// The part that it is, if it has a name of its own.
+    fn own_part(&self, object: Object<'i>) -> Option<&'static str> {
+        match object.kind() {
+            Kind::Method => Some("method"),
+            Kind::Pointers(_) => self.instances_like(object).are_classes.then_some("class"),
+            _ => self.graph.smalltalk.is_symbol(object).then_some("symbol"),
+        }
+    }
+
+    pub(super) fn own_name(&self, object: Object<'i>) -> Option<(&'static str, String)> {
+        Some((self.own_part(object)?, self.graph.smalltalk.describe(object).to_string()))
+    }
+
+    /// The key of an association, a variable's binding or the like.
+    fn key(&self, object: Object<'i>) -> Option<&'i [u8]> {
+        (object.shape() == Some(Shape::Fixed)).then(|| self.graph.smalltalk.key_of(object))?
+    }
+
+    /// The class's name, with the key if the object is an association.
+    pub(super) fn kind_name(&self, object: Object<'i>) -> String {
+        let class = self.graph.smalltalk.class_name_of(object);
+        match self.key(object) {
+            Some(key) => format!("{class} #{}", Shortened(key)),
+            None => class.to_string(),
+        }
+    }
+
+    /// The part that it is, and its name.
+    pub(super) fn of(&self, object: Object<'i>) -> (&'static str, String) {
+        self.own_name(object).unwrap_or_else(|| {
+            let kind = self.kind_name(object);
+            let holder = self.first_holder(object.id());
+            let name =
+                match holder.and_then(|(id, slot)| Some((self.graph.node(id.index())?, slot))) {
+                    Some((holder, slot)) => {
+                        let name =
+                            self.own_name(holder).map_or_else(|| self.kind_name(holder), |it| it.1);
+                        format!("{kind} in slot {slot} of {name}")
+                    }
+                    None => format!("{kind} held by nothing"),
+                };
+            ("object", name)
+        })
+    }
+
+    /// The content of a string or a float, with its identity hash and flags.
+    pub(super) fn value(&self, object: Object<'i>) -> Option<String> {
+        let smalltalk = &self.graph.smalltalk;
+        let text =
+            object.as_bytes().filter(|_| smalltalk.is_text(object) && !smalltalk.is_symbol(object));
+        let mut value = match text {
+            Some(text) => Quoted(text).to_string(),
+            None => self.graph.float(&object).as_ref().map(Float64::to_string)?,
+        };
+        let header = object.header();
+        if header.hash != 0 {
+            value += &format!(", hash {}", header.hash);
+        }
+        value.extend(
+            (header.flags & MEANINGFUL_FLAGS).iter_names().flat_map(|(flag, _)| [", ", flag]),
+        );
+        Some(value)
+    }
+
+    /// Each slot that leads to an object, with the index of that.
+    fn references(&self, object: Object<'i>) -> impl Iterator<Item = (u32, usize)> {
+        (0..)
+            .zip(object.slots())
+            .filter_map(|(slot, value)| Some((slot, self.graph.target(value)?)))
+    }
+
+    pub(super) fn first_holder(&self, id: ObjectId) -> Option<Holder> {
+        let holders = self.holders.get_or_init(|| {
+            let mut holders = vec![None; self.graph.image().chunk_count()];
+            for object in self.graph.image().objects() {
+                for (slot, target) in self.references(object) {
+                    if let Some(holder @ None) = holders.get_mut(target) {
+                        *holder = Some((object.id(), slot));
+                    }
+                }
+            }
+            holders
+        });
+        *holders.get(id.index())?
+    }
+
+    /// A slot by its name, or as an index that counts from 1, as in Smalltalk.
+    pub(super) fn slot(&self, object: Object<'i>, index: usize) -> String {
+        if object.kind() == Kind::Method {
+            return format!("literal {index}");
+        }
+        let instances = self.instances_like(object);
+        match instances.slot_names.get(index) {
+            Some(Some(name)) => Shortened(name).to_string(),
+            Some(None) => format!("slot {index}"),
+            None => format!("[{}]", index - instances.slot_names.len() + 1),
+        }
+    }
+
+    fn parents(&self) -> &[Option<Holder>] {
+        self.parents.get_or_init(|| {
+            let smalltalk = &self.graph.smalltalk;
+            let mut parents = vec![None; self.graph.image().chunk_count()];
+            let mut is_seen = vec![false; parents.len()];
+            let classes = smalltalk.behaviors().map(|class| class.id().index());
+            let specials = smalltalk.special_objects().map(|specials| specials.id().index());
+            let mut queue: VecDeque<_> = specials.into_iter().chain(classes).collect();
+            queue.iter().for_each(|&root| is_seen[root] = true);
+            while let Some(index) = queue.pop_front() {
+                let Some(object) = self.graph.node(index) else { continue };
+                for (slot, target) in self.references(object) {
+                    if let Some(seen @ false) = is_seen.get_mut(target) {
+                        *seen = true;
+                        parents[target] = Some((object.id(), slot));
+                        queue.push_back(target);
+                    }
+                }
+            }
+            parents
+        })
+    }
+
+    /// The slots that lead to `object` from something with a name, such as `#World.value.submorphs[2]`.
+    pub(super) fn path(&self, object: Object<'i>) -> Option<String> {
+        let smalltalk = &self.graph.smalltalk;
+        let mut steps = Vec::new();
+        let mut current = object;
+        let start = loop {
+            let (parent, slot) = self.parents()[current.id().index()]?;
+            current = self.graph.node(parent.index())?;
+            steps.push(self.slot(current, common_io::parse::to_usize(slot)));
+            if let Some((_, name)) = self.own_name(current) {
+                break name;
+            } else if Some(parent) == smalltalk.special_objects().map(|specials| specials.id()) {
+                break "special objects".into();
+            } else if let Some(key) = self.key(current).filter(|_| current.slots().len() == 2) {
+                break format!("#{}", Shortened(key));
+            } else if steps.len() == MAX_PATH_STEPS {
+                break format!("... {}", smalltalk.describe(current));
+            }
+        };
+        let separator = |step: &str| if step.starts_with('[') { "" } else { "." };
+        Some(steps.iter().rev().fold(start, |path, step| path + separator(step) + step))
+    }
+}
