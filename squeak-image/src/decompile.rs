@@ -27,7 +27,7 @@ use alloc::collections::BTreeSet;
 use alloc::string::String;
 use core::cell::Cell;
 
-use self::declare::Declared;
+use self::declare::{Declared, Numbering};
 use self::idioms::Speller;
 use self::program::Program;
 use crate::limits::MAX_DECOMPILER_VISITS;
@@ -123,7 +123,13 @@ impl<'s, 'i> Decompiler<'s, 'i> {
         }
         let mut program = self.lower(class, method)?;
         let fuel = Fuel(Cell::new(program.size() * MAX_DECOMPILER_VISITS));
-        let (tree, root) = self.structure(&mut program, &fuel)?;
+        // How Pharo's compiler numbers temporaries has changed between its releases.
+        let is_known = self.compiler.family != Family::Opal;
+        let (tree, root) =
+            match is_known.then(|| self.structure(&mut program, Numbering::Kept, &fuel)) {
+                Some(Ok(structured)) => structured,
+                _ => self.structure(&mut program, Numbering::Free, &fuel)?,
+            };
         let names = declare::names(&program, &tree, root, stored_names, self.compiler.encoding);
         let error_code = program.error_code.map(|temp| &names[temp.0][..]);
         let pragmas = self.pragmas(method, error_code)?;
@@ -136,6 +142,7 @@ impl<'s, 'i> Decompiler<'s, 'i> {
     fn structure(
         &self,
         program: &mut Program<'i>,
+        numbering: Numbering,
         fuel: &Fuel,
     ) -> Attempt<(tree::Tree<'i>, tree::NodeId)> {
         let family = self.compiler.family;
@@ -149,7 +156,7 @@ impl<'s, 'i> Decompiler<'s, 'i> {
             let compiler = self.compiler;
             Speller { tree: &mut tree, program, compiler, plain: &plain, possible_arms, fuel }
                 .respell(root)?;
-            match declare::declare(&mut tree, root, program, self.compiler, fuel)? {
+            match declare::declare(&mut tree, root, program, self.compiler, numbering, fuel)? {
                 Declared::All => return Ok((tree, root)),
                 Declared::NotArguments(temps) => plain.extend(temps),
             }

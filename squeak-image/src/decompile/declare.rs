@@ -18,6 +18,13 @@ use crate::syntax::{Encoding, is_identifier};
 
 const RESERVED: [&str; 7] = ["self", "super", "true", "false", "nil", "thisContext", "thisProcess"];
 
+/// Whether the text must give each temporary the number that it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Numbering {
+    Kept,
+    Free,
+}
+
 pub(super) enum Declared {
     All,
     /// These were taken for the arguments of inlined blocks, and are not.
@@ -32,6 +39,7 @@ struct Declarer<'d, 'i> {
     scopes: Scopes<'d, 'i>,
     program: &'d Program<'i>,
     compiler: Compiler,
+    numbering: Numbering,
     declarations: Vec<(NodeId, TempId)>,
     not_arguments: Vec<TempId>,
 }
@@ -41,11 +49,18 @@ pub(super) fn declare<'i>(
     root: NodeId,
     program: &Program<'i>,
     compiler: Compiler,
+    numbering: Numbering,
     fuel: &Fuel,
 ) -> Attempt<Declared> {
-    let scopes = Scopes::of(tree, root, program, fuel)?;
-    let mut declarer =
-        Declarer { scopes, program, compiler, declarations: Vec::new(), not_arguments: Vec::new() };
+    let scopes = Scopes::of(tree, root, program, compiler.family, fuel)?;
+    let mut declarer = Declarer {
+        scopes,
+        program,
+        compiler,
+        numbering,
+        declarations: Vec::new(),
+        not_arguments: Vec::new(),
+    };
     declarer.check_binders()?;
     for scope in 0..declarer.scopes.all.len() {
         if let BlockKind::Real(body) = declarer.scopes.all[scope].kind
@@ -171,7 +186,7 @@ impl Declarer<'_, '_> {
     fn place_locals(&mut self, body: BodyId, top: ScopeId) -> Attempt<()> {
         let mut locals = self.program[body].locals.clone();
         locals.retain(|&temp| self.program[temp].kind == TempKind::Local);
-        let keeps_order = self.compiler.family != Family::Opal;
+        let keeps_order = self.numbering == Numbering::Kept;
         let first_inner = locals.iter().position(|&temp| self.needs_inner_block(temp));
         let own_count = match first_inner {
             Some(first) if keeps_order => first + self.own_count(&locals[first..], top)?,

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::program::{Program, TempKind};
 use super::tree::{Block, BlockKind, BodyId, Control, Node, NodeId, TempId, Tree, Variable};
-use super::{Attempt, Defeat, Fuel};
+use super::{Attempt, Defeat, Family, Fuel};
 
 /// A block's place in the order in which the blocks open. The method's is the first.
 pub(super) type ScopeId = usize;
@@ -49,6 +49,7 @@ pub(super) struct Usage {
 pub(super) struct Scopes<'s, 'i> {
     tree: &'s Tree<'i>,
     program: &'s Program<'i>,
+    family: Family,
     fuel: &'s Fuel,
     pub(super) all: Vec<Scope>,
     pub(super) usages: Vec<Usage>,
@@ -70,10 +71,11 @@ impl<'s, 'i> Scopes<'s, 'i> {
         tree: &'s Tree<'i>,
         root: NodeId,
         program: &'s Program<'i>,
+        family: Family,
         fuel: &'s Fuel,
     ) -> Attempt<Self> {
         let usages = vec![Usage::default(); program.temps.len()];
-        let mut scopes = Self { tree, program, fuel, all: Vec::new(), usages, brackets: 0 };
+        let mut scopes = Self { tree, program, family, fuel, all: Vec::new(), usages, brackets: 0 };
         scopes.visit(root, None)?;
         Ok(scopes)
     }
@@ -89,7 +91,14 @@ impl<'s, 'i> Scopes<'s, 'i> {
         if let Node::Block(block) = &tree[id] {
             return self.block(id, block, scope);
         }
-        tree[id].children().try_for_each(|child| self.visit(child, scope))?;
+        let mut children: Vec<_> = tree[id].children().collect();
+        // With closures, the compiler puts the arms in their usual order before it looks at variables.
+        if let Some((Control::IfFalseIfTrue | Control::IfNotNilIfNil, ..)) = tree.control(id)
+            && self.family != Family::BlockContexts
+        {
+            children.swap(1, 2);
+        }
+        children.into_iter().try_for_each(|child| self.visit(child, scope))?;
         match (&tree[id], scope) {
             (&Node::Variable(Variable::Temp(temp)), Some(scope)) => self.note(temp, scope, false),
             (&Node::Assignment(Variable::Temp(temp), _), Some(scope)) => {

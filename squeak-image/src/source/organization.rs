@@ -7,7 +7,9 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::Browser;
+use super::chunks::Heading;
 use super::pointer::{File, Place};
+use crate::decompile::Family;
 use crate::syntax::{Token, Tokens, unquoted};
 use crate::{Class, Object};
 
@@ -35,7 +37,11 @@ impl<'i> Browser<'_, 'i> {
     pub(crate) fn class_categories(&self) -> Categories<'i> {
         let smalltalk = self.smalltalk;
         let global = smalltalk.global("SystemOrganization");
+        // A cut image can have lost its globals, and still have the organizer.
+        let instance =
+            || smalltalk.instances_of(smalltalk.find_class("SystemOrganizer")?.id()).next();
         let organizer = global.and_then(|organizer| smalltalk.image().resolve(organizer));
+        let organizer = organizer.or_else(instance);
         organizer.and_then(|organizer| self.read_organizer(organizer)).unwrap_or_default()
     }
 
@@ -131,19 +137,26 @@ impl<'i> Browser<'_, 'i> {
     }
 
     /// Text counts as a comment after a comment's heading, or in the oldest form, `Name comment: '...'`.
+    /// Before closures, condensing a changes file also wrote comments without any heading.
     fn comment_at(&self, place: Place) -> Option<Comment> {
         let stored = self.files.chunk_at(place)?.text();
-        let mut tokens = Tokens::new(&stored).skip(1);
-        let (text, stamp) = match (tokens.next(), tokens.next()) {
-            (Some(Token::Keyword(b"comment:")), Some(Token::String(text))) => {
-                (unquoted(text).into(), Vec::new())
+        let heading = self.files.heading_at(place);
+        let may_be_bare = self.system.compiler.family == Family::BlockContexts
+            && place.file == File::Changes
+            && Heading::read(&stored).is_none();
+        let tokens: Vec<_> = Tokens::new(&stored).take(4).collect();
+        let text = match (&tokens[..], &heading) {
+            (_, Some(Heading { category: Some(_), .. })) => return None,
+            ([Token::Word(_), Token::Keyword(b"comment:"), Token::String(text)], _) => {
+                unquoted(text).into()
             }
-            _ => {
-                let heading = self.files.heading_at(place).filter(|it| it.category.is_none())?;
-                (stored.clone(), heading.stamp)
-            }
+            (_, None) if !may_be_bare => return None,
+            _ => stored.clone(),
         };
-        let text = self.encoding().decode(&text).into_owned();
-        Some(Comment { text, stamp, is_released: place.file == File::Sources })
+        Some(Comment {
+            text: self.encoding().decode(&text).into_owned(),
+            stamp: heading.map(|heading| heading.stamp).unwrap_or_default(),
+            is_released: place.file == File::Sources,
+        })
     }
 }

@@ -1,4 +1,4 @@
-//! An image's own compiler judges the decompiler, under Debian's VM or SqueakJS.
+//! An image's own compiler judges the decompiler, under Debian's VM.
 //!
 //! It compiles each method's decompiled text and its stored text. The two must give the same
 //! header, instructions and literals. Where no text is stored, the installed method stands in.
@@ -7,7 +7,7 @@
 use squeak_image::source::{Browser, Origin};
 use squeak_image::{Image, Kind, Listing, Method, Object, Smalltalk, Value};
 
-use crate::system::{System, evaluator, public, run, vm_for};
+use crate::system::{System, evaluator, public, run};
 
 /// Each element is a class and its texts, and gets methods in their place. A syntax error would
 /// open a window, and so would the transcript on which undeclared names are noted.
@@ -78,7 +78,7 @@ fn listing_of(image: &Image<'_>, method: Option<Method<'_>>) -> String {
 fn assert_share(name: &str, system: Option<System>, least_per_mille: usize) {
     let Some(system) = system else { return };
     let original = system.parse();
-    let Some(vm) = vm_for(&original) else { return };
+    let Some(vm) = testkit::required_path("VMFILE_SQUEAK_VM") else { return };
     let smalltalk = original.smalltalk();
     let stored = Browser::new(&smalltalk, system.files());
     let decompiled = Browser::new(&smalltalk, system.files()).always_decompiling(true);
@@ -102,7 +102,7 @@ fn assert_share(name: &str, system: Option<System>, least_per_mille: usize) {
     image.add_startup_context(main.unwrap(), Value::NIL).unwrap();
 
     let folder = tempfile::tempdir().unwrap();
-    let saved = run(&vm, &image, folder.path(), 900).expect("the script runs to its end");
+    let saved = run(&vm, &image, folder.path(), 600).expect("the script runs to its end");
     let saved = squeak_image::parse(&saved).unwrap();
     let judged = saved.smalltalk();
     let cases = judged.find_object("Judged").unwrap();
@@ -136,12 +136,6 @@ fn the_compiler_of_squeak_2_2_agrees() {
 #[test]
 fn the_compiler_of_cuis_4_agrees() {
     assert_share("Cuis 4.1", System::cuis_4(), 990);
-}
-
-#[test]
-#[ignore = "it takes minutes under SqueakJS"]
-fn the_compiler_of_cuis_5_agrees() {
-    assert_share("Cuis 5.0", System::cuis_5(), 990);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use squeak_image::repair::Repair;
 use squeak_image::source::{Browser, Changes, SourceFiles, Tally};
 use squeak_image::{Image, ObjectId, Value};
 
-use crate::system::{System, evaluator, run, vm_for};
+use crate::system::{System, evaluator, run};
 
 fn tally(browser: &Browser<'_, '_>) -> Tally {
     let mut tally = Tally::default();
@@ -37,7 +37,8 @@ fn every_pointer_finds_its_text_and_none_does_in_the_files_of_another_system() {
 
 #[test]
 fn the_chunk_reader_finds_every_method_of_an_export_again() {
-    for system in [System::cuis_5(), System::squeak_2_2()].into_iter().flatten() {
+    let systems = [System::cuis_5(), System::squeak_2_2()].into_iter().flatten();
+    for (system, least_comments) in systems.zip([386, 430]) {
         let image = system.parse();
         let smalltalk = image.smalltalk();
         let browser = Browser::new(&smalltalk, system.files());
@@ -45,6 +46,8 @@ fn the_chunk_reader_finds_every_method_of_an_export_again() {
         let whole: Vec<u8> = export.files.iter().flat_map(|file| file.content()).copied().collect();
         let counted = Changes::read(&whole).to_string();
         assert!(counted.ends_with(&format!("methods: {}", browser.methods().len())), "{counted}");
+        let comments = whole.split(|&byte| byte == b'!').filter(|it| it.ends_with(b"' prior: 0"));
+        assert!(comments.count() >= least_comments, "{counted}");
         let changed = browser.export(Options::new().only_changed(true)).unwrap();
         assert_eq!(changed.tally.sources, 0);
         assert_eq!(changed.tally.changes, export.tally.changes);
@@ -59,8 +62,11 @@ struct Machine {
 }
 
 impl Machine {
-    fn new(system: &System) -> Option<Self> {
-        let machine = Self { vm: vm_for(&system.parse())?, folder: tempfile::tempdir().unwrap() };
+    fn new() -> Option<Self> {
+        let machine = Self {
+            vm: testkit::required_path("VMFILE_SQUEAK_VM")?,
+            folder: tempfile::tempdir().unwrap(),
+        };
         machine.write("run.changes", b"");
         machine.write("CuisV4.sources", b"");
         Some(machine)
@@ -110,7 +116,7 @@ const WORK: &str = "
 #[test]
 fn an_export_files_into_another_image_and_runs() {
     let Some(system) = System::cuis_4() else { return };
-    let Some(machine) = Machine::new(&system) else { return };
+    let Some(machine) = Machine::new() else { return };
     let fresh = system.parse();
     let worked = machine.start(&fresh, WORK).expect("the image starts");
     let worked = squeak_image::parse(&worked).unwrap();
@@ -167,7 +173,7 @@ const CULPRIT: &str = "
 #[test]
 fn an_image_starts_after_each_kind_of_repair() {
     let Some(system) = System::cuis_4() else { return };
-    let Some(machine) = Machine::new(&system) else { return };
+    let Some(machine) = Machine::new() else { return };
     let healthy = machine.start(&system.parse(), CULPRIT).expect("the image starts");
     let healthy = squeak_image::parse(&healthy).unwrap();
     let starts = |image: &Image<'_>| {

@@ -1,11 +1,11 @@
-//! Real systems with their source files, and a VM running a script in one.
+//! Real systems with their source files, and Debian's VM running a script in one.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use squeak_image::code::BytecodeSet;
 use squeak_image::source::SourceFiles;
-use squeak_image::{Image, Memory, MethodData, ObjectId, Value};
+use squeak_image::{Image, MethodData, ObjectId, Value};
 
 /// An image of the corpus, with those of its source files that the corpus has.
 pub struct System {
@@ -75,12 +75,6 @@ pub fn evaluator(image: &mut Image<'_>, script: &str, receiver: ObjectId) -> Met
     MethodData::assemble(BytecodeSet::V3, literals, &lines).unwrap()
 }
 
-/// Debian's `squeakvm` for a V3 image, and SqueakJS for a Spur one.
-pub fn vm_for(image: &Image<'_>) -> Option<PathBuf> {
-    let is_spur = image.version().memory() == Memory::Spur;
-    testkit::required_path(if is_spur { "VMFILE_SQUEAKJS" } else { "VMFILE_SQUEAK_VM" })
-}
-
 /// Starts the image in `folder`, and gives what it saves of itself within `seconds`, if anything.
 pub fn run(vm: &Path, image: &Image<'_>, folder: &Path, seconds: u32) -> Option<Vec<u8>> {
     let path = folder.join("run.image");
@@ -89,16 +83,11 @@ pub fn run(vm: &Path, image: &Image<'_>, folder: &Path, seconds: u32) -> Option<
     let isolated = Command::new("unshare").args(["-n", "true"]).output();
     let can_isolate = isolated.is_ok_and(|run| run.status.success());
     let isolation: &[&str] = if can_isolate { &["unshare", "-n"] } else { &[] };
-    let (before, after): (&[&str], &[&str]) = match image.version().memory() {
-        Memory::Spur => (&["node"], &[]),
-        _ => (&[], &["-vm-display-null", "-vm-sound-null"]),
-    };
     let run = Command::new("timeout")
         .args(["-s", "KILL", &seconds.to_string()])
         .args(isolation)
-        .args(before)
         .arg(vm)
-        .args(after)
+        .args(["-vm-display-null", "-vm-sound-null"])
         .arg(&path)
         .current_dir(folder)
         .stdin(Stdio::null())
