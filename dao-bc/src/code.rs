@@ -164,6 +164,17 @@ impl Instruction {
         if let Operand::Number(b) | Operand::Target(b) = self.b { b } else { 0 }
     }
 
+    /// A, B and C.
+    pub(crate) fn operands(&self) -> [Operand; 3] {
+        [Operand::Number(self.a), self.b, Operand::Number(self.c)]
+    }
+
+    /// The operands with their roles, but for unused ones that are 0.
+    pub(crate) fn shown_operands(&self, dialect: Dialect) -> impl Iterator<Item = (Role, Operand)> {
+        let all = self.opcode.roles(dialect).into_iter().zip(self.operands());
+        all.filter(|&operand| operand != (Role::Unused, Operand::Number(0)))
+    }
+
     /// Shows `visit` each register that it reads.
     #[inline]
     pub(crate) fn each_read(&self, dialect: Dialect, mut visit: impl FnMut(u32)) {

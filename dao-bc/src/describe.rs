@@ -7,10 +7,11 @@ use core::fmt::{self, Display, Write};
 
 use common_io::{Escaped, Quoted, Width};
 
+use crate::code::{MODE_SHIFT, Role};
 use crate::layout::{Encoding, Expect, Extent, Scalar, Visitor};
 use crate::limits::MAX_DESCRIPTION_CHARACTERS;
 use crate::names::Names;
-use crate::{Block, Elements, Eval, Node, Opcode, Program, Reference, Value};
+use crate::{Block, Dialect, Elements, Eval, Node, Opcode, Program, Reference, TypeKind, Value};
 
 /// A short, escaped description of each block so far, such as `io.writeln` or `{1, 2}`.
 pub(crate) struct Descriptions {
@@ -18,6 +19,8 @@ pub(crate) struct Descriptions {
     pub(crate) names: Names,
     /// By id.
     texts: Vec<Box<str>>,
+    /// Whether closures are told apart, by their addresses or numbers.
+    names_closures: bool,
 }
 
 /// Text that refuses to grow past the limit, so that describing a huge value ends early.
@@ -44,13 +47,25 @@ impl Write for Bounded {
 impl Descriptions {
     pub(crate) fn new(program: &Program<'_>) -> Self {
         let texts = alloc::vec![Box::default(); program.id_count()];
-        Self { encoding: program.encoding(), names: Names::new(program), texts }
+        Self {
+            encoding: program.encoding(),
+            names: Names::new(program),
+            texts,
+            names_closures: true,
+        }
+    }
+
+    /// Those of all blocks, with nothing that differs between two compiles of one source.
+    pub(crate) fn for_comparing(program: &Program<'_>) -> Self {
+        let mut descriptions = Self { names_closures: false, ..Self::new(program) };
+        program.named_blocks().for_each(|node| descriptions.add(&node));
+        descriptions
     }
 
     pub(crate) fn add(&mut self, node: &Node<'_>) {
         self.names.add(node);
         let mut bounded = Bounded::default();
-        // An error only says that the text was cut.
+        // The writer fails only when the length limit is reached, and a cut description is fine.
         let _ = self.describe(node, &mut bounded);
         self.texts[node.id.index()] = bounded.text.into();
     }
@@ -85,7 +100,8 @@ impl Descriptions {
                 write!(out, "{word} {}", self.of(qualified.base))
             }
             Block::Undecoded(_) => out.write_str("<undecoded>"),
-            _ => write!(out, "{}", Escaped(self.names.of(node.id))),
+            _ if !self.names_closures && self.names.is_closure(node.id) => out.write_str("closure"),
+            _ => write!(out, "{}", Escaped(&self.names.shown(node.id))),
         }
     }
 
@@ -156,6 +172,27 @@ impl Descriptions {
         block.visit(&mut printer);
         printer.text
     }
+}
+
+/// An operand that is a number, as its role spells it.
+pub(crate) fn operand(role: Role, number: u16, dialect: Dialect) -> impl Display {
+    let [high, low] = number.to_be_bytes();
+    let mode = number >> MODE_SHIFT;
+    let count = number % (1 << MODE_SHIFT);
+    fmt::from_fn(move |f| match role {
+        _ if role.is_register() => write!(f, "r{number}"),
+        Role::Constant => write!(f, "k{number}"),
+        Role::GlobalSlot => write!(f, "global[{number}]"),
+        Role::ClassConstant => write!(f, "const[{number}]"),
+        Role::ClassVariable => write!(f, "static[{number}]"),
+        Role::ObjectVariable => write!(f, "var[{number}]"),
+        Role::Captured => write!(f, "captured[{number}]"),
+        Role::TypeId => write!(f, "{}", TypeKind::from_number(number, dialect)),
+        Role::RowsAndColumns => write!(f, "{high}x{low}"),
+        Role::Call if high != 0 => write!(f, "{low} flags={high}"),
+        Role::ModeAndCount if mode != 0 => write!(f, "{count} mode={mode}"),
+        _ => write!(f, "{number}"),
+    })
 }
 
 fn enclose(

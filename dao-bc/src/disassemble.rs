@@ -1,12 +1,15 @@
 //! Listings: every block on a line, and code with its labels, constants and names.
 
 use alloc::vec::Vec;
+use core::cell::OnceCell;
 
-use common_io::{Hex, JumpLabels, Listing, Quoted, Result, Style, error};
+use common_io::{Hex, JumpLabels, Listing, Nearest, Quoted, Result, Style, error};
 
-use crate::code::{Code, Instruction, MODE_SHIFT, Operand, Role};
-use crate::describe::Descriptions;
-use crate::{Archive, Block, Dialect, File, Node, Program, Reference, TypeKind, Value};
+use crate::code::{Code, Instruction, Operand, Role};
+use crate::describe::{Descriptions, operand};
+use crate::names::Names;
+use crate::slots::ReachedSlots;
+use crate::{Archive, Block, BlockId, Dialect, File, Node, Program, Reference, Value};
 
 const ID_WIDTH: usize = 8;
 const INDENT: usize = 2;
@@ -31,7 +34,8 @@ impl File<'_> {
         }
     }
 
-    /// Lists only the routines, classes and interfaces called `name`.
+    /// Lists only the routines, classes and interfaces called `name`, which may be qualified, as in
+    /// `Lamp::Dim`.
     pub fn disassemble_only(
         &self,
         name: impl AsRef<[u8]>,
@@ -43,18 +47,23 @@ impl File<'_> {
             Self::Archive(archive) => archive,
             _ => return Err(self.why_no_blocks()),
         };
+        let programs = || {
+            archive.entries.iter().filter_map(|entry| entry.bytecode()?.ok()?.into_program().ok())
+        };
         let mut is_found = false;
-        for entry in &archive.entries {
-            if let Some(Ok(File::Program(program))) = entry.bytecode() {
-                is_found |= program.list(Some(name), listing)?;
-            }
+        for program in programs() {
+            is_found |= program.list(Some(name), listing)?;
         }
-        is_found.then_some(()).ok_or_else(|| not_found(name))
+        is_found
+            .then_some(())
+            .ok_or_else(|| not_found(name, programs().map(|program| Names::of_all(&program))))
     }
 }
 
-fn not_found(name: &[u8]) -> common_io::Error {
-    error!(NotFound, "no routine, class or interface is named {}", Quoted(name))
+fn not_found(name: &[u8], programs: impl IntoIterator<Item = Names>) -> common_io::Error {
+    let known = programs.into_iter().flat_map(|names| Vec::from_iter(names.of_scopes()));
+    let nearest = Nearest::to(name, known);
+    error!(NotFound, "no routine, class or interface is named {}{nearest}", Quoted(name))
 }
 
 fn list_entries(archive: &Archive<'_>, listing: &mut Listing<'_>) -> Result<()> {
@@ -97,19 +106,27 @@ impl Program<'_> {
         listing: &mut Listing<'_>,
     ) -> Result<()> {
         let name = name.as_ref();
-        self.list(Some(name), listing)?.then_some(()).ok_or_else(|| not_found(name))
+        self.list(Some(name), listing)?
+            .then_some(())
+            .ok_or_else(|| not_found(name, [Names::of_all(self)]))
     }
 
     /// Returns whether anything was listed.
     fn list(&self, only: Option<&[u8]>, listing: &mut Listing<'_>) -> Result<bool> {
         let descriptions = Descriptions::new(self);
-        let mut lister = Lister { dialect: self.dialect, descriptions, scopes: Vec::new() };
+        let mut lister = Lister {
+            program: self,
+            slots: OnceCell::new(),
+            dialect: self.dialect,
+            descriptions,
+            scopes: Vec::new(),
+        };
         let mut is_found = false;
         for node in self.blocks() {
             lister.descriptions.add(&node);
             lister.scopes.truncate(node.depth);
             let is_wanted =
-                |name| node.block.is_scope() && lister.descriptions.names.of(node.id) == name;
+                |name| node.block.is_scope() && lister.descriptions.names.is_called(node.id, name);
             let is_shown = lister.scopes.last().is_some_and(|scope| scope.is_shown)
                 || only.is_none_or(is_wanted);
             if is_shown {
@@ -138,13 +155,20 @@ struct Scope {
     constants: Vec<Reference>,
 }
 
-struct Lister {
+struct Lister<'p> {
+    program: &'p Program<'p>,
+    /// Worked out for the first instruction that has one.
+    slots: OnceCell<ReachedSlots>,
     dialect: Dialect,
     descriptions: Descriptions,
     scopes: Vec<Scope>,
 }
 
-impl Lister {
+impl Lister<'_> {
+    fn slots(&self) -> &ReachedSlots {
+        self.slots.get_or_init(|| self.program.survey().slots)
+    }
+
     fn node(&self, node: &Node<'_>, listing: &mut Listing<'_>) -> Result<()> {
         let block = &*node.block;
         let indent = ID_WIDTH + INDENT * node.depth.min(MOST_INDENTS);
@@ -162,7 +186,7 @@ impl Lister {
             _ => listing.text(block.word()),
         });
         match block {
-            Block::Code(code) => return self.code(code, listing),
+            Block::Code(code) => return self.code(node.id, code, listing),
             Block::Constants(constants) => return self.constants(constants, indent, listing),
             Block::Value(value @ (Value::String(_) | Value::WideString(_))) => {
                 listing.text(" ").quoted(&value.text().unwrap_or_default());
@@ -176,6 +200,9 @@ impl Lister {
                 let mut block = block.clone();
                 block.forget_scope_name();
                 listing.text(&self.descriptions.fields(&mut block));
+                if node.scope_byte() != 0 {
+                    listing.text(" scope=").number(node.scope_byte());
+                }
             }
         }
         listing.end_line()
@@ -195,7 +222,7 @@ impl Lister {
         })
     }
 
-    fn code(&self, code: &Code, listing: &mut Listing<'_>) -> Result<()> {
+    fn code(&self, id: BlockId, code: &Code, listing: &mut Listing<'_>) -> Result<()> {
         let routine = self.scopes.last().map(|scope| scope.id).unwrap_or_default();
         listing.text(" of ").text(self.descriptions.of(routine)).end_line()?;
         let labels = code.labels();
@@ -209,29 +236,34 @@ impl Lister {
                     .text(": ");
             }
             self.operands(instruction, &labels, listing);
+            let reaches_slot = instruction.opcode.roles(self.dialect)[1].is_slot();
+            if reaches_slot && let Some(&slot) = self.slots().get(&(id, position)) {
+                listing
+                    .column(COMMENT_COLUMN)
+                    .text("; ")
+                    .text(&self.descriptions.names.of_slot(slot));
+            }
             listing.end_line()?;
         }
         Ok(())
     }
 
     fn operands(&self, instruction: &Instruction, labels: &JumpLabels, listing: &mut Listing<'_>) {
-        let operands =
-            [Operand::Number(instruction.a), instruction.b, Operand::Number(instruction.c)];
-        let (mut separator, mut constant) = ("", None);
-        for (role, operand) in instruction.opcode.roles(self.dialect).into_iter().zip(operands) {
-            if (role, operand) == (Role::Unused, Operand::Number(0)) {
-                continue;
-            }
+        let mut separator = "";
+        let mut constant = None;
+        for (role, value) in instruction.shown_operands(self.dialect) {
             listing.text(core::mem::replace(&mut separator, ", "));
-            match operand {
+            match value {
                 Operand::Target(target) => listing.target(labels, target.into()),
                 Operand::Name(name) => match self.descriptions.names.of(name) {
                     [] => listing.styled(Style::Problem, |listing| listing.display(name)),
                     name => listing.name(name),
                 },
+                // Most operands are registers, which this prints without a formatter.
+                Operand::Number(number) if role.is_register() => listing.text("r").number(number),
                 Operand::Number(number) => {
                     constant = constant.or((role == Role::Constant).then_some(number));
-                    self.number(role, number, listing)
+                    listing.display(operand(role, number, self.dialect))
                 }
             };
         }
@@ -244,32 +276,6 @@ impl Lister {
                     .styled(Style::Literal, |listing| listing.text(self.descriptions.of(found))),
                 None => listing.styled(Style::Problem, |listing| listing.text("no such constant")),
             };
-        }
-    }
-
-    fn number<'l, 'w>(
-        &self,
-        role: Role,
-        number: u16,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        let [high, low] = number.to_be_bytes();
-        let (mode, count) = (number >> MODE_SHIFT, number % (1 << MODE_SHIFT));
-        match role {
-            Role::Register | Role::Destination | Role::OuterRegister | Role::First => {
-                listing.text("r").number(number)
-            }
-            Role::Constant => listing.text("k").number(number),
-            Role::GlobalSlot => listing.text("global[").number(number).text("]"),
-            Role::ClassConstant => listing.text("const[").number(number).text("]"),
-            Role::ClassVariable => listing.text("static[").number(number).text("]"),
-            Role::ObjectVariable => listing.text("var[").number(number).text("]"),
-            Role::Captured => listing.text("captured[").number(number).text("]"),
-            Role::TypeId => listing.display(TypeKind::from_number(number, self.dialect)),
-            Role::RowsAndColumns => listing.number(high).text("x").number(low),
-            Role::Call if high != 0 => listing.number(low).text(" flags=").number(high),
-            Role::ModeAndCount if mode != 0 => listing.number(count).text(" mode=").number(mode),
-            _ => listing.number(number),
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::chunk::{PAYLOAD_SIZE, Payload, StoredChunk, is_packable, join, pack, 
 use crate::code::{Code, Instruction, Operand};
 use crate::deviations::Deviations;
 use crate::layout::{Encoding, Expect, Extent, LENGTH_MODULUS, Scalar, Visitor, least_size};
-use crate::{Block, BlockId, Dialect, Reference, Tag};
+use crate::{Block, BlockId, Dialect, Reference, Routine, Tag};
 
 /// The name and value of the unpacked bytes up to `end`, for a map of the file.
 #[derive(Clone, Debug)]
@@ -271,6 +271,11 @@ impl Visitor for Writer<'_> {
         self.caption("padding", Role::Padding, None);
     }
 
+    fn scope_byte(&mut self) {
+        let scope = self.padding.split_off_first().copied().unwrap_or(0);
+        self.number("scope", Width::One, scope.into(), &scope);
+    }
+
     fn count(&mut self, name: &'static str, width: Width, length: usize) -> usize {
         self.number(name, width, length as u64, &length);
         length
@@ -282,8 +287,13 @@ impl Visitor for Writer<'_> {
     }
 
     fn text(&mut self, name: &'static str, text: &mut Vec<u8>, _: usize) {
-        self.encoder.unpacked.extend_from_slice(text);
+        let address = Routine::address_in_name(text).unwrap_or_default();
+        self.encoder.unpacked.extend_from_slice(&text[..text.len() - address.len()]);
         self.caption(name, Role::Text, None);
+        if !address.is_empty() {
+            self.encoder.unpacked.extend_from_slice(address);
+            self.caption("address", Role::Text, None);
+        }
     }
 
     fn list<T: Default>(

@@ -4,5 +4,5 @@ use crate::File;
 
 common_io::declare_format! {
     /// Dao bytecode and archives, for code that is generic over [`Format`](crate::Format).
-    pub struct Dao { name: "dao-bc", model: File }
+    pub struct Dao { name: "dao-bc", model: File, treatment: crate::diff::treatment }
 }

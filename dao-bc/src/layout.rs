@@ -82,6 +82,11 @@ pub(crate) trait Visitor: Sized {
 
     fn padding(&mut self, _length: usize) {}
 
+    /// See [`Node::scope_byte`](crate::Node::scope_byte).
+    fn scope_byte(&mut self) {
+        self.padding(1);
+    }
+
     /// The length of a list that is still to come. Returns the length that counts.
     fn count(&mut self, _name: &'static str, _width: Width, length: usize) -> usize {
         length

@@ -72,6 +72,7 @@ mod decode;
 mod describe;
 mod deviations;
 mod dialect;
+mod diff;
 mod disassemble;
 mod edit;
 mod encode;
@@ -86,9 +87,9 @@ mod json;
 mod layout;
 pub mod limits;
 mod loader;
+mod lookup;
 mod names;
 mod opaque;
-mod outline;
 pub mod parse;
 mod program;
 mod salvage;
@@ -99,8 +100,9 @@ mod validate;
 mod write;
 
 pub use common_io::{
-    self, Assembly, Bytes, Error, ErrorKind, Finding, Findings, Float32, Float64, Format, Label,
-    Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text,
+    self, Assembly, Bytes, Change, ChangeKind, Error, ErrorKind, Finding, Findings, Float32,
+    Float64, Format, Label, Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary,
+    Table, Text,
 };
 
 pub use archive::{Archive, Entry};
@@ -118,7 +120,7 @@ pub use file::{File, detect, parse};
 pub use format::write;
 pub use format::{Dao, to_vec};
 pub use header::{FormatClass, Header};
-pub use names::Definition;
+pub use lookup::Definition;
 pub use opaque::{Encrypted, Unrecognised};
 pub use program::{Node, Program};
 pub use salvage::salvage;

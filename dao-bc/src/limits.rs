@@ -25,3 +25,7 @@ pub const MAX_INHERITED_SLOTS_PER_BLOCK: usize = 8;
 /// How many registers of a routine `validate` follows along every path, of those that are set ahead
 /// of a place where paths meet and read behind it.
 pub const MAX_FOLLOWED_REGISTERS: usize = u64::BITS as usize;
+
+/// How many bytes of values `diff` looks into, in all, to say where they differ. Many parts can
+/// share one large value. Further changes are reported without that detail.
+pub const MAX_DETAIL_BYTES: usize = 1 << 25;

@@ -1,172 +1,187 @@
-//! The names of blocks, and looking blocks up by them.
+//! The names of blocks.
 
 use alloc::borrow::Cow;
+use alloc::format;
+use alloc::string::{String, ToString};
 use alloc::vec::Vec;
+use core::num::NonZeroU32;
 
 use common_io::{Escaped, Text};
 
-use crate::code::Code;
 use crate::limits::{MAX_DESCRIPTION_CHARACTERS, MAX_NAME_BYTES};
-use crate::{Block, BlockId, Node, Program, Reference, Tag};
+use crate::slots::Slot;
+use crate::sort::Kind;
+use crate::{Block, BlockId, Node, Program, Reference, Routine, Tag};
 
 /// What the VM calls the main routine.
 pub(crate) const MAIN_NAME: &str = "__main__";
+
+const SEPARATOR: &[u8] = b"::";
 
 /// The name of each block so far. References lead only backwards, so one pass finds them all.
 #[derive(Debug)]
 pub(crate) struct Names {
     strings: Vec<Text<'static>>,
-    /// Positions in `strings`, by id.
-    by_id: Vec<Option<usize>>,
+    by_id: Vec<Entry>,
+    /// The scopes around the latest block, and that block.
+    open: Vec<BlockId>,
+    closure_count: u32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Entry {
+    /// A position in `strings`.
+    name: Option<u32>,
+    /// The scope that it is declared in.
+    owner: BlockId,
+    /// Its tag, if it is a scope.
+    scope: Option<Tag>,
+    /// Its number among the closures of the file.
+    closure: Option<NonZeroU32>,
 }
 
 impl Names {
     pub(crate) fn new(program: &Program<'_>) -> Self {
-        let mut by_id = alloc::vec![None; program.id_count()];
-        by_id[BlockId::MAIN.index()] = Some(0);
-        Self { strings: alloc::vec![MAIN_NAME.into()], by_id }
+        let mut by_id = alloc::vec![Entry::default(); program.id_count()];
+        by_id[BlockId::MAIN.index()].name = Some(0);
+        Self { strings: alloc::vec![MAIN_NAME.into()], by_id, open: Vec::new(), closure_count: 0 }
     }
 
-    /// The names of all blocks. The tables of routines have none, and are not even decoded.
+    /// The names of all blocks.
     pub(crate) fn of_all(program: &Program<'_>) -> Self {
         let mut names = Self::new(program);
-        let is_table =
-            |id| matches!(program.place(id), Some((_, Tag::CODE | Tag::CONSTS | Tag::TYPES)));
-        program.nodes(program.ids().filter(|&id| !is_table(id))).for_each(|node| names.add(&node));
+        program.named_blocks().for_each(|node| names.add(&node));
         names
     }
 
     pub(crate) fn add(&mut self, node: &Node<'_>) {
-        if let Block::Value(value) = &*node.block
-            && let Some(text) = value.text()
-        {
-            self.by_id[node.id.index()] = Some(self.strings.len());
+        self.open.truncate(node.depth);
+        let parent = self.open.last().copied();
+        self.open.push(node.id);
+        let Some(owner) = parent else { return };
+        let named = self.entry(node.block.name());
+        let mut entry = Entry { name: named.name, owner, ..Entry::default() };
+        if let Some(text) = node.block.text() {
+            entry.name = self.strings.len().try_into().ok();
             self.strings.push(text[..text.len().min(MAX_NAME_BYTES)].to_vec().into());
-        } else if node.id != BlockId::MAIN {
-            self.by_id[node.id.index()] = self.position(node.block.name());
+        }
+        entry.scope = match &*node.block {
+            Block::Routine(_) => Some(Tag::ROUTINE),
+            Block::Class(_) => Some(Tag::CLASS),
+            Block::Interface(_) => Some(Tag::INTERFACE),
+            _ => None,
+        };
+        if entry.scope.is_some() && entry.scope == named.scope {
+            // A definition may stand outside the class that declares it.
+            entry = named;
+        } else if entry.scope == Some(Tag::ROUTINE) && self.stem(node.block.name()).is_empty() {
+            self.closure_count += 1;
+            entry.closure = NonZeroU32::new(self.closure_count);
+        }
+        self.by_id[node.id.index()] = entry;
+    }
+
+    fn entry(&self, block: impl Into<Reference>) -> Entry {
+        block.into().id().and_then(|id| self.by_id.get(id.index())).copied().unwrap_or_default()
+    }
+
+    /// The name as the file has it; empty if there is none.
+    pub(crate) fn of(&self, block: impl Into<Reference>) -> &[u8] {
+        self.entry(block).name.map_or(&[], |position| &self.strings[position as usize])
+    }
+
+    /// The same, but empty for a name that the compiler made up for a closure.
+    pub(crate) fn stem(&self, block: impl Into<Reference>) -> &[u8] {
+        Some(self.of(block))
+            .filter(|name| Routine::address_in_name(name).is_none())
+            .unwrap_or_default()
+    }
+
+    /// The scope that declares a block.
+    pub(crate) fn owner(&self, id: BlockId) -> BlockId {
+        self.entry(id).owner
+    }
+
+    pub(crate) fn is_closure(&self, id: BlockId) -> bool {
+        self.entry(id).closure.is_some()
+    }
+
+    /// The name that every compile of the source gives a block. A closure goes by its number.
+    fn title(&self, id: BlockId) -> Cow<'_, [u8]> {
+        match self.entry(id).closure {
+            Some(number) => format!("closure#{number}").into_bytes().into(),
+            None => self.of(id).into(),
         }
     }
 
-    fn position(&self, block: Reference) -> Option<usize> {
-        *self.by_id.get(block.id()?.index())?
+    /// The name in the file, or else the number of a closure.
+    pub(crate) fn shown(&self, id: BlockId) -> Cow<'_, [u8]> {
+        if self.of(id).is_empty() { self.title(id) } else { self.of(id).into() }
     }
 
-    /// The start of the name, for places that repeat it many times.
-    pub(crate) fn brief(&self, id: BlockId) -> Escaped<'_> {
-        let name = self.of(id);
-        Escaped(&name[..name.len().min(MAX_DESCRIPTION_CHARACTERS)])
+    /// The start of that, escaped, for places that repeat it many times.
+    pub(crate) fn brief(&self, id: BlockId) -> String {
+        Escaped(start_of(&self.shown(id))).to_string()
     }
 
-    /// Empty if the block has no name.
-    pub(crate) fn of(&self, block: impl Into<Reference>) -> &[u8] {
-        self.position(block.into()).map_or(&[], |position| &self.strings[position])
+    /// The name of a block behind that of its class or routine, such as `Lamp::Dim`, escaped.
+    pub(crate) fn qualified(&self, id: BlockId) -> String {
+        Escaped(&self.qualified_bytes(id)).to_string()
+    }
+
+    fn qualified_bytes(&self, id: BlockId) -> Vec<u8> {
+        let own = self.title(id);
+        let owner = self.title(self.owner(id));
+        let last_part = owner.windows(SEPARATOR.len()).rposition(|pair| pair == SEPARATOR);
+        let owner = &owner[last_part.map_or(0, |position| position + SEPARATOR.len())..];
+        let prefix = [start_of(owner), SEPARATOR].concat();
+        // The name of a constructor is qualified in the file.
+        let is_bare = self.owner(id) == BlockId::MAIN || own.starts_with(&prefix);
+        [if is_bare { &[] } else { &prefix[..] }, start_of(&own)].concat()
+    }
+
+    /// Whether `wanted` is the name of a block, alone or behind those of any scopes around it.
+    pub(crate) fn is_called(&self, mut id: BlockId, mut wanted: &[u8]) -> bool {
+        if self.of(id) == wanted || self.qualified_bytes(id) == wanted {
+            return true;
+        }
+        while let Some(rest) = wanted.strip_suffix(&*self.title(id)) {
+            match rest.strip_suffix(SEPARATOR) {
+                Some(outer) if self.owner(id) != BlockId::MAIN => wanted = outer,
+                _ => return rest.is_empty(),
+            }
+            id = self.owner(id);
+        }
+        false
+    }
+
+    /// What routines, classes and interfaces are called, with and without their owners.
+    pub(crate) fn of_scopes(&self) -> impl Iterator<Item = Vec<u8>> {
+        let ids = (0..).map(BlockId).zip(&self.by_id);
+        let scopes = ids.filter(|&(id, entry)| id == BlockId::MAIN || entry.scope.is_some());
+        scopes.flat_map(|(id, _)| [self.title(id).into_owned(), self.qualified_bytes(id)])
+    }
+
+    /// The name of what a slot holds, escaped.
+    pub(crate) fn of_slot(&self, slot: Slot) -> String {
+        let name = self.brief(slot.declaration);
+        match (self.entry(slot.declaration).scope, slot.sort.kind) {
+            (Some(Tag::CLASS), Kind::Object) => "self".into(),
+            (Some(Tag::CLASS), Kind::Routine) => format!("{name}::{name}"),
+            _ => name,
+        }
     }
 }
 
-/// A routine or class that is defined, and not only declared.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Definition {
-    /// Its block.
-    pub id: BlockId,
-    /// Its name, cut to [`MAX_NAME_BYTES`]. The main routine is `__main__`.
-    pub name: Text<'static>,
+fn start_of(name: &[u8]) -> &[u8] {
+    &name[..name.len().min(MAX_DESCRIPTION_CHARACTERS)]
 }
 
 impl Program<'_> {
-    /// The routines that have code, in the order in which they open.
-    pub fn routines(&self) -> Vec<Definition> {
-        self.definitions(&Names::of_all(self), Tag::ROUTINE)
-    }
-
-    /// The classes that have blocks of their own, in the order in which they open.
-    pub fn classes(&self) -> Vec<Definition> {
-        self.definitions(&Names::of_all(self), Tag::CLASS)
-    }
-
-    pub(crate) fn definitions(&self, names: &Names, wanted: Tag) -> Vec<Definition> {
-        let (mut path, mut is_defined) = (Vec::new(), alloc::vec![false; self.id_count()]);
-        for (id, (depth, tag)) in self.ids().filter_map(|id| Some((id, self.place(id)?))) {
-            path.truncate(depth);
-            if let Some(&(parent, parent_tag)) = path.last()
-                && parent_tag == wanted
-                && (tag == Tag::CODE || wanted != Tag::ROUTINE)
-            {
-                is_defined[BlockId::index(parent)] = true;
-            }
-            path.push((id, tag));
-        }
-        let defined = self.ids().filter(|id| is_defined[id.index()]);
-        defined.map(|id| Definition { id, name: names.of(id).to_vec().into() }).collect()
-    }
-
-    /// The names of the blocks with this tag.
-    pub(crate) fn names_of<'n>(
-        &self,
-        names: &'n Names,
-        tag: Tag,
-    ) -> impl Iterator<Item = &'n [u8]> {
-        let tagged = move |&id: &BlockId| self.place(id).is_some_and(|(_, found)| found == tag);
-        self.ids().filter(tagged).map(|id| names.of(id))
-    }
-
-    /// The paths of the modules that it loads, such as `web/cgi`.
-    pub fn modules(&self) -> Vec<Text<'static>> {
-        let names = Names::of_all(self);
-        self.names_of(&names, Tag::LOAD).map(|path| path.to_vec().into()).collect()
-    }
-
-    /// The first routine with this name that has code.
-    pub fn find_routine(&self, name: impl AsRef<[u8]>) -> Option<BlockId> {
-        let mut routines = self.routines().into_iter();
-        routines.find(|routine| *routine.name == *name.as_ref()).map(|routine| routine.id)
-    }
-
-    /// The first string with this text.
-    pub fn find_string(&self, text: impl AsRef<[u8]>) -> Option<BlockId> {
-        let text = text.as_ref();
-        let Some((tree, index)) = self.indexed() else {
-            return self.strings().find(|(_, found)| **found == *text).map(|(id, _)| id);
-        };
-        let has_text = |&id: &BlockId| {
-            tree.get(id).and_then(|item| item.block.text()).is_some_and(|found| *found == *text)
-        };
-        let candidates = index.strings.candidates(text);
-        tree.first(candidates.filter_map(|id| BlockId::from_index(id).ok()).filter(has_text))
-    }
-
-    /// Every string: literals, and the names of everything. Wide ones come as UTF-8.
-    pub fn strings(&self) -> impl Iterator<Item = (BlockId, Text<'static>)> {
-        let values = self.ids().filter(|&id| matches!(self.place(id), Some((_, Tag::VALUE))));
-        self.nodes(values).filter_map(|node| match &*node.block {
-            Block::Value(value) => Some((node.id, value.text()?.into_owned())),
-            _ => None,
-        })
-    }
-
-    /// The instructions of `routine`.
-    pub fn code(&self, routine: BlockId) -> Option<Cow<'_, Code>> {
-        match self.block(self.find_table(routine, Tag::CODE)?)? {
-            Cow::Borrowed(Block::Code(code)) => Some(Cow::Borrowed(code)),
-            Cow::Owned(Block::Code(code)) => Some(Cow::Owned(code)),
-            _ => None,
-        }
-    }
-
-    /// The constants of `routine`, in the order in which its instructions number them.
-    pub fn constants(&self, routine: BlockId) -> Option<Vec<Reference>> {
-        match self.block(self.find_table(routine, Tag::CONSTS)?)?.into_owned() {
-            Block::Constants(constants) => Some(constants),
-            _ => None,
-        }
-    }
-
-    /// The first CONSTS or CODE block of `routine`, as `tag` says.
-    pub(crate) fn find_table(&self, routine: BlockId, tag: Tag) -> Option<BlockId> {
-        let has_tag = |&id: &BlockId| self.place(id).is_some_and(|(_, found)| found == tag);
-        match self.indexed() {
-            Some((tree, index)) => tree.first(index.tables(routine).filter(has_tag)),
-            None => self.child_ids(routine).find(has_tag),
-        }
+    /// All blocks but the tables of routines, which have no names and are not even decoded.
+    pub(crate) fn named_blocks(&self) -> impl Iterator<Item = Node<'_>> {
+        let is_table =
+            |id| matches!(self.place(id), Some((_, Tag::CODE | Tag::CONSTS | Tag::TYPES)));
+        self.nodes(self.ids().filter(move |&id| !is_table(id)))
     }
 }

@@ -51,6 +51,19 @@ pub struct Node<'p> {
     pub(crate) deviations: RareDeviations,
 }
 
+impl Node<'_> {
+    /// The Scope byte of a declaration, which compilers leave 0. If it is 1, the loader puts the
+    /// declaration at the top level. The JSON spells it as padding, so it is kept with that.
+    pub(crate) fn scope_byte(&self) -> u8 {
+        let is_declaration = matches!(
+            *self.block,
+            Block::Const(_) | Block::Static(_) | Block::Global(_) | Block::Var(_)
+        );
+        let deviations = self.deviations.as_ref().filter(|_| is_declaration);
+        deviations.and_then(|deviations| deviations.padding.first().copied()).unwrap_or(0)
+    }
+}
+
 impl<'a> Program<'a> {
     /// Reads a program. Fails for an archive, and for encrypted or unrecognised bytecode.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
@@ -151,6 +164,16 @@ impl<'a> Program<'a> {
             dialect: self.dialect,
             trailing: self.trailing.into_owned(),
         }
+    }
+
+    /// Whether both are unedited, and were read from the same bytes.
+    pub(crate) fn has_same_input(&self, other: &Program<'_>) -> bool {
+        let (Storage::View(ours), Storage::View(theirs)) = (&self.storage, &other.storage) else {
+            return false;
+        };
+        self.header == other.header
+            && self.trailing == other.trailing
+            && ours.chunks == theirs.chunks
     }
 
     pub(crate) fn encoding(&self) -> Encoding {

@@ -22,6 +22,9 @@ pub(crate) struct Slot {
     pub(crate) sort: Sort,
 }
 
+/// The slots that instructions are sure to reach, by their CODE block and position.
+pub(crate) type ReachedSlots = BTreeMap<(BlockId, usize), Slot>;
+
 /// Slots in order. Those that come from outside the file leave the later positions unsure.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Table {

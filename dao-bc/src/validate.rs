@@ -21,8 +21,15 @@ use self::report::Report;
 use crate::dialect::history::NEWEST_LOADER;
 use crate::loader::{Loader, class_bits};
 use crate::program::Storage;
+use crate::slots::ReachedSlots;
 use crate::sort::Kind;
 use crate::{Block, BlockId, Node, Program, Reference, RegisterType, Tag};
+
+/// What [`Program::survey`] finds.
+pub(crate) struct Survey {
+    pub(crate) findings: Findings,
+    pub(crate) slots: ReachedSlots,
+}
 
 /// An open routine, class or interface.
 #[derive(Debug, Default)]
@@ -51,6 +58,7 @@ struct Validator<'v> {
     /// Kept from one routine to the next for their memory.
     registers: Registers,
     report: Report<'v>,
+    slots: Option<&'v mut ReachedSlots>,
 }
 
 impl Program<'_> {
@@ -58,6 +66,23 @@ impl Program<'_> {
     /// paths, instructions that were parted, and blocks that are out of place or contradict
     /// themselves. In the newest dialect it also finds values of a kind that cannot fit.
     pub fn validate(&self) -> Findings {
+        let mut findings = self.check_blocks(None);
+        if let Storage::Tree(_) = self.storage
+            && let Err(refusal) = self.encode(&mut Sink::new(&mut Discard))
+        {
+            findings.unreadable("unwritable", &refusal);
+        }
+        findings
+    }
+
+    /// Checks the blocks, and keeps the slots that their instructions reach. Those follow from the
+    /// types of registers, which only a check works out.
+    pub(crate) fn survey(&self) -> Survey {
+        let mut slots = ReachedSlots::new();
+        Survey { findings: self.check_blocks(Some(&mut slots)), slots }
+    }
+
+    fn check_blocks<'v>(&'v self, slots: Option<&'v mut ReachedSlots>) -> Findings {
         let mut validator = Validator {
             program: self,
             loader: Loader::new(self),
@@ -65,17 +90,12 @@ impl Program<'_> {
             indexed_count: 0,
             registers: Registers::default(),
             report: Report::new(self),
+            slots,
         };
         validator.header();
         self.blocks().for_each(|node| validator.node(node));
         validator.close_scopes(0);
-        let mut findings = validator.report.findings;
-        if let Storage::Tree(_) = self.storage
-            && let Err(refusal) = self.encode(&mut Sink::new(&mut Discard))
-        {
-            findings.unreadable("unwritable", &refusal);
-        }
-        findings
+        validator.report.findings
     }
 }
 

@@ -86,6 +86,14 @@ impl Routine {
         Self { name, signature, permission: Permission::PUBLIC, ..Self::default() }
     }
 
+    /// The memory address that ends `name`, if it is one that the compiler makes up for a closure.
+    pub(crate) fn address_in_name(name: &[u8]) -> Option<&[u8]> {
+        let address = name.strip_prefix(b"AnonymousFunction_")?;
+        let digits = address.strip_prefix(b"0x").unwrap_or(address);
+        ((1..=16).contains(&digits.len()) && digits.iter().all(u8::is_ascii_hexdigit))
+            .then_some(address)
+    }
+
     pub(super) fn visit(&mut self, fields: &mut impl Visitor) {
         fields.reference("name", &mut self.name, Expect::ValueOrNone);
         fields.reference("signature", &mut self.signature, Expect::TypeOrNone);

@@ -117,7 +117,7 @@ impl Declaration {
         fields.reference("name", &mut self.name, Expect::StringOrNone);
         fields.reference("value", &mut self.value, Expect::ValueOrNone);
         fields.reference("value_type", &mut self.value_type, Expect::TypeOrNone);
-        fields.padding(1);
+        fields.scope_byte();
         fields.scalar("permission", One, &mut self.permission);
     }
 }

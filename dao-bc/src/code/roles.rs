@@ -55,6 +55,17 @@ pub enum Role {
     Function,
 }
 
+impl Role {
+    pub(crate) fn is_register(self) -> bool {
+        matches!(self, Register | Destination | OuterRegister | First)
+    }
+
+    /// Whether it counts among the members of a class, or the globals.
+    pub(crate) fn is_slot(self) -> bool {
+        matches!(self, GlobalSlot | ClassConstant | ClassVariable | ObjectVariable)
+    }
+}
+
 use Role::*;
 
 /// Each row holds for the opcodes whose names start with one of its words. The last row to match

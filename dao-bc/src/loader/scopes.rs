@@ -92,8 +92,7 @@ impl Loader<'_> {
 
     /// Whether a block that comes now declares a global, by its place or by its scope byte.
     pub(crate) fn is_global(node: &Node<'_>) -> bool {
-        let scope = node.deviations.as_ref().and_then(|unusual| unusual.padding.first());
-        node.depth == 1 || scope == Some(&1)
+        node.depth == 1 || node.scope_byte() == 1
     }
 
     pub(super) fn add_routine(&mut self, node: &Node<'_>, routine: &Routine) -> Sort {

@@ -12,6 +12,7 @@ use crate::code::{Code, FIRST_BINARY_FUNCTION, Instruction, Opcode, Operand, Rol
 use crate::dialect::history::NEWEST_LOADER;
 use crate::layout::Expect;
 use crate::loader::{Loader, Passing, RoutineFacts, routine_bits};
+use crate::slots::ReachedSlots;
 use crate::sort::{Kind, Kinds, Sort};
 use crate::{BlockId, Dialect, Reference, RegisterType, TypeKind};
 
@@ -32,6 +33,8 @@ pub(super) struct Body<'b, 'v> {
     pub(super) loader: &'b mut Loader<'v>,
     pub(super) registers: &'b mut Registers,
     pub(super) report: &'b mut Report<'v>,
+    /// `None` unless a caller wants them.
+    pub(super) slots: Option<&'b mut ReachedSlots>,
     pub(super) place: Place,
     /// The position behind the outermost code section so far.
     pub(super) sections_end: usize,
@@ -56,6 +59,7 @@ impl Validator<'_> {
             loader: &mut self.loader,
             registers: &mut self.registers,
             report: &mut self.report,
+            slots: self.slots.as_deref_mut(),
             place: (0, first),
             sections_end: 0,
             needs_paths: false,

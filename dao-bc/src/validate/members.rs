@@ -5,7 +5,7 @@ use crate::Reference;
 use crate::code::{Instruction, Opcode, Operand, Role};
 use crate::dialect::history::{LATER_LOADER, NEWEST_LOADER};
 use crate::loader::{Lookup, routine_bits};
-use crate::slots::Storage;
+use crate::slots::{Slot, Storage};
 use crate::sort::{ClassId, Kind, Kinds, Sort};
 
 impl Body<'_, '_> {
@@ -114,7 +114,17 @@ impl Body<'_, '_> {
                 format_args!("there is no global {position}; at most {bound} exist by then");
             self.error("slot-range", message);
         }
+        if self.dialect.has(era) {
+            self.note(slot);
+        }
         slot.map_or(Sort::UNKNOWN, |slot| slot.sort)
+    }
+
+    /// Keeps the slot that the instruction reaches, for those who ask.
+    fn note(&mut self, slot: Option<Slot>) {
+        if let (Some(slots), Some(slot)) = (&mut self.slots, slot) {
+            slots.insert((self.report.block, self.place.0), slot);
+        }
     }
 
     fn captured(&mut self, position: u16) -> Sort {
@@ -181,6 +191,7 @@ impl Body<'_, '_> {
                 format_args!("there is no {noun} {position}; the class has at most {bound}");
             self.error("slot-range", message);
         }
+        self.note(slot);
         slot.map_or(Sort::UNKNOWN, |slot| slot.sort)
     }
 

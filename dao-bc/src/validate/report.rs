@@ -50,7 +50,7 @@ impl<'v> Report<'v> {
     #[cold]
     pub(super) fn name_of(&mut self, block: Reference) -> alloc::string::String {
         let names = self.names.get_or_insert_with(|| Names::of_all(self.program));
-        block.id().map(|id| alloc::format!("{}", names.brief(id))).unwrap_or_default()
+        block.id().map(|id| names.brief(id)).unwrap_or_default()
     }
 
     /// Adds a finding in the current block, or in one of its instructions.

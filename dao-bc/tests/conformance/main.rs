@@ -1,6 +1,7 @@
 //! The crate against real files, which `VMFILE_CORPUS` names, and against hostile ones.
 
 mod corpus;
+mod diff;
 mod hostile;
 mod json;
 mod listings;

@@ -4,6 +4,7 @@ mod archives;
 mod block_rules;
 mod code_rules;
 mod dialects;
+mod diff;
 mod edits;
 mod errors;
 #[cfg(feature = "proptest")]
@@ -11,6 +12,7 @@ mod generated;
 #[cfg(feature = "serde")]
 mod json;
 mod layouts;
+mod names;
 mod no_ops;
 mod salvage;
 mod sketch;
