@@ -7,9 +7,11 @@ mod built_ins;
 mod scopes;
 mod types;
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeSet;
 use alloc::rc::Rc;
 use alloc::vec::Vec;
+
+use hashbrown::HashMap;
 
 use self::scopes::{ClassFacts, Scope};
 pub(crate) use self::scopes::{RoutineFacts, class_bits, routine_bits};
@@ -54,8 +56,8 @@ pub(crate) struct Loader<'p> {
     pub(crate) globals: Layout,
     imported: BTreeSet<Name>,
     /// The name in each string block that has been asked for.
-    names: BTreeMap<BlockId, Name>,
-    names_by_text: BTreeMap<Rc<[u8]>, Name>,
+    names: HashMap<BlockId, Name>,
+    names_by_text: HashMap<Rc<[u8]>, Name>,
     /// By name.
     texts: Vec<Rc<[u8]>>,
     /// By [`Storage`], over all classes.
@@ -90,8 +92,8 @@ impl<'p> Loader<'p> {
             classes: Vec::new(),
             globals,
             imported: BTreeSet::new(),
-            names: BTreeMap::new(),
-            names_by_text: BTreeMap::new(),
+            names: HashMap::new(),
+            names_by_text: HashMap::new(),
             texts: Vec::new(),
             largest_tables: [0; 3],
             copies_left: program.block_count().saturating_mul(MAX_INHERITED_SLOTS_PER_BLOCK),
