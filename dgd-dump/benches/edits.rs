@@ -1,6 +1,6 @@
 //! How the cost of many edits grows with their number, for every edit call.
 
-use dgd_dump::code::BaseType;
+use dgd_dump::code::{BaseType, Body, Code, Function, Instruction, Labelled, Operation, Prototype};
 use dgd_dump::{
     ArrayKind, Content, DataFlags, Dgd, Endian, Header, Kfuns, Machine, NewValue, ObjectFlags,
     ObjectId, Program, ProgramBuilder, Result, Snapshot, Width,
@@ -12,7 +12,18 @@ const COUNT: usize = 1000;
 fn program(header: &Header) -> Result<Program<'static>> {
     let mut program = ProgramBuilder::new(header);
     program.add_variable("value", BaseType::MIXED.into())?;
+    let code = [Operation::PushInt1 { value: 0 }, Operation::Return];
+    let body = Body::new(1, 0, code.map(|operation| Instruction::new(1, operation)).into());
+    program.add_function(
+        "run",
+        Function::new(Prototype::new(BaseType::INT.into(), Vec::new()), body),
+    )?;
     program.finish()
+}
+
+fn add_no_op(code: &mut Code) -> Result<()> {
+    let start = code.label_at(0)?;
+    code.insert_before(start, Labelled::jump(start)).map(drop)
 }
 
 /// A driver object whose text is compressed and which has a callout for each of `masters` others.
@@ -48,7 +59,7 @@ fn text(number: usize) -> NewValue {
 
 type Edit = fn(&mut Snapshot<'_>, usize) -> Result<()>;
 
-const EDITS: [(&str, Edit); 13] = [
+const EDITS: [(&str, Edit); 15] = [
     ("set_variable", |world, number| world.set_variable(master(number), "value", &text(number))),
     ("set_variable, one object", |world, number| {
         world.set_variable(master(0), "value", &text(number))
@@ -78,6 +89,14 @@ const EDITS: [(&str, Edit); 13] = [
     ("set_control", |world, number| {
         let program = world.program(master(number))?.unwrap().into_owned().into_owned();
         world.set_control(master(number), program)
+    }),
+    ("edit_code", |world, number| world.edit_code(master(number), "run", add_no_op)),
+    ("edit_all_code, one function", |world, number| {
+        if number > 0 {
+            return Ok(());
+        }
+        let count = world.object_count();
+        world.edit_all_code(master(0), |_, code| (0..count).try_for_each(|_| add_no_op(code)))
     }),
     ("add_array and add_string, 20 for each edit", |world, number| {
         if number > 0 {

@@ -87,6 +87,20 @@ pub struct Connection<'a> {
     pub datagram_input: Bytes<'a>,
 }
 
+impl Connection<'_> {
+    /// The bytes of `address` that mean something.
+    pub(crate) fn used_address(&self) -> &[u8] {
+        const ADDRESS_IS_VALID: u8 = 0x20;
+        const IPV4_SIZE: usize = 4;
+        const IPV6_FLAG: usize = 16;
+        match (self.state.connection_flags & ADDRESS_IS_VALID, self.address.0[IPV6_FLAG]) {
+            (0, _) => &[],
+            (_, 0) => &self.address.0[..IPV4_SIZE],
+            _ => &self.address.0[..=IPV6_FLAG],
+        }
+    }
+}
+
 /// The last section of a hotboot snapshot.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]

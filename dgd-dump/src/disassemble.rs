@@ -1,6 +1,7 @@
 //! Listings of programs.
 
 mod declaration;
+mod lines;
 mod operands;
 
 use alloc::sync::Arc;
@@ -8,6 +9,7 @@ use alloc::vec::Vec;
 
 use common_io::{Escaped, JumpLabels, Listing, Result, Style, error};
 
+pub(crate) use self::lines::FunctionLines;
 use crate::code::{Instruction, StoredFunction, StoredText};
 use crate::programs::{Declarations, Programs, no_function};
 use crate::{ObjectId, ObjectKind, Program, Snapshot};
@@ -48,9 +50,7 @@ impl Snapshot<'_> {
             None => (name, None),
         };
         let shown = Escaped(object);
-        let id = self
-            .find_object(object)
-            .ok_or_else(|| error!(NotFound, "there is no object {shown}"))?;
+        let id = self.object_called(object)?;
         let id = self.object(id).and_then(|object| object.master()).unwrap_or(id);
         let program =
             self.program(id)?.ok_or_else(|| error!(NotFound, "{shown} has no bytecode"))?;
@@ -96,7 +96,7 @@ impl<'s> Disassembler<'s> {
         let mut is_found = false;
         for (index, function) in text.functions().enumerate() {
             if only.is_none() || only == scope.function_name(index).as_deref() {
-                scope.list_function(index, function, 0, listing)?;
+                scope.list_function(index, function, listing)?;
                 listing.end_line()?;
                 is_found = true;
             }
@@ -131,12 +131,10 @@ impl Scope<'_, '_> {
         listing.end_line()
     }
 
-    /// Lists a function, counting its lines from `first_line`.
-    pub(crate) fn list_function(
+    fn list_function(
         &mut self,
         index: usize,
         function: StoredFunction<'_>,
-        first_line: u16,
         listing: &mut Listing<'_>,
     ) -> Result<()> {
         let head = || Ok((function.prototype()?, function.frame()?, function.instructions()?));
@@ -167,8 +165,7 @@ impl Scope<'_, '_> {
                 Err(error) => return list_problem(&error, listing),
             };
             listing.label_line(&labels, address.into())?;
-            let line = line.wrapping_sub(first_line).into();
-            listing.instruction(address.into(), Some(line), operation.opcode().name());
+            listing.instruction(address.into(), Some(line.into()), operation.opcode().name());
             self.list_operands(&operation, prototype.parameters.len(), &labels, listing)?;
             if pop {
                 listing.column(POP_COLUMN).styled(Style::Faint, |listing| listing.text("pop"));

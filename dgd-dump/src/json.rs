@@ -5,12 +5,13 @@ mod cell;
 pub(crate) mod code;
 mod jump;
 mod load;
+mod sections;
 
 use alloc::vec::Vec;
 
 use common_io::serde_support::Streamed;
 use common_io::{Bytes, Table, Text};
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser};
 
 use crate::block::{Block, BlockId};
 use crate::generation::Generation;
@@ -26,14 +27,18 @@ use crate::{
 };
 
 /// The types are generic in their large parts, which are streamed when written and collected when
-/// read. The small parts are cloned, which copies little of a parsed snapshot.
+/// read. The small parts are cloned, which copies little of a parsed snapshot. The skipped fields are
+/// read by [`sections`].
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct SnapshotJson<'a, Objects, Raw> {
-    header: Header,
+    #[serde(skip_deserializing)]
+    header: Option<Header>,
     #[serde(default, skip_serializing_if = "is_default")]
     unused: Bytes<'a>,
-    kfuns: Kfuns<'a>,
+    #[serde(skip_deserializing)]
+    kfuns: Option<Kfuns<'a>>,
+    #[serde(skip_deserializing)]
     objects: Objects,
     #[serde(default, skip_serializing_if = "is_default")]
     free_objects: FreeObjects,
@@ -142,9 +147,9 @@ impl Serialize for Snapshot<'_> {
         let (tables, swap) = (&self.tables, &self.swap);
         let raw = |(physical, bytes)| RawSector { physical, bytes: Bytes::from(bytes) };
         SnapshotJson {
-            header: self.header.clone(),
+            header: Some(self.header.clone()),
             unused: self.unused.as_bytes().into(),
-            kfuns: tables.kfuns.clone(),
+            kfuns: Some(tables.kfuns.clone()),
             objects: Streamed(|| self.objects().map(|entry| object_json(self, &claims, entry))),
             free_objects: FreeObjects {
                 first: tables.objects.first_free,
@@ -173,6 +178,6 @@ impl Serialize for Snapshot<'_> {
 
 impl<'de> Deserialize<'de> for Snapshot<'_> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        load::snapshot(SnapshotJson::deserialize(deserializer)?).map_err(de::Error::custom)
+        deserializer.deserialize_map(sections::SnapshotVisitor)
     }
 }

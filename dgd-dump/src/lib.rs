@@ -47,6 +47,8 @@
 //! | move to another driver | [`Snapshot::validate_for`], [`Snapshot::kfun_uses`], [`Snapshot::upgraded`] |
 //! | read the stored records | [`Snapshot::objects`], [`Snapshot::data`], [`Snapshot::program`] |
 //! | read instructions | [`code`], [`Snapshot::disassemble`] |
+//! | edit instructions by label | [`Snapshot::edit_code`] |
+//! | compare two worlds | [`Snapshot::diff`] |
 //! | read a partial or an incremental snapshot | [`Snapshot::attach_secondary`], [`parse_generation`] |
 //! | add to a world, or build one | [`Snapshot::add_clone`], [`Snapshot::add_callout`], [`ProgramBuilder`] |
 //! | merge, zero stale bytes, change machine | [`Snapshot::merged`], [`Snapshot::scrubbed`], [`Snapshot::converted`] |
@@ -85,6 +87,7 @@ mod control;
 mod convert;
 mod data;
 mod date;
+mod diff;
 mod disassemble;
 mod driver;
 mod edit;
@@ -105,7 +108,6 @@ mod layout;
 pub mod limits;
 mod machine;
 mod object;
-mod outline;
 pub mod parse;
 mod precompiled;
 mod programs;

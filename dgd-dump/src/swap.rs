@@ -1,6 +1,8 @@
 //! The sectors that hold all blocks, and the map from their logical to their physical numbers.
 
 pub(crate) mod claims;
+mod data_map;
+mod labels;
 pub(crate) mod reader;
 pub(crate) mod writer;
 

@@ -26,6 +26,7 @@ pub fn explore(snapshot: &Snapshot<'_>, data: &[u8]) {
     let _ = edit(snapshot.clone(), &mut source);
     let _ = convert(snapshot, &mut source);
     look_after(snapshot);
+    crate::dgd_code::explore(snapshot, data);
     if source.ratio(1, 8).unwrap_or(false) {
         abort(snapshot);
     }

@@ -5,6 +5,8 @@ pub mod common;
 pub mod dao;
 #[cfg(feature = "dgd")]
 pub mod dgd;
+#[cfg(feature = "dgd")]
+mod dgd_code;
 #[cfg(feature = "lox")]
 pub mod lox;
 #[cfg(feature = "pol")]

@@ -92,15 +92,8 @@ fn schedule(table: &mut CalloutTable<'_>, format_version: u8) {
 }
 
 fn connection(user: &mut Connection<'_>) {
-    const ADDRESS_IS_VALID: u8 = 0x20;
-    const IPV4_SIZE: usize = 4;
-    const IPV6_FLAG: usize = 16;
     user.state.padding = Padding::ZERO;
-    let used = match (user.state.connection_flags & ADDRESS_IS_VALID, user.address.0[IPV6_FLAG]) {
-        (0, _) => 0,
-        (_, 0) => IPV4_SIZE,
-        _ => IPV6_FLAG + 1,
-    };
+    let used = user.used_address().len();
     user.address.0[used..].fill(0);
 }
 

@@ -23,7 +23,7 @@ impl Scope<'_, '_> {
         self.programs.string(&self.own, *self.own.functions.get(index)?).ok()
     }
 
-    pub(crate) fn list_declarations(&mut self, listing: &mut Listing<'_>) -> Result<()> {
+    pub(super) fn list_declarations(&mut self, listing: &mut Listing<'_>) -> Result<()> {
         let own = self.own.clone();
         for inherit in own.inherits.split_last().map_or(&[][..], |(_itself, others)| others) {
             listing.text(if inherit.is_private() { "private inherit " } else { "inherit " });

@@ -145,13 +145,21 @@ impl Scope<'_, '_> {
         arguments: u8,
         listing: &'l mut Listing<'w>,
     ) -> &'l mut Listing<'w> {
+        self.list_function_name(entry, function, listing).text(", ").number(arguments)
+    }
+
+    pub(super) fn list_function_name<'l, 'w>(
+        &mut self,
+        entry: Option<usize>,
+        function: u8,
+        listing: &'l mut Listing<'w>,
+    ) -> &'l mut Listing<'w> {
         self.list_member(
             entry,
             function,
             |program, index| program.functions.get(index).copied(),
             listing,
-        );
-        listing.text(", ").number(arguments)
+        )
     }
 
     fn list_virtual_call<'l, 'w>(

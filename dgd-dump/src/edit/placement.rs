@@ -37,7 +37,7 @@ impl<'a> Snapshot<'a> {
     }
 
     /// Refuses a block that cannot be edited. Gives its first sector, if it exists.
-    pub(super) fn check_placeable(&self, id: BlockId) -> Result<Option<Sector>> {
+    pub(crate) fn check_placeable(&self, id: BlockId) -> Result<Option<Sector>> {
         let object = self.existing_object(id.object)?;
         if !object.may_have(id.kind) {
             return Err(id.place(error!(
@@ -68,13 +68,49 @@ impl<'a> Snapshot<'a> {
         self.settle(id, PlacedBlock { sectors, block, slack: Bytes::default() }, size)
     }
 
-    /// Puts a block in the sectors that it names, and in new ones if those are too few.
+    /// Stores the `unplaced` bytes of a block in `sectors`, and in new ones if those are too few.
     #[cfg(feature = "serde")]
-    pub(crate) fn place_at_least(&mut self, id: BlockId, placed: PlacedBlock<'_>) -> Result<()> {
-        self.check_placeable(id)?;
-        let (block, size) = self.normalized(&placed.block).map_err(|error| id.place(error))?;
-        let slack = placed.slack.into_owned();
-        self.settle(id, PlacedBlock { sectors: placed.sectors, block, slack }, size)
+    pub(crate) fn place_at_least(
+        &mut self,
+        id: BlockId,
+        unplaced: Vec<u8>,
+        mut sectors: Vec<Sector>,
+        slack: &[u8],
+    ) -> Result<()> {
+        let size = self.swap.sector_size;
+        let needed = sectors_needed(unplaced.len(), size, &self.layout);
+        sectors.extend(self.allocate(id, needed.saturating_sub(sectors.len()))?);
+        let mut sink = Sink::in_memory();
+        sink.reserve(needed * size);
+        self.encode_placed(id.kind, &unplaced, &sectors, &mut sink)
+            .map_err(|error| id.place(error))?;
+        sink.free("slack", slack);
+        drop(unplaced);
+        let bytes = sink.into_vec();
+        let mut parts = bytes.chunks(size);
+        for &sector in &sectors {
+            let part = trim_zeros(parts.next().unwrap_or_default()).to_vec().into();
+            self.swap.loose.extend(self.swap.look_up(sector).map(|physical| (physical, part)));
+        }
+        self.set_first_sector(id, sectors.first().copied());
+        Ok(())
+    }
+
+    /// Writes the `unplaced` bytes of a block with the list of its `sectors`.
+    fn encode_placed(
+        &self,
+        kind: BlockKind,
+        unplaced: &[u8],
+        sectors: &[Sector],
+        sink: &mut Sink<'_>,
+    ) -> Result<()> {
+        let machine = self.header.machine;
+        let (header, contents) = unplaced.split_at(kind.header_size(&self.layout));
+        sink.uint("sector_count", machine.byte_order, machine.sector, sectors.len() as u64)?;
+        sink.bytes("header", &header[machine.sector.bytes()..]);
+        encode_sector_list(sectors, &self.layout, sink)?;
+        sink.bytes("contents", contents);
+        Ok(())
     }
 
     /// Refuses new blocks that [`set_block`](Self::set_block) would, before anything has changed.
@@ -135,13 +171,8 @@ impl<'a> Snapshot<'a> {
             .map_err(|error| id.place(error))?;
         let sectors =
             self.allocate(id, sectors_needed(bytes.len(), self.swap.sector_size, &self.layout))?;
-        let machine = self.header.machine;
-        let (header, contents) = bytes.split_at(id.kind.header_size(&self.layout));
         let mut sink = Sink::appending(core::mem::take(&mut self.swap.stored).into_vec());
-        sink.uint("sector_count", machine.byte_order, machine.sector, sectors.len() as u64)?;
-        sink.bytes("header", &header[machine.sector.bytes()..]);
-        encode_sector_list(&sectors, &self.layout, &mut sink)?;
-        sink.bytes("contents", contents);
+        self.encode_placed(id.kind, &bytes, &sectors, &mut sink)?;
         let mut stored = sink.into_vec();
         stored.resize(self.swap.physical_count() * self.swap.sector_size, 0);
         self.swap.stored = stored.into();

@@ -5,34 +5,32 @@ use alloc::vec::Vec;
 use common_io::parse::to_usize;
 use common_io::{Bytes, Context, Result, error, fit};
 
-use super::{BlockJson, ObjectJson, RawSector, SnapshotJson, SwapJson};
-use crate::block::{Block, BlockId, PlacedBlock};
+use super::sections::{self, Objects, Unplaced};
+use super::{BlockJson, RawSector, SnapshotJson, SwapJson};
+use crate::block::BlockId;
 use crate::generation::Generation;
 use crate::swap::claims::Claims;
 use crate::tables::Tables;
 use crate::zeros::trim_zeros;
-use crate::{ControlBlock, DataBlock, Layout, ObjectTable, Snapshot, Swap, limits};
-
-type LoadedObject<'a> =
-    ObjectJson<'a, BlockJson<'a, ControlBlock<'a>>, BlockJson<'a, DataBlock<'a>>>;
-type Blocks<'a> = Vec<(BlockId, PlacedBlock<'a>)>;
+use crate::{Header, Kfuns, Layout, Snapshot, Swap, limits};
 
 fn trimmed(bytes: &[u8]) -> Bytes<'static> {
     trim_zeros(bytes).to_vec().into()
 }
 
 pub(super) fn snapshot<'a>(
-    json: SnapshotJson<'a, Vec<LoadedObject<'a>>, Vec<RawSector<'a>>>,
+    mut header: Header,
+    kfuns: Kfuns<'a>,
+    Objects { table: mut objects, blocks }: Objects,
+    json: SnapshotJson<'a, (), Vec<RawSector<'a>>>,
 ) -> Result<Snapshot<'a>> {
-    let mut header = json.header;
     header.normalize();
     let layout = Layout::new(&header)?;
-    let (mut objects, blocks) = objects(json.objects)?;
     let free = json.free_objects;
     (objects.first_free, objects.free_count, objects.padding) =
         (free.first, free.count, free.padding);
     let tables = Tables {
-        kfuns: json.kfuns,
+        kfuns,
         objects,
         partial: json.partial,
         precompiled: json.precompiled.normalized(&layout).in_field("precompiled")?,
@@ -46,10 +44,18 @@ pub(super) fn snapshot<'a>(
     (snapshot.unused, snapshot.earlier) = (trimmed(&json.unused), earlier);
     (snapshot.fill, snapshot.trailing) = (trimmed(&json.fill), json.trailing);
     snapshot.check_generations()?;
-    for (id, placed) in blocks {
-        snapshot.place_at_least(id, placed)?;
+    let ids = Vec::from_iter(blocks.iter().map(|&(id, _)| id));
+    for (id, BlockJson { block, sectors, slack }) in blocks {
+        snapshot.check_placeable(id)?;
+        let bytes = match block {
+            Unplaced::Encoded(bytes) => bytes,
+            Unplaced::Decoded(block) => {
+                sections::encode(&block, &snapshot.layout, &snapshot.kfun_table)
+            }
+        };
+        snapshot.place_at_least(id, bytes.map_err(|error| id.place(error))?, sectors, &slack)?;
     }
-    Claims::new(&snapshot).check_decoded(&snapshot)?;
+    Claims::new(&snapshot).check_sound(ids)?;
     Ok(snapshot)
 }
 
@@ -62,24 +68,11 @@ fn generations(mut generations: Vec<Generation<'_>>) -> Result<Vec<Generation<'_
     Ok(generations)
 }
 
-fn objects(loaded: Vec<LoadedObject<'_>>) -> Result<(ObjectTable<'_>, Blocks<'_>)> {
-    fn placed<'a, T>(json: BlockJson<'a, T>, wrap: fn(T) -> Block<'a>) -> PlacedBlock<'a> {
-        PlacedBlock { sectors: json.sectors, block: wrap(json.block), slack: json.slack }
-    }
-    let (mut table, mut blocks) = (ObjectTable::default(), Vec::new());
-    for (index, ObjectJson { name, record, control, data }) in loaded.into_iter().enumerate() {
-        let id = table.push(record, name).in_item("objects", index)?;
-        blocks.extend(control.map(|json| (BlockId::control(id), placed(json, Block::Control))));
-        blocks.extend(data.map(|json| (BlockId::data(id), placed(json, Block::Data))));
-    }
-    Ok((table, blocks))
-}
-
 /// The file has as many physical sectors as it takes to hold the last that anything mentions.
 fn swap<'a>(
     json: SwapJson<'a, Vec<RawSector<'a>>>,
     sector_size: u16,
-    blocks: &Blocks<'_>,
+    blocks: &[(BlockId, BlockJson<'_, Unplaced>)],
     earlier: &[Generation<'_>],
 ) -> Result<Swap<'a>> {
     let SwapJson { map, first_free, free_count, padding, raw_sectors } = json;

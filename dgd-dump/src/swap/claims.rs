@@ -106,7 +106,12 @@ impl Claims {
 
     /// Refuses decoded blocks that could not be told from others once they are written.
     pub(crate) fn check_decoded(&self, snapshot: &Snapshot<'_>) -> Result<()> {
-        match snapshot.swap.decoded.keys().find(|&&id| self.sound(id).is_none()) {
+        self.check_sound(snapshot.swap.decoded.keys().copied())
+    }
+
+    /// Refuses any of `blocks` that does not have its sectors to itself.
+    pub(crate) fn check_sound(&self, blocks: impl IntoIterator<Item = BlockId>) -> Result<()> {
+        match blocks.into_iter().find(|&id| self.sound(id).is_none()) {
             Some(id) => {
                 let error = error!(InvalidModel, "one of them is missing, or another block's too");
                 Err(id.place(error.in_field("sectors")))

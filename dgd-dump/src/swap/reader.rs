@@ -4,12 +4,12 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use common_io::parse::to_usize;
-use common_io::{Error, Result, error};
+use common_io::{Error, Result, Sink, error};
 
 use super::Sectors;
 use crate::block::{Block, BlockId, PlacedBlock};
 use crate::record::narrow;
-use crate::zeros::trim_zeros;
+use crate::zeros::{encode_zeros, trim_zeros};
 use crate::{Sector, Snapshot};
 
 /// The sectors of one block, as far as they could be found.
@@ -28,6 +28,18 @@ pub(crate) struct BlockView<'r> {
 }
 
 impl BlockView<'_> {
+    /// Writes the block, to the end of its last sector, to an empty `sink`.
+    pub(super) fn encode(&self, snapshot: &Snapshot<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        self.block.encode(self.sectors, &snapshot.layout, &snapshot.kfun_table, sink)?;
+        sink.free("slack", self.slack);
+        let room = self.sectors.len() * snapshot.swap.sector_size;
+        let zeros = room.checked_sub(to_usize(sink.position()));
+        let zeros =
+            zeros.ok_or_else(|| error!(DoesNotFit, "the block has outgrown its sectors"))?;
+        encode_zeros("slack", zeros, sink);
+        Ok(())
+    }
+
     pub(crate) fn into_placed(self) -> PlacedBlock<'static> {
         PlacedBlock {
             sectors: self.sectors.to_vec(),
@@ -166,18 +178,38 @@ impl<'s> BlockReader<'s> {
         if let Some(PlacedBlock { sectors, block, slack }) = self.snapshot.swap.decoded.get(&id) {
             return Ok(BlockView { sectors, block: Cow::Borrowed(block), slack });
         }
+        let whole = self.gather(id)?;
+        let (slack, block) = self.parse(id, whole.unwrap_or(&self.joined))?;
+        Ok(BlockView { sectors: &self.list.logical, block: Cow::Owned(block), slack })
+    }
+
+    /// The bytes of a stored block before and behind its list of sectors, if they can be found.
+    pub(crate) fn contents(&mut self, id: BlockId, first: Sector) -> Option<[&[u8]; 2]> {
+        if self.snapshot.swap.decoded.contains_key(&id) {
+            return None;
+        }
+        self.locate(id, first).ok()?;
+        let layout = &self.snapshot.layout;
+        let bytes = self.gather(id).ok()?.unwrap_or(&self.joined);
+        let (header, rest) = bytes.split_at_checked(id.kind.header_size(layout))?;
+        Some([header, rest.get(self.list.logical.len() * layout.machine().sector.bytes()..)?])
+    }
+
+    /// The bytes of the located block, or `None` if they had to be put in `joined`.
+    #[inline]
+    fn gather(&mut self, id: BlockId) -> Result<Option<&'s [u8]>> {
         let whole = self.in_one_piece(id);
         if whole.is_none() {
             let source = self.snapshot.sectors_for(id)?;
             self.joined.clear();
+            self.joined.reserve(self.list.physical.len() * source.size);
             for &physical in &self.list.physical {
                 let end = self.joined.len() + source.size;
                 self.joined.extend_from_slice(source.get(physical));
                 self.joined.resize(end, 0);
             }
         }
-        let (slack, block) = self.parse(id, whole.unwrap_or(&self.joined))?;
-        Ok(BlockView { sectors: &self.list.logical, block: Cow::Owned(block), slack })
+        Ok(whole)
     }
 
     /// Reads the block that starts at `first`.

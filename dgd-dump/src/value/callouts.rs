@@ -27,6 +27,10 @@ impl<'v> PendingCall<'v> {
         self.handle
     }
 
+    pub(crate) fn stored(&self) -> &Callout {
+        &self.stored
+    }
+
     /// The name of the function to call; empty if the file is damaged.
     pub fn function(&self) -> &'v [u8] {
         match self.value(0) {

@@ -97,6 +97,19 @@ impl ObjectValues<'_> {
         self.id
     }
 
+    pub(crate) fn snapshot(&self) -> &Snapshot<'_> {
+        self.snapshot
+    }
+
+    pub(crate) fn data(&self) -> &DataBlock<'_> {
+        &self.data
+    }
+
+    /// The variable that the driver keeps behind those of the program.
+    pub(crate) fn hidden_variable(&self) -> Option<Value<'_>> {
+        self.data.variables.iter().next_back().map(|cell| self.resolve(Some(cell)))
+    }
+
     /// Why some variables have no names, if so.
     pub fn fault(&self) -> Option<&Error> {
         self.fault.as_ref()
@@ -207,7 +220,7 @@ impl<'v> Variable<'v> {
 
     /// A name that no other variable of the object has: the name itself, or that with the program
     /// in front if a later variable shadows it, or `#` and the position if there is none.
-    pub(super) fn unique_name(&self, snapshot: &Snapshot<'_>) -> Cow<'v, [u8]> {
+    pub(crate) fn unique_name(&self, snapshot: &Snapshot<'_>) -> Cow<'v, [u8]> {
         match (self.name(), self.slot.source) {
             (Some(name), _) if self.slot.is_shadowed => {
                 let program: Vec<u8> = snapshot.object_name(self.slot.program).to_bytes();

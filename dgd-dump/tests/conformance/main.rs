@@ -1,6 +1,7 @@
 //! Tests against snapshots that real drivers wrote, and with hostile input.
 
 mod convert;
+mod diff;
 mod labels;
 mod laws;
 #[cfg(feature = "serde")]

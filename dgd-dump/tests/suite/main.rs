@@ -5,6 +5,7 @@ mod assign;
 mod code;
 mod compression;
 mod convert;
+mod diff;
 mod driver_rules;
 mod drivers;
 mod edit;
@@ -16,6 +17,7 @@ mod json;
 #[cfg(feature = "proptest")]
 mod laws;
 mod layout;
+mod map;
 mod names;
 mod salvage;
 mod searches;

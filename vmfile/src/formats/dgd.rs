@@ -222,10 +222,10 @@ impl Adapter for Dgd {
     fn changes(old: &Source, new: &Source) -> Result<Vec<Change>> {
         with_secondary(old.parse::<Dgd>()?, old, |before| {
             with_secondary(new.parse::<Dgd>()?, new, |after| {
-                // Blocks that neither side can read would compare as equal.
+                // Without it, each of its blocks would be listed as unreadable.
                 before.require_secondary().map_err(|error| failure(old, error))?;
                 after.require_secondary().map_err(|error| failure(new, error))?;
-                Ok(before.outline().diff(&after.outline()))
+                Ok(before.diff(after))
             })
         })
     }

@@ -152,3 +152,12 @@ fn a_secondary_that_is_newer_than_its_partial_snapshot_is_refused() {
         assert!(refusal.contains("written later than the partial snapshot"), "{refusal}");
     }
 }
+
+#[test]
+fn disasm_offers_the_nearest_names() {
+    let sandbox = sandbox();
+    for (name, nearest) in [("/sys/drivre", "/sys/driver"), ("/sys/driver::laod", "load")] {
+        let refusal = sandbox.run(&words(&format!("disasm sample.dump {name}"))).failure();
+        assert!(refusal.contains(&format!("did you mean {nearest}?")), "{refusal}");
+    }
+}

@@ -1,18 +1,21 @@
 //! A snapshot's parts by name, for comparing it with another.
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use common_io::diff::CodeLines;
 use common_io::{Escaped, Listing, Outline, Result};
 
+use super::names::{self, State};
+use super::settings::{connection_lines, settings};
 use crate::disassemble::Disassembler;
 use crate::value::Literals;
-use crate::{ObjectId, ObjectKind, Snapshot, Values};
+use crate::{ObjectId, Snapshot, Values};
 
 impl Snapshot<'_> {
     /// Names the header's settings, the kfuns, and each object, program, function, variable and
     /// callout. Where sectors lie, and other things that a restore does not keep, play no part.
+    /// Where both snapshots are at hand, [`diff`](Self::diff) says more.
     pub fn outline(&self) -> Outline {
         let mut outline = Outline::new();
         self.outline_header(&mut outline);
@@ -21,21 +24,11 @@ impl Snapshot<'_> {
             return outline;
         }
         let (mut disassembler, mut values) = (Disassembler::new(self), self.values());
-        for (id, object) in self.objects() {
-            let kind = object.kind();
-            if matches!(kind, ObjectKind::Free | ObjectKind::Issue) {
-                continue;
+        for (id, _) in self.objects().filter(|(_, object)| names::is_named(object)) {
+            let name = names::title(self, id);
+            if let Some(state) = State::of(self, id) {
+                outline.add_value("object", &name, state);
             }
-            let mut name = Listing::in_memory();
-            self.list_name(id, &mut name).text(if kind == ObjectKind::Destructed {
-                " (destructed)"
-            } else {
-                ""
-            });
-            let name = name.into_string();
-            let flags = object.flags.bits();
-            let state = format_args!("{kind}, flags {flags:#04x}, update {}", object.update);
-            outline.add_value("object", &name, state);
             let parts = [
                 self.outline_program(id, &name, &mut disassembler, &mut outline),
                 outline_values(id, &name, &mut values, &mut outline),
@@ -51,9 +44,7 @@ impl Snapshot<'_> {
         let header = self.header();
         let mut add =
             |name, value: &dyn core::fmt::Display| outline.add_value("header", name, value);
-        add("version", &header.version);
-        add("driver_version", &header.driver_version);
-        add("typechecking", &header.typechecking);
+        settings(self).iter().for_each(|(name, value)| add(*name, value));
         add("sector_size", &header.sector_size);
         let machine = &header.machine;
         add("machine", machine);
@@ -62,16 +53,12 @@ impl Snapshot<'_> {
         add("string_length_size", &machine.string_length.bytes());
         add("user_index_size", &machine.user_index.bytes());
         add("callout_index_size", &machine.callout_index.bytes());
-        add("int_size", &machine.int.bytes());
-        add("start_time", &header.start_time);
         add("uptime", &header.uptime);
         add("partial", &self.is_partial());
-        add("builtin_kfuns", &self.kfuns().builtins());
         self.kfuns().names().for_each(|name| outline.add("kfun", Escaped(name), ()));
         for connection in self.connections().iter().flat_map(|connections| &connections.users) {
-            let mut name = Listing::in_memory();
-            self.list_name(connection.state.object, &mut name);
-            outline.add("connection", name.into_string(), format!("{connection:?}"));
+            let name = names::title(self, connection.state.object);
+            outline.add("connection", name, connection_lines(connection));
         }
     }
 
@@ -85,25 +72,20 @@ impl Snapshot<'_> {
         let Some(program) = self.program(id)? else { return Ok(()) };
         let text = self.stored_text(&program)?;
         let mut scope = disassembler.scope(&program);
-        let declarations = listed(|listing| scope.list_declarations(listing))?;
         // A function's listing shows only the start of these.
         let strings = program.strings.iter().map(|string| &string.text);
         let long_strings: Vec<_> =
             strings.filter(|text| text.len() > Listing::EXCERPT_BYTES).collect();
-        outline.add(
-            "program",
-            name,
-            (program.compiled, text.dialect().vm(), declarations, long_strings),
-        );
+        outline.add("program", name, (scope.table_lines(&program), long_strings));
         for (index, function) in text.functions().enumerate() {
+            let lines = scope.function_lines(index, function);
             // Lines count from the function's first, so that it does not change when it moves.
-            let first = function.instructions().and_then(|mut code| code.next().transpose());
-            let first_line = first.ok().flatten().map_or(0, |(_, instruction)| instruction.line);
-            let code = listed(|listing| scope.list_function(index, function, first_line, listing))?;
-            let mut title = Listing::in_memory();
-            title.text(name).text("::").name(scope.function_name(index).as_deref().unwrap_or(b"?"));
-            let undecoded = code.contains("undecodable: ").then(|| function.bytes());
-            outline.add("function", title.into_string(), (code, undecoded));
+            let first = lines.source_lines.first().copied().unwrap_or(0);
+            let steps =
+                Vec::from_iter(lines.source_lines.iter().map(|line| line.wrapping_sub(first)));
+            let title = names::function_title(name, scope.function_name(index).as_deref());
+            // Against no code, a diff has all the lines with their labels and no addresses.
+            outline.add("function", title, (CodeLines::new().unified(&lines.code), steps));
         }
         Ok(())
     }
