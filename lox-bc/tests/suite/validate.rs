@@ -275,3 +275,16 @@ fn the_flow_is_refused_where_it_is_unsound() {
     assert_eq!(flow(&[op(Nil), op(Add), op(Return)]), Err("code[1]: the stack runs empty".into()));
     assert_eq!(flow(&[op(Nil)]), Err("code[1]: execution runs off the end, at 1".into()));
 }
+
+#[test]
+fn messages_count_what_is_there() {
+    let message = |code: &[u8]| {
+        let file = raw_file(&[raw_chunk(0, 0, &[], code)]);
+        lox_bc::parse(&file).unwrap().validate().into_iter().next().unwrap().message
+    };
+    assert_eq!(
+        message(&[op(Nil), op(Add)]),
+        "in <script>: ADD needs 2 values, but the stack has 1"
+    );
+    assert_eq!(message(&[op(Nil), op(Closure), 0]), "in <script>: the code ends within CLOSURE");
+}
