@@ -24,6 +24,8 @@ const COMMON: &[&str] = &[
     "diff input damaged",
     "dump --salvage damaged -o json",
     "build json -o output",
+    "dump --salvage --json-version 2 damaged -o json",
+    "build json -o output",
 ];
 
 fn own_commands(extension: &str) -> &'static [&'static str] {
@@ -32,17 +34,26 @@ fn own_commands(extension: &str) -> &'static [&'static str] {
             "dgd objects --sort size damaged",
             "dgd show --salvage damaged",
             "dgd show --json damaged",
+            "dgd census damaged",
+            "dgd kfuns damaged",
+            "dgd objects --unreferenced damaged",
+            "dgd upgrade damaged -o output",
+            "check --for input damaged",
             "dgd convert damaged --byte-order big --zero-stale -o output",
         ],
         "image" => &[
             "squeak classes --salvage damaged",
             "squeak census damaged",
+            "squeak source --salvage damaged",
+            "squeak startup damaged",
+            "squeak repair damaged --dangling -o output",
             "squeak processes damaged",
             "squeak show --salvage damaged Object",
             "squeak path damaged Object",
             "squeak convert damaged --byte-order big -o output",
         ],
         "loxc" => &["lox upgrade damaged -o output", "lox strip damaged -o output"],
+        "ecl" => &["pol where damaged 3"],
         "dar" => &["dao unpack --force damaged -o unpacked"],
         _ => &[],
     }

@@ -23,13 +23,18 @@ fn built(json: impl AsRef<[u8]>) -> Vec<u8> {
     run.stdout
 }
 
-/// Users keep their dumps. The files in `json-v1` are never rewritten.
+/// Users keep their dumps. The files in these folders are never rewritten.
 #[test]
-fn version_1_builds_to_the_same_bytes_for_ever() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/json-v1");
-    for name in SAMPLES {
-        let json = fs::read(folder.join(format!("{name}.json"))).unwrap();
-        assert!(built(json) == fs::read(folder.join(name)).unwrap(), "{name}");
+fn every_version_builds_to_the_same_bytes_for_ever() {
+    for folder in ["tests/json-v1", "tests/json-v2"] {
+        let entries = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap();
+        let mut dumps: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+        dumps.retain(|path| path.extension() == Some("json".as_ref()));
+        assert!(dumps.len() >= SAMPLES.len(), "{folder}");
+        for dump in dumps {
+            let file = fs::read(dump.with_extension("")).unwrap();
+            assert!(built(fs::read(&dump).unwrap()) == file, "{}", dump.display());
+        }
     }
 }
 
