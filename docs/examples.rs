@@ -17,6 +17,7 @@ pages! {
     dgd_dump_code: "dgd-dump-code.md",
     json: "json.md",
     lox_bc: "lox-bc.md",
+    nom: "nom.md",
     pol_ecl: "pol-ecl.md",
     squeak_image: "squeak-image.md",
     squeak_rescue: "squeak-rescue.md",

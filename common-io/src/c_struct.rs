@@ -8,20 +8,27 @@
 //!
 //! let abi = Abi::new(Endian::Big.into(), Width::Four, Alignments::natural(Width::Four));
 //! let builder = StructLayout::builder(abi, &["tag", "next"]);
-//! let layout = builder.int("tag", Width::One).pointer("next").build()?;
+//! let layout = builder.int("tag", Width::One).pointer("next").require_all().build()?;
 //!
 //! let stored = [7, 0xde, 0xad, 0, 0, 0, 1, 0];
-//! assert_eq!((layout.size(), layout.read(&stored)), (8, [7, 256]));
+//! assert_eq!(layout.view(&stored)?.get("next")?, 256);
+//! assert!(layout.view(&stored[..7]).is_err());
 //! let padding: Padding<3> = layout.padding(&stored);
 //!
 //! let mut sink = Sink::in_memory();
-//! layout.encode([7, 256], &padding, &mut sink)?;
+//! layout.encode_fields(&[("tag", 7), ("next", 256)], &padding, &mut sink)?;
 //! assert_eq!(sink.into_vec(), stored);
 //! # Ok::<(), common_io::Error>(())
 //! ```
+//!
+//! [`read`](StructLayout::read) and [`encode`](StructLayout::encode) go by position. They are
+//! quicker, and are for input whose size has been checked.
+
+mod by_name;
 
 use alloc::vec::Vec;
 
+pub use self::by_name::StructView;
 use crate::{ByteOrder, Context, Endian, Error, Padding, Result, Sink, Width, error};
 
 /// The boundaries that a compiler aligns to, in bytes. 0 counts as 1.
@@ -114,6 +121,7 @@ pub struct StructLayout {
 pub struct StructBuilder {
     layout: StructLayout,
     unknown_name: Option<&'static str>,
+    missing_name: Option<&'static str>,
 }
 
 impl StructBuilder {
@@ -165,6 +173,13 @@ impl StructBuilder {
         self
     }
 
+    /// Has [`build`](Self::build) fail if a field that was announced has not been added by now.
+    pub fn require_all(mut self) -> Self {
+        let missing = self.layout.fields.iter().find(|field| field.width.is_none());
+        self.missing_name = missing.map(|field| field.name);
+        self
+    }
+
     /// Pads the end of the struct. Fails if it exceeds [`StructLayout::MAX_SIZE`], or if a field
     /// was not announced or was added twice.
     pub fn build(self) -> Result<StructLayout> {
@@ -174,13 +189,16 @@ impl StructBuilder {
 
     /// Like [`build`](Self::build), for the first fields of a larger struct: the end is not padded.
     pub fn build_prefix(self) -> Result<StructLayout> {
-        let Self { mut layout, unknown_name } = self;
+        let Self { mut layout, unknown_name, missing_name } = self;
         let (size, limit) = (layout.size, StructLayout::MAX_SIZE);
         if size > limit {
             return Err(error!(LimitExceeded, "a struct is larger than {limit} bytes"));
         }
         if let Some(name) = unknown_name {
             return Err(error!(InvalidModel, "the field {name} is unannounced or repeated"));
+        }
+        if let Some(name) = missing_name {
+            return Err(error!(InvalidModel, "the field {name} was announced and not added"));
         }
         for field in &mut layout.fields {
             field.choose_window(size, layout.abi.order.endian());
@@ -218,6 +236,11 @@ impl Field {
     }
 }
 
+#[cold]
+fn fill_start(values: &mut [u64], fields: &[Field], value: &dyn Fn(&Field) -> u64) {
+    values.iter_mut().zip(fields).for_each(|(slot, field)| *slot = value(field));
+}
+
 impl StructLayout {
     /// The size of the largest struct.
     pub const MAX_SIZE: usize = 128;
@@ -229,7 +252,8 @@ impl StructLayout {
     pub fn builder(abi: Abi, names: &[&'static str]) -> StructBuilder {
         let fields = names.iter().map(|&name| Field { name, ..Field::default() }).collect();
         let layout = Self { abi, fields, padding_offsets: Vec::new(), size: 0, alignment: 1 };
-        StructBuilder { layout, unknown_name: None }.align(abi.alignments.structure)
+        StructBuilder { layout, unknown_name: None, missing_name: None }
+            .align(abi.alignments.structure)
     }
 
     /// The size in bytes, padding included.
@@ -263,14 +287,15 @@ impl StructLayout {
     #[inline(always)]
     fn map_fields<const N: usize>(&self, value: impl Fn(&Field) -> u64) -> [u64; N] {
         let mut values = [0; N];
-        if let Some(fields) = self.fields.first_chunk::<N>() {
-            values.iter_mut().zip(fields).for_each(|(slot, field)| *slot = value(field));
+        match self.fields.first_chunk::<N>() {
+            Some(all) => values.iter_mut().zip(all).for_each(|(slot, field)| *slot = value(field)),
+            None => fill_start(&mut values, &self.fields, &value),
         }
         values
     }
 
     /// Reads the first `N` announced fields of the struct at the start of `stored`. Missing bytes
-    /// read as 0, and so does everything if fewer than `N` fields were announced.
+    /// read as 0, and so do values beyond the announced fields; [`view`](Self::view) refuses both.
     #[inline(always)]
     pub fn read<const N: usize>(&self, stored: &[u8]) -> [u64; N] {
         let extract = |field: &Field, word: u64| (word >> field.shift) & field.all_ones;
@@ -304,7 +329,7 @@ impl StructLayout {
     }
 
     /// Writes a struct with these values of its announced fields. Fails if a value or the padding
-    /// does not fit.
+    /// does not fit, or if a field of the layout gets no value.
     #[inline(always)]
     pub fn encode<const N: usize, const P: usize>(
         &self,
@@ -314,13 +339,17 @@ impl StructLayout {
     ) -> Result<()> {
         let mut stored = [0; Self::MAX_SIZE];
         self.store(values, padding, &mut stored)?;
-        let stored = &stored[..self.size];
+        self.put(&stored[..self.size], sink);
+        Ok(())
+    }
+
+    #[inline]
+    fn put(&self, stored: &[u8], sink: &mut Sink<'_>) {
         if sink.is_recording() {
             self.encode_named(stored, sink);
         } else {
             sink.bytes("", stored);
         }
-        Ok(())
     }
 
     /// Like [`encode`](Self::encode), into the start of `stored`, which must be all zeros and at
@@ -339,6 +368,21 @@ impl StructLayout {
                 "the struct has fewer fields or more bytes than given"
             ));
         };
+        self.store_fields(fields, values, padding, stored)?;
+        match self.fields[N..].iter().find(|field| field.width.is_some()) {
+            Some(left_out) => Err(error!(InvalidModel, "it needs a value").in_field(left_out.name)),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn store_fields<const P: usize>(
+        &self,
+        fields: &[Field],
+        values: impl IntoIterator<Item = u64>,
+        padding: &Padding<P>,
+        stored: &mut [u8],
+    ) -> Result<()> {
         for (field, value) in fields.iter().zip(values) {
             if value > field.all_ones {
                 return Err(field.refuse(value));

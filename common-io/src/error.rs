@@ -151,6 +151,14 @@ impl Error {
         }
     }
 
+    /// Where in memory a parser failed, if the error has no offset yet.
+    pub(crate) fn input_address(&self) -> Option<usize> {
+        match self.0.position {
+            Position::Address(address) => Some(address),
+            Position::Unknown | Position::Offset(_) => None,
+        }
+    }
+
     /// The field at fault.
     pub fn path(&self) -> Path<'_> {
         Path(&self.0.path)

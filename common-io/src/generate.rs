@@ -1,5 +1,8 @@
 //! Random values for the generators of valid models.
 
+#[cfg(feature = "proptest")]
+mod shrink;
+
 use alloc::vec::Vec;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
@@ -37,7 +40,8 @@ pub fn identifier(source: &mut Unstructured<'_>, most: usize) -> Result<Text<'st
 }
 
 /// A proptest strategy that feeds up to `most` random bytes to a type's [`Arbitrary`] generator,
-/// so that one generator serves both the property tests and the fuzzer.
+/// so that one generator serves both the property tests and the fuzzer. A failure shrinks by those
+/// bytes, which can make the value larger; [`models`] does better for a file.
 #[cfg(feature = "proptest")]
 pub fn strategy<T>(most: usize) -> impl proptest::strategy::Strategy<Value = T>
 where
@@ -48,6 +52,18 @@ where
         .prop_filter_map("the generator refused", |bytes| {
             T::arbitrary(&mut Unstructured::new(&bytes)).ok()
         })
+}
+
+/// Like [`strategy`], for the models of a format. A failure shrinks to ever smaller files.
+#[cfg(feature = "proptest")]
+pub fn models<F: crate::Format>(
+    most: usize,
+) -> impl proptest::strategy::Strategy<Value = F::Model<'static>>
+where
+    F::Model<'static>: for<'a> Arbitrary<'a>,
+{
+    let size = |model: &F::Model<'static>| F::to_vec(model).map_or(usize::MAX, |file| file.len());
+    shrink::Models { most_bytes: most, size }
 }
 
 /// A proptest configuration that runs the same `cases` every time and writes no files. The

@@ -2,11 +2,17 @@
 //!
 //! nom's own parsers, such as `nom::number::complete::le_u16`, work with [`IResult`] too.
 
+use alloc::string::ToString;
 use alloc::vec::Vec;
+use core::any::Any;
+use core::fmt;
 
 use nom::Parser;
 
-use crate::{ByteOrder, Bytes, Context, Error, Padding, Record, Result, Table, Text, Width, error};
+use crate::{
+    ByteOrder, Bytes, Context, Error, ErrorKind, Escaped, Padding, Record, Result, Table, Text,
+    Width, error,
+};
 
 /// What a parser returns: the rest of the input and a value, or an [`Error`].
 pub type IResult<'a, T> = nom::IResult<&'a [u8], T, Error>;
@@ -14,6 +20,14 @@ pub type IResult<'a, T> = nom::IResult<&'a [u8], T, Error>;
 impl<'a> nom::error::ParseError<&'a [u8]> for Error {
     fn from_error_kind(input: &'a [u8], kind: nom::error::ErrorKind) -> Self {
         match kind {
+            // nom has one kind for too few bytes and too many, and no integer needs more than this.
+            nom::error::ErrorKind::Eof if input.len() >= size_of::<u64>() => {
+                error!(
+                    Malformed,
+                    "the data does not end where it should: {} bytes remain",
+                    input.len()
+                )
+            }
             nom::error::ErrorKind::Eof => error!(Truncated, "the data ends too soon"),
             _ => error!(Malformed, "unexpected bytes ({})", kind.description()),
         }
@@ -23,11 +37,27 @@ impl<'a> nom::error::ParseError<&'a [u8]> for Error {
     fn append(_: &'a [u8], _: nom::error::ErrorKind, innermost: Self) -> Self {
         innermost
     }
+
+    /// Of the branches of `alt`, the one that got furthest has the likeliest cause.
+    fn or(self, other: Self) -> Self {
+        let progress =
+            |error: &Self| (error.kind() != ErrorKind::WrongFormat, error.input_address());
+        if progress(&self) > progress(&other) { self } else { other }
+    }
 }
 
-impl<'a> nom::error::FromExternalError<&'a [u8], Error> for Error {
-    fn from_external_error(input: &'a [u8], _: nom::error::ErrorKind, error: Error) -> Self {
-        error.at_input(input)
+impl<'a> nom::error::ContextError<&'a [u8]> for Error {
+    fn add_context(input: &'a [u8], name: &'static str, error: Self) -> Self {
+        error.at_input(input).in_field(name)
+    }
+}
+
+/// An error of ours stays as it is. Any other becomes the cause of a malformed input.
+impl<'a, E: fmt::Display + 'static> nom::error::FromExternalError<&'a [u8], E> for Error {
+    fn from_external_error(input: &'a [u8], _: nom::error::ErrorKind, external: E) -> Self {
+        let ours = (&external as &dyn Any).downcast_ref::<Self>().cloned();
+        let foreign = || error!(Malformed, "{}", Escaped(external.to_string().as_bytes()));
+        ours.unwrap_or_else(foreign).at_input(input)
     }
 }
 

@@ -91,7 +91,7 @@ impl Arbitrary<'_> for File<'static> {
 /// Files of every kind and dialect.
 #[cfg(feature = "proptest")]
 pub fn strategy() -> impl proptest::strategy::Strategy<Value = File<'static>> {
-    common_io::generate::strategy(4096)
+    common_io::generate::models::<crate::Dao>(4096)
 }
 
 /// A program of about `bytes` bytes in the newest dialect, and always the same one.

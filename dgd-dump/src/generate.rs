@@ -22,7 +22,7 @@ use crate::{
 /// A proptest strategy for the snapshots that [`Arbitrary`](arbitrary::Arbitrary) makes.
 #[cfg(feature = "proptest")]
 pub fn strategy() -> impl proptest::strategy::Strategy<Value = Snapshot<'static>> {
-    common_io::generate::strategy(2048)
+    common_io::generate::models::<crate::Dgd>(2048)
 }
 
 const START_TIME: u32 = 1_700_000_000;

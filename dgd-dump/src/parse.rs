@@ -15,8 +15,10 @@
 
 use alloc::vec::Vec;
 
-use common_io::parse::{self, IResult, to_usize};
+use common_io::parse::{self, to_usize};
 use common_io::{Bytes, Context, Error, Permutation, Record, Result, Table, error, foreign};
+
+pub use common_io::parse::IResult;
 
 pub use crate::callout_table::callout_table;
 pub use crate::connection::connections;

@@ -17,5 +17,5 @@ pub use sized::sized;
 /// The programs of the [`Arbitrary`](arbitrary::Arbitrary) implementation, for proptest.
 #[cfg(feature = "proptest")]
 pub fn strategy() -> impl proptest::strategy::Strategy<Value = crate::Program<'static>> {
-    common_io::generate::strategy(1024)
+    common_io::generate::models::<crate::Lox>(1024)
 }

@@ -17,6 +17,8 @@
 
 pub(crate) mod file;
 
+pub use common_io::parse::IResult;
+
 pub use crate::chunk::{ChunkHeader, chunk_header};
 pub use crate::constant::constant;
 pub use crate::globals::{GlobalRecord, global};

@@ -24,7 +24,7 @@ use crate::{Constant, DebugInfo, File, Name, Script, Section, Version};
 /// A proptest strategy for scripts and debug files.
 #[cfg(feature = "proptest")]
 pub fn strategy() -> impl proptest::strategy::Strategy<Value = File<'static>> {
-    common_io::generate::strategy(2048)
+    common_io::generate::models::<crate::Pol>(2048)
 }
 
 impl Arbitrary<'_> for File<'static> {

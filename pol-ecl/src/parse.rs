@@ -2,6 +2,8 @@
 //!
 //! For a whole file, use [`parse()`](crate::parse()).
 
+pub use common_io::parse::IResult;
+
 pub use crate::code::encoding::instruction;
 pub use crate::data::case::case_table;
 pub use crate::data::constant;

@@ -9,5 +9,5 @@ pub use sized::sized;
 /// Images of every version and byte order, with every kind of object and instruction.
 #[cfg(feature = "proptest")]
 pub fn strategy() -> impl proptest::strategy::Strategy<Value = crate::Image<'static>> {
-    common_io::generate::strategy(2048)
+    common_io::generate::models::<crate::Squeak>(2048)
 }

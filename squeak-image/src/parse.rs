@@ -17,6 +17,8 @@
 
 pub(crate) mod file;
 
+pub use common_io::parse::IResult;
+
 pub use crate::chunk::{Chunk, chunk};
 pub use crate::code::instruction::instruction;
 pub use crate::header::{HeapExtent, header};

@@ -127,3 +127,26 @@ fn a_struct_has_a_largest_size() {
     assert_eq!(sized(usize::MAX).unwrap_err().kind(), ErrorKind::LimitExceeded);
     assert_eq!(builder(&[]).align(8).extend_to(3).build_prefix().unwrap().size(), 3);
 }
+
+#[test]
+fn slips_are_errors_and_not_zeros() {
+    const STORED: [u8; 8] = [0, 0, 0, 7, 0, 0, 1, 0];
+    let abi = Abi::new(Endian::Big.into(), Width::Four, Alignments::natural(Width::Four));
+    let with_id = StructLayout::builder(abi, &["id", "size"]).int("id", Width::Four);
+    assert!(with_id.clone().require_all().build().is_err());
+    let layout = with_id.int("size", Width::Four).require_all().build().unwrap();
+
+    assert_eq!(layout.read(&STORED), [7, 256, 0]);
+    assert_eq!(layout.view(&STORED).unwrap().get("size").unwrap(), 256);
+    let misspelt = layout.view(&STORED).unwrap().get("sise").unwrap_err();
+    assert_eq!(misspelt.to_string(), "this layout has no field \"sise\"; did you mean size?");
+    assert!(layout.view(&STORED[..7]).is_err());
+
+    let none = &Padding::<0>::ZERO;
+    assert!(Sink::collect(|sink| layout.encode([7], none, sink)).is_err());
+    let written = |values: &[_]| Sink::collect(|sink| layout.encode_fields(values, none, sink));
+    assert_eq!(written(&[("size", 256), ("id", 7)]).unwrap(), STORED);
+    assert!(written(&[("id", 7)]).is_err());
+    assert!(written(&[("id", 7), ("id", 8), ("size", 1)]).is_err());
+    assert!(written(&[("id", 7), ("size", 1), ("flags", 0)]).is_err());
+}

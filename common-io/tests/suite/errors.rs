@@ -86,3 +86,43 @@ fn a_count_is_checked_before_anything_is_allocated() {
     let third = parse::whole(&[0; 5], parse::list("items", 3, 1, le_u16)).unwrap_err();
     assert_eq!(third.to_string(), "offset 0x4, items[2]: the data ends too soon");
 }
+
+mod within_nom {
+    use common_io::nom::number::complete::{be_u16, u8 as byte};
+    use common_io::nom::{Parser, branch::alt, combinator::all_consuming, error::context};
+    use common_io::parse::{self, IResult, take};
+    use common_io::{ErrorKind, error};
+
+    fn refusal<'a, T>(file: &'a [u8], parser: impl FnOnce(&'a [u8]) -> IResult<'a, T>) -> String {
+        parse::whole(file, parser).map(drop).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn context_names_the_field() {
+        let message = refusal(&[1, 2], |input| (byte, context("size", be_u16)).parse(input));
+        assert_eq!(message, "offset 0x1, size: the data ends too soon");
+    }
+
+    #[test]
+    fn map_res_keeps_any_cause() {
+        let message = refusal(b"\xff", |input| take(1).map_res(str::from_utf8).parse(input));
+        assert!(message.starts_with("offset 0x0: invalid utf-8"), "{message}");
+        let ours = |_| Err::<(), _>(error!(Checksum, "no"));
+        let failed = parse::whole(b"a", |input| take(1).map_res(ours).parse(input));
+        assert_eq!(failed.unwrap_err().kind(), ErrorKind::Checksum);
+    }
+
+    #[test]
+    fn alt_keeps_the_error_that_got_furthest() {
+        let message = refusal(&[1, 2], |input| {
+            alt(((take(1), take(5)).map(drop), take(9).map(drop))).parse(input)
+        });
+        assert_eq!(message, "offset 0x1: needs 5 bytes, but 1 remain");
+    }
+
+    #[test]
+    fn bytes_left_over_are_not_called_truncated() {
+        let failed = parse::whole(&[0; 9], |input| all_consuming(byte).parse(input));
+        assert_eq!(failed.unwrap_err().kind(), ErrorKind::Malformed);
+    }
+}

@@ -9,7 +9,7 @@ use lox_bc::{Chunk, Instruction, Lox, Opcode, Revision, generate};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
+use proptest::test_runner::{TestError, TestRunner};
 
 use crate::support::{patched, rewritten};
 
@@ -121,4 +121,18 @@ fn sized_programs_are_valid_and_about_their_size() {
         assert!(lox_bc::parse(&file).unwrap().validate().is_empty());
     }
     assert!(generate::sized(usize::MAX).is_err());
+}
+
+#[test]
+fn a_failure_shrinks_to_a_small_program() {
+    let prints = |program: &lox_bc::Program<'_>| {
+        let mut code = program.chunks().flat_map(Chunk::instructions);
+        code.any(|(_, instruction)| instruction == Instruction::Print)
+    };
+    let outcome = TestRunner::new(seeded(256)).run(&generate::strategy(), |program| {
+        prop_assert!(!prints(&program));
+        Ok(())
+    });
+    let Err(TestError::Fail(_, shrunk)) = outcome else { panic!("no program prints") };
+    assert!(prints(&shrunk) && shrunk.to_vec().unwrap().len() <= 150, "{shrunk:?}");
 }
