@@ -31,7 +31,7 @@ impl Image<'_> {
     /// methods with their differing instructions, symbols, and other objects with their differing
     /// slots and a path to them.
     ///
-    /// Ids, addresses, the byte order, free space and forwarders play no part.
+    /// Ids, addresses, free space and forwarders play no part.
     ///
     /// ```
     /// # let bytes = include_bytes!("../samples/sample.image");
@@ -71,7 +71,7 @@ pub(crate) fn treatment(names: &[&str]) -> Treatment {
 }
 
 /// The settings of an image that tell a VM something, apart from its special objects.
-fn settings(image: &Image<'_>) -> [(&'static str, String); 14] {
+fn settings(image: &Image<'_>) -> [(&'static str, String); 15] {
     let Header {
         base_address: _,
         special_objects: _,
@@ -90,6 +90,7 @@ fn settings(image: &Image<'_>) -> [(&'static str, String); 14] {
     } = &image.header;
     [
         ("version", image.version().to_string()),
+        ("byte_order", image.byte_order().to_string()),
         ("hash_seed", hash_seed.to_string()),
         ("window_width", window_width.to_string()),
         ("window_height", window_height.to_string()),

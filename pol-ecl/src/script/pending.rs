@@ -30,6 +30,10 @@ pub(crate) struct Pending {
     laid_out: OnceBox<Vec<Section<'static>>>,
 }
 
+// The box is either empty or whole, so no panic can leave it half filled.
+impl core::panic::UnwindSafe for Pending {}
+impl core::panic::RefUnwindSafe for Pending {}
+
 fn text_of<'c, 'a>(constant: &'c mut Constant<'a>, position: usize) -> Option<&'c mut Text<'a>> {
     match constant {
         Constant::String(text) => Some(text),

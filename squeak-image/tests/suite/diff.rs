@@ -104,14 +104,14 @@ fn a_renamed_class_keeps_its_instances_and_methods() {
 }
 
 #[test]
-fn the_base_and_the_byte_order_are_no_change() {
+fn the_base_is_no_change_and_the_byte_order_is_one() {
     for mut image in [kernel(6505), sample()] {
         image.add_float(1.5).unwrap();
         let changes = changes(&image, |image| {
             image.header.base_address = 0x4000;
             image.set_byte_order(Endian::Big).unwrap();
         });
-        assert_eq!(changes, [""; 0]);
+        assert_eq!(changes, ["~ header byte_order: little-endian -> big-endian"]);
     }
 }
 
