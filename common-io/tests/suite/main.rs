@@ -18,6 +18,8 @@ mod generate;
 mod integers;
 #[cfg(feature = "serde")]
 mod json;
+#[cfg(feature = "json")]
+mod json_layout;
 mod laws;
 mod listing;
 mod outline;

@@ -264,6 +264,19 @@ fn references_match_their_functions() {
 }
 
 #[test]
+fn two_closures_share_a_reference_by_mistake_only_beyond_256() {
+    let with_references = |count| {
+        let closure = "closure 2; long; return; pop";
+        let mut script = assemble(Version::V18, &format!("{closure}; {closure}; end"));
+        for _ in 0..count {
+            script.add_function_reference(FunctionReference::new(None, 0)).unwrap();
+        }
+        verdict(&script)
+    };
+    assert_eq!([1, 256, 257].map(with_references), ["", "", "closure-reference code[4]"]);
+}
+
+#[test]
 fn default_entries_push_what_the_call_omits() {
     let with_defaults = |entries: &[u32]| {
         let text = "end; long; long; pop_param; pop_param; long; return";
