@@ -1,4 +1,3 @@
-
 use serde_json::{Value, json};
 
 fn laid_out(value: &Value) -> String {
