@@ -115,3 +115,11 @@ fn an_edited_program_that_cannot_be_written_says_so() {
         ["unwritable"]
     );
 }
+
+#[test]
+fn either_kind_of_unusual_header_bytes_is_a_warning() {
+    let [mut reserved, mut terminators] = [(); 2].map(|()| program_with(vec![], &[]));
+    reserved.header.reserved.0[0] = 1;
+    terminators.header.terminators = Some(dao_bc::Padding([1; 5]));
+    assert_eq!([found(&reserved), found(&terminators)], [["unusual-bytes"]; 2]);
+}
