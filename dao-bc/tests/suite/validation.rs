@@ -118,8 +118,13 @@ fn an_edited_program_that_cannot_be_written_says_so() {
 
 #[test]
 fn either_kind_of_unusual_header_bytes_is_a_warning() {
-    let [mut reserved, mut terminators] = [(); 2].map(|()| program_with(vec![], &[]));
-    reserved.header.reserved.0[0] = 1;
-    terminators.header.terminators = Some(dao_bc::Padding([1; 5]));
-    assert_eq!([found(&reserved), found(&terminators)], [["unusual-bytes"]; 2]);
+    let sound = program_with(vec![], &[]);
+    let [mut reserved, mut terminators] = [(); 2].map(|()| sound.header().clone());
+    reserved.reserved.0[0] = 1;
+    terminators.terminators = Some(dao_bc::Padding([1; 5]));
+    for header in [reserved, terminators] {
+        let blocks = sound.blocks().map(|node| (node.depth, node.block.into_owned()));
+        let program = Program::from_blocks(header, NEWEST, blocks).unwrap();
+        assert_eq!(codes(&program.validate()), ["unusual-bytes"]);
+    }
 }

@@ -255,3 +255,11 @@ fn bad_code_that_control_never_reaches_is_a_warning() {
     ];
     assert_eq!(severities(&block), [Severity::Error]);
 }
+
+#[test]
+fn the_hidden_roots_must_lead_to_objects() {
+    let (mut image, roots) = (sample(), ObjectId(4));
+    let last = image.object(roots).unwrap().slots().len() - 1;
+    image.set_slot(roots, last, Value::Raw(0x40)).unwrap();
+    assert_eq!(verdict(&image), "error[dangling-pointer]");
+}
