@@ -111,7 +111,12 @@ mod tests {
         let examples: Vec<_> = examples.filter(|line| line.starts_with("vmfile ")).collect();
         assert!(command.has_subcommands() || !examples.is_empty(), "{command} has no example");
         for example in examples {
-            let words = example.split_whitespace().take_while(|word| *word != ">");
+            // Every second piece stands between quotes, and is one word.
+            let pieces = example.split('\'').zip([false, true].into_iter().cycle());
+            let words = pieces.flat_map(|(piece, is_quoted)| {
+                piece.split(move |character| character == ' ' && !is_quoted)
+            });
+            let words = words.filter(|word| !word.is_empty()).take_while(|word| *word != ">");
             Cli::try_parse_from(words).unwrap_or_else(|error| panic!("{example}: {error}"));
         }
         command.get_subcommands().for_each(assert_examples_parse);

@@ -254,7 +254,7 @@ fn a_global_of_no_type_takes_that_of_its_first_value() {
     let mut sketch = Sketch::new();
     let name = sketch.variable(Block::Global, "total", TypeKind::UDT).0;
     let stored_and_added =
-        |data| format!("{data} 0 0; SETVG 0 {name} 0; GETVG 0 {name} 1; ADD_III 1 1 2");
+        |data| format!("{data} 0 0; SETVG 0 {name} 0; GETVG 0 {name} 1; MOVE_II 1 0 2");
     let pair = (&*stored_and_added("DATA_I 2"), &*stored_and_added("DATA_F 3"));
     sketch.contrast(&[], "type-mismatch", &[pair]);
 }

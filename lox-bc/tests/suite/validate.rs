@@ -282,9 +282,6 @@ fn messages_count_what_is_there() {
         let file = raw_file(&[raw_chunk(0, 0, &[], code)]);
         lox_bc::parse(&file).unwrap().validate().into_iter().next().unwrap().message
     };
-    assert_eq!(
-        message(&[op(Nil), op(Add)]),
-        "in <script>: ADD needs 2 values, but the stack has 1"
-    );
-    assert_eq!(message(&[op(Nil), op(Closure), 0]), "in <script>: the code ends within CLOSURE");
+    assert_eq!(message(&[op(Nil), op(Add)]), "in f: ADD needs 2 values, but the stack has 1");
+    assert_eq!(message(&[op(Nil), op(Closure), 0]), "in f: the code ends within CLOSURE");
 }

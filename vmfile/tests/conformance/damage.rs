@@ -44,7 +44,7 @@ fn own_commands(extension: &str) -> &'static [&'static str] {
         "image" => &[
             "squeak classes --salvage damaged",
             "squeak census damaged",
-            "squeak source --salvage damaged",
+            "squeak source --json --salvage damaged",
             "squeak startup damaged",
             "squeak repair damaged --dangling -o output",
             "squeak processes damaged",

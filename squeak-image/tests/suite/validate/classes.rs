@@ -84,7 +84,9 @@ fn only_spur_takes_an_integer_for_a_method() {
 
 #[test]
 fn an_instance_without_elements_may_lack_its_indexable_shape() {
-    for (slots, expected) in [(vec![], ""), (vec![Value::NIL], "error[class-format]")] {
+    for (slots, expected) in
+        [(vec![], ""), (vec![Value::NIL], "warning[instance-size] error[class-format]")]
+    {
         let mut image = kernel(6504);
         image.add_instance(named(&image, "Array"), Body::Pointers(Shape::Fixed, slots)).unwrap();
         assert_eq!(verdict(&image), expected);
