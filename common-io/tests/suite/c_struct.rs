@@ -108,10 +108,10 @@ fn what_does_not_fit_is_refused_by_name() {
     assert_eq!(layout.max_values(), [0xffff, 0xffff_ffff, u64::MAX, u64::MAX, 0]);
     assert_eq!(["next", "gone", "other"].map(|name| layout.has(name)), [true, false, false]);
 
-    assert!(layout.encode([], &Padding::<21>::ZERO, &mut Sink::in_memory()).is_err());
+    assert!(layout.encode([0; 9], &Padding::<21>::ZERO, &mut Sink::in_memory()).is_err());
     assert!(layout.encode([0; 10], &Padding::<22>::ZERO, &mut Sink::in_memory()).is_err());
-    assert!(layout.store([], &Padding::<22>::ZERO, &mut [0; 47]).is_err());
-    layout.store([], &Padding::<22>::ZERO, &mut [0; 48]).unwrap();
+    assert!(layout.store([0; 9], &Padding::<22>::ZERO, &mut [0; 47]).is_err());
+    layout.store([0; 9], &Padding::<22>::ZERO, &mut [0; 48]).unwrap();
 }
 
 #[test]
