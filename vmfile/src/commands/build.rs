@@ -77,7 +77,7 @@ fn open_document(bytes: &[u8]) -> Result<(Document<'_>, Kind)> {
     Ok((document, kind))
 }
 
-/// Whether the first ASCII character, in whatever Unicode encoding, opens an object.
+/// Whether an object opens near the start, so that the JSON parser's message is the better one.
 fn may_be_json(bytes: &[u8]) -> bool {
-    bytes.iter().take(1024).find(|byte| byte.is_ascii_graphic()) == Some(&b'{')
+    bytes.iter().take(1024).any(|&byte| byte == b'{')
 }
