@@ -24,8 +24,6 @@ pub(crate) use assemble::Destination;
 pub(crate) use assemble::{assemble, lay_out};
 pub use decode::Instructions;
 pub(crate) use decode::{Decoder, RawInstruction};
-#[cfg(feature = "serde")]
-pub(crate) use encode::PlainCode;
 pub use operand::{Capture, Distance, Slot, UpvalueId};
 pub use set::{Instruction, Opcode};
 pub(crate) use shape::{Control, Numbering, Operand};

@@ -5,6 +5,7 @@
 
 mod code;
 mod flag;
+mod packed;
 
 use alloc::vec::Vec;
 
@@ -14,7 +15,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use self::code::{AssembledCode, CodeItems};
 use self::flag::Flag;
-use crate::chunk::{ChunkHeader, ChunkList, ChunkRecord};
+use self::packed::PackedCode;
+use crate::chunk::{ChunkHeader, ChunkList, ChunkRecord, Code};
 use crate::globals::{GlobalRecord, Globals};
 use crate::limits::{MAX_CHUNKS, MAX_CONSTANTS, MAX_GLOBALS};
 use crate::lines::LineTable;
@@ -128,9 +130,8 @@ fn program(form: ReadProgram<'_>) -> Result<Program<'_>> {
         let name = offset(global.name, &strings)?;
         Ok(GlobalRecord { name, const_flag: global.is_const.0, reserved: global.reserved })
     })?;
-    let chunks = convert("chunks", form.chunks, MAX_CHUNKS, |chunk_form| {
-        chunk(chunk_form, form.revision, &strings)
-    })?;
+    let chunks = convert("chunks", form.chunks, MAX_CHUNKS, |form| chunk(form, &strings))?;
+    let (chunks, packed): (Vec<_>, Vec<_>) = chunks.into_iter().unzip();
     let mut chunks = ChunkList::new(chunks)?;
     if let Some(count) = form.stated_chunk_count {
         chunks.state_count(count);
@@ -138,7 +139,7 @@ fn program(form: ReadProgram<'_>) -> Result<Program<'_>> {
     if let Some(count) = form.stated_string_count {
         strings.state_count(count);
     }
-    Ok(Program {
+    let mut program = Program {
         revision: form.revision,
         reserved: form.header_reserved,
         gap: form.gap,
@@ -147,15 +148,16 @@ fn program(form: ReadProgram<'_>) -> Result<Program<'_>> {
         strings,
         trailing: form.trailing,
         hints: Default::default(),
-    })
+    };
+    let code = packed.into_iter().zip(program.chunks()).map(|(code, chunk)| code.into_code(chunk));
+    let code = Vec::from_iter(code);
+    program.chunks.iter_mut().zip(code).for_each(|(record, code)| record.code = code);
+    Ok(program)
 }
 
-fn chunk<'a>(
-    form: ReadChunk<'a>,
-    revision: Revision,
-    strings: &Strings<'_>,
-) -> Result<ChunkRecord<'a>> {
-    let (code, lines) = form.code.into_parts(revision);
+/// The record has no code yet.
+fn chunk<'a>(form: ReadChunk<'a>, strings: &Strings<'_>) -> Result<(ChunkRecord<'a>, PackedCode)> {
+    let AssembledCode { code, lines } = form.code;
     let lines = match (form.line_table, lines.is_empty()) {
         (table, true) => table,
         (None, false) => Some(LineTable { entries: lines.into(), reserved: Padding::ZERO }),
@@ -170,7 +172,7 @@ fn chunk<'a>(
     let constants = convert("constants", form.constants, MAX_CONSTANTS, |constant| {
         constant.to_stored(strings)
     })?;
-    Ok(ChunkRecord {
+    let record = ChunkRecord {
         id: form.id,
         name: offset(form.name, strings)?,
         arity: form.arity,
@@ -178,9 +180,10 @@ fn chunk<'a>(
         unset_line_flag: form.line_flag,
         reserved: form.reserved,
         constants: constants.into(),
-        code,
+        code: Code::Decoded(Default::default()),
         lines,
-    })
+    };
+    Ok((record, code))
 }
 
 fn offset(name: Reference, strings: &Strings<'_>) -> Result<StringOffset> {

@@ -18,7 +18,7 @@ pub fn print(value: &impl Serialize) -> Result<()> {
     Ok(common_io::json::write(value, &mut standard_output()?)?)
 }
 
-/// Serializes `value` for [printing](print) later.
+/// Serializes `value` for [printing](print()) later.
 pub fn text(value: &impl Serialize) -> Result<Text> {
     let mut text = Vec::new();
     common_io::json::write(value, &mut text)?;

@@ -10,7 +10,7 @@
         feature = "pol",
         feature = "squeak"
     )),
-    allow(dead_code)
+    allow(dead_code, unused_imports)
 )]
 
 mod batch;

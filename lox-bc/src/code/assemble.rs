@@ -26,7 +26,10 @@ impl From<Label> for Destination {
 
 /// Gives every label of `code` its offset.
 pub(crate) fn lay_out<T: Copy>(code: &Assembly<Instruction<T>, Line>) -> Addresses {
-    code.layout(|instruction| widened(instruction).size())
+    code.layout(|instruction| match instruction {
+        Instruction::LoadConstant(_) => widened(instruction).size(),
+        _ => instruction.size(),
+    })
 }
 
 /// The instructions of `code` as they are stored at `addresses`.

@@ -10,7 +10,7 @@ use crate::{Chunk, ConstantId, Instruction};
 
 impl Instruction {
     #[inline(always)]
-    fn encode(&self, numbering: Numbering, bytes: &mut Vec<u8>) {
+    pub(crate) fn encode(&self, numbering: Numbering, bytes: &mut Vec<u8>) {
         if let Some((opcode, operand, arguments)) = self.fields() {
             let (byte, [low, high]) = (numbering.byte(opcode), operand.to_le_bytes());
             // A copy of constant length is much quicker than one of the right length.
@@ -25,40 +25,6 @@ impl Instruction {
             Self::Undecodable(rest) => bytes.extend_from_slice(rest),
             _ => {}
         }
-    }
-}
-
-/// The bytes of code that is read back the same in any chunk, in the current numbering.
-#[cfg(feature = "serde")]
-pub(crate) struct PlainCode(Vec<u8>);
-
-#[cfg(feature = "serde")]
-impl PlainCode {
-    /// `None` if the length of an instruction depends on its chunk, or an operand does not fit.
-    pub(crate) fn of(code: &[Instruction]) -> Option<Self> {
-        let mut bytes = Vec::with_capacity(code.len() * super::decode::MAX_FIXED_SIZE);
-        for instruction in code {
-            match instruction {
-                Instruction::Closure { .. } | Instruction::Undecodable(_) => return None,
-                Instruction::LoadConstant(id) if u8::try_from(id.0).is_err() => return None,
-                _ => instruction.encode(Numbering::FromOne, &mut bytes),
-            }
-        }
-        Some(Self(bytes.as_slice().into()))
-    }
-
-    pub(crate) fn into_bytes(self, revision: crate::Revision) -> Vec<u8> {
-        let Self(mut bytes) = self;
-        let numbering = revision.numbering();
-        let mut offset = 0;
-        while numbering != Numbering::FromOne
-            && let Some(byte) = bytes.get_mut(offset)
-            && let Some(shape) = &Numbering::FromOne.shapes().shapes[usize::from(*byte)]
-        {
-            *byte = numbering.byte(shape.opcode);
-            offset += usize::from(shape.size);
-        }
-        bytes
     }
 }
 

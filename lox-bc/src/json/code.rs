@@ -1,6 +1,5 @@
 //! Code as a list of instructions with labels and lines between them.
 
-use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::convert::Infallible;
 use core::fmt;
@@ -12,9 +11,9 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, IgnoredAny, IntoDeserializer, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::chunk::Code;
-use crate::code::{Destination, Distance, PlainCode, assemble, lay_out};
-use crate::{Chunk, Instruction, Line, LineEntry, Revision};
+use super::packed::PackedCode;
+use crate::code::{Destination, Distance, assemble, lay_out};
+use crate::{Chunk, Instruction, Line, LineEntry};
 
 const LINE: &str = "line";
 
@@ -84,16 +83,8 @@ impl Serialize for CodeItems<'_> {
 #[derive(Deserialize)]
 #[serde(try_from = "Vec<Item<Entry>>")]
 pub(super) struct AssembledCode {
-    /// Bytes wherever they will do, as instructions take ten times the room.
-    code: Result<PlainCode, Box<[Instruction]>>,
-    lines: Vec<LineEntry>,
-}
-
-impl AssembledCode {
-    pub(super) fn into_parts(self, revision: Revision) -> (Code<'static>, Vec<LineEntry>) {
-        let stored = |plain: PlainCode| Code::Stored(plain.into_bytes(revision).into());
-        (self.code.map_or_else(Code::Decoded, stored), self.lines)
-    }
+    pub(super) code: PackedCode,
+    pub(super) lines: Vec<LineEntry>,
 }
 
 impl TryFrom<Vec<Item<Entry>>> for AssembledCode {
@@ -122,7 +113,7 @@ impl TryFrom<Vec<Item<Entry>>> for AssembledCode {
             |(mark, line)| Ok(LineEntry { offset: fit("line", addresses.of(mark)?)?, line });
         let lines = line_marks.into_iter().map(entry).collect::<Result<_>>()?;
         let instructions = assemble(&code, &addresses)?;
-        Ok(Self { code: PlainCode::of(&instructions).ok_or(instructions), lines })
+        Ok(Self { code: PackedCode::new(instructions.into_vec()), lines })
     }
 }
 

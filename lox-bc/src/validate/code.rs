@@ -152,6 +152,8 @@ impl<'w> Code for Walk<'w, '_> {
     fn inspect(&mut self, raw: RawInstruction<'w>) {
         if raw.shape.control == Control::Next {
             operands::check(raw, self.report);
+        } else if raw.shape.opcode == Opcode::JumpBackward {
+            self.upvalues.note_loop(raw.offset, raw.destination().unwrap_or(0));
         }
     }
 
@@ -175,7 +177,7 @@ impl Walk<'_, '_> {
         for slot in raw.captures().filter_map(Capture::local_slot) {
             self.check_slot(raw, slot.0, after);
             if u32::from(slot.0) < after.get() {
-                self.upvalues.note_captured(slot);
+                self.upvalues.note_captured(raw.end(), slot);
             }
         }
     }

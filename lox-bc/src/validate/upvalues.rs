@@ -18,6 +18,11 @@ const GROUP: usize = u16::BITS as usize;
 /// Serves all chunks of a program in turn, to reuse its memory.
 #[derive(Default)]
 pub(super) struct OpenUpvalues {
+    /// Each capture of a local, with the offset behind its `CLOSURE`.
+    captures: Vec<(usize, Slot)>,
+    /// The offset and the target of each backward jump, in order.
+    loops: Vec<(usize, usize)>,
+    /// The slots that have to be followed.
     captured: Vec<Slot>,
     flow: Flow<Open>,
 }
@@ -35,11 +40,37 @@ impl State for Open {
 
 impl OpenUpvalues {
     pub(super) fn start_chunk(&mut self) {
-        self.captured.clear();
+        self.captures.clear();
+        self.loops.clear();
     }
 
-    pub(super) fn note_captured(&mut self, slot: Slot) {
-        self.captured.push(slot);
+    pub(super) fn note_captured(&mut self, behind: usize, slot: Slot) {
+        self.captures.push((behind, slot));
+    }
+
+    pub(super) fn note_loop(&mut self, offset: usize, target: usize) {
+        self.loops.push((offset, target));
+    }
+
+    /// Most captured locals stay until their function returns. Only those need following for which
+    /// the stack gets low enough somewhere that control may reach from their closure.
+    fn choose_slots(&mut self, depths: &Flow<Depth>) {
+        self.captured.clear();
+        self.captures.sort_unstable();
+        let mut earliest = depths.end();
+        let mut lowest = u32::MAX;
+        for &(behind, slot) in self.captures.iter().rev() {
+            let mut start = behind.min(earliest);
+            while let Some((_, target)) = self.loops.pop_if(|&mut (offset, _)| offset >= start) {
+                start = start.min(target);
+            }
+            let depth_at = |offset| depths.state_at(offset).map_or(u32::MAX, Depth::get);
+            lowest = (start..earliest).map(depth_at).fold(lowest, u32::min);
+            earliest = start;
+            if lowest <= u32::from(slot.0) {
+                self.captured.push(slot);
+            }
+        }
     }
 
     pub(super) fn check(
@@ -48,6 +79,7 @@ impl OpenUpvalues {
         depths: &Flow<Depth>,
         report: &mut Report<'_>,
     ) {
+        self.choose_slots(depths);
         self.captured.sort_unstable();
         self.captured.dedup();
         if self.captured.len() > MAX_FOLLOWED_CAPTURES {
@@ -85,6 +117,7 @@ impl<'w> Code for Walk<'w> {
     type State = Open;
     type Instruction = RawInstruction<'w>;
 
+    #[inline(always)]
     fn decode(&mut self, offset: usize) -> Option<(RawInstruction<'w>, usize)> {
         self.decoder.at(offset).map(|raw| (raw, raw.end()))
     }
@@ -93,9 +126,13 @@ impl<'w> Code for Walk<'w> {
         raw.targets(visit);
     }
 
+    #[inline(always)]
     fn apply(&mut self, raw: RawInstruction<'w>, Open(mut open): Open) -> Exits<Open> {
         for slot in raw.captures().filter_map(Capture::local_slot) {
             open |= self.slots.binary_search(&slot).map_or(0, |bit| 1 << bit);
+        }
+        if open == 0 {
+            return raw.exits(Open(0));
         }
         let depth = self.depths.state_at(raw.offset);
         let Some(after) = depth.and_then(|depth| depth.changed(raw.pops(), raw.shape.pushes))

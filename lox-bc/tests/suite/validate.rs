@@ -207,6 +207,9 @@ fn a_captured_slot_must_be_closed_on_every_path() {
     assert_code(&with(&[], &[close, nil, pop]), &[]);
     assert_code(&with(&[], &[pop]), &["open-upvalue code[8]"]);
     assert_code(&with(&[nil, op(PopJumpIfFalse), 7, 0], &[pop]), &["open-upvalue code[12]"]);
+    // The slot is popped ahead of the closure, on the way out of the loop that holds it.
+    let leave = [nil, op(PopJumpIfFalse), 3, 0, pop, nil, op(Return)];
+    assert_code(&with(&leave, &[op(JumpBackward), 17, 0]), &["open-upvalue code[5]"]);
     // A `continue` ahead of the closure pops the slot before anything has captured it.
     let early = [nil, op(PopJumpIfFalse), 4, 0, pop, op(JumpBackward), 9, 0];
     assert_code(&with(&early, &[close, op(JumpBackward), 20, 0]), &[]);
@@ -219,9 +222,11 @@ fn captured_slots_are_followed_up_to_a_limit() {
         slots.flat_map(|[low, high]| [op(Closure), 2, 0, 1, low, high]).collect()
     };
     let most = lox_bc::limits::MAX_FOLLOWED_CAPTURES;
-    let last_popped = [closures(most), vec![op(PopTop)]].concat();
+    let closed = |count| [closures(count), vec![op(CloseUpvalue); count]].concat();
+    let last_popped = [closures(most), vec![op(PopTop)], vec![op(CloseUpvalue); most - 1]].concat();
     assert_code(&last_popped, &[&format!("open-upvalue code[{}]", 6 * most)]);
-    assert_code(&closures(most + 1), &["warning unchecked code"]);
+    assert_code(&closed(most + 1), &["warning unchecked code"]);
+    assert_code(&closures(most + 1), &[]);
 }
 
 #[test]
@@ -283,5 +288,5 @@ fn messages_count_what_is_there() {
         lox_bc::parse(&file).unwrap().validate().into_iter().next().unwrap().message
     };
     assert_eq!(message(&[op(Nil), op(Add)]), "in f: ADD needs 2 values, but the stack has 1");
-    assert_eq!(message(&[op(Nil), op(Closure), 0]), "in f: the code ends within CLOSURE");
+    assert_eq!(message(&[op(Nil), op(Closure), 9]), "in f: the code ends within CLOSURE");
 }

@@ -15,7 +15,7 @@ use crate::{json, output};
 
 /// List each object and place that refers to an object
 ///
-/// A place is spelt as `set` takes it. An argument of a callout is callout(HANDLE)[POSITION].
+/// A place is spelt as `set` takes it. An argument of a callout is `callout(HANDLE)[POSITION]`.
 #[derive(Debug, clap::Args)]
 #[command(
     after_help = "Examples:\n  vmfile dgd refs world.dump '/obj/user#12'\n  vmfile dgd refs --json world.dump /obj/chest"

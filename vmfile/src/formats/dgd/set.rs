@@ -21,7 +21,7 @@ pub struct Args {
     snapshot: SnapshotArgs,
     /// The object, such as /obj/user or /obj/user#12
     object: OsString,
-    /// A variable as `show` names it, then any [INDEX], or .VARIABLE of a light-weight object
+    /// A variable as `show` names it, then any `[INDEX]`, or `.VARIABLE` of a light-weight object
     place: OsString,
     /// An LPC literal, as `show` prints it
     #[arg(allow_hyphen_values = true)]
