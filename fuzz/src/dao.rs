@@ -9,7 +9,11 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
     let _ = (file.facts(), file.header(), Facts::of_older_format(data), Archive::parse(data));
     listed(|listing| file.disassemble_only(b"__main__", listing));
     let _ = Target::of(file).map(|target| file.validate_for(&target));
-    testkit::diff::sees_one_change::<Dao>(data, data.iter().map(|&byte| u64::from(byte)).sum(), |_| {});
+    testkit::diff::sees_one_change::<Dao>(
+        data,
+        data.iter().map(|&byte| u64::from(byte)).sum(),
+        |_| {},
+    );
     if let Some(archive) = file.as_archive() {
         for entry in archive.entries.iter().take(8) {
             assert!(archive.find_entry(&entry.name).is_some());

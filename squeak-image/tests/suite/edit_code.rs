@@ -183,23 +183,32 @@ fn many_methods_take_room_in_proportion() {
     }
 }
 
-#[cfg(feature = "serde")]
+#[cfg(feature = "json")]
 mod json {
     use serde_json::json;
+    use squeak_image::common_io::json::{Document, JsonVersion, Options, dump};
     use squeak_image::{Result, Squeak};
-    use testkit::json::{assert_exact, built, dumped};
 
     use super::*;
+
+    fn dumped(image: &Image<'_>) -> String {
+        let mut text = Vec::new();
+        dump::<Squeak>(image, Options::new(JsonVersion::V2), &mut text).unwrap();
+        String::from_utf8(text).unwrap()
+    }
+
+    fn built(text: &str) -> Result<Vec<u8>> {
+        Document::new(text.as_bytes())?.build::<Squeak>()?.into_bytes()
+    }
 
     fn edited(
         image: &Image<'_>,
         id: ObjectId,
         edit: impl FnOnce(&mut serde_json::Value),
     ) -> Result<Image<'static>> {
-        let mut document: serde_json::Value =
-            serde_json::from_str(&dumped::<Squeak>(image)).unwrap();
+        let mut document: serde_json::Value = serde_json::from_str(&dumped(image)).unwrap();
         edit(&mut document["file"]["segments"][0]["objects"][id.index()]["body"]["method"]);
-        Ok(squeak_image::parse(&built::<Squeak>(&document.to_string())?)?.into_owned())
+        Ok(squeak_image::parse(&built(&document.to_string())?)?.into_owned())
     }
 
     fn inserted(image: &Image<'_>, id: ObjectId, index: usize) -> Result<Image<'static>> {
@@ -248,7 +257,8 @@ mod json {
             (SistaV1, "extend_b 255, extend_a 1, extend_b 255, jump 248"),
             (SistaV1, "jump 2, extend_b 255, jump 251"),
         ] {
-            assert_exact::<Squeak>(&with_method(set, lines).0.to_vec().unwrap());
+            let (image, _) = with_method(set, lines);
+            assert!(built(&dumped(&image)).unwrap() == image.to_vec().unwrap());
         }
     }
 

@@ -18,8 +18,6 @@ proptest! {
         prop_assert!(!image.validate().has_errors(), "{}", image.validate());
         laws::faithful::<Squeak>(&image).unwrap();
         laws::exact::<Squeak>(&image.to_vec().unwrap()).unwrap();
-        #[cfg(feature = "serde")]
-        testkit::json::assert_exact::<Squeak>(&image.to_vec().unwrap());
     }
 
     #[test]
