@@ -105,18 +105,27 @@ mod tests {
 
     use super::*;
 
+    fn shell_words(line: &str) -> Vec<String> {
+        let mut words = vec![String::new()];
+        let mut quote = None;
+        for character in line.chars() {
+            match (quote, character) {
+                (None, ' ') => words.push(String::new()),
+                (None, '"' | '\'') => quote = Some(character),
+                (Some(open), _) if open == character => quote = None,
+                _ => words.last_mut().unwrap().push(character),
+            }
+        }
+        words
+    }
+
     fn assert_examples_parse(command: &clap::Command) {
         let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         let examples = help.lines().flat_map(|line| line.split(" | ")).map(str::trim);
         let examples: Vec<_> = examples.filter(|line| line.starts_with("vmfile ")).collect();
         assert!(command.has_subcommands() || !examples.is_empty(), "{command} has no example");
         for example in examples {
-            // Every second piece stands between quotes, and is one word.
-            let pieces = example.split('\'').zip([false, true].into_iter().cycle());
-            let words = pieces.flat_map(|(piece, is_quoted)| {
-                piece.split(move |character| character == ' ' && !is_quoted)
-            });
-            let words = words.filter(|word| !word.is_empty()).take_while(|word| *word != ">");
+            let words = shell_words(example).into_iter().take_while(|word| word != ">");
             Cli::try_parse_from(words).unwrap_or_else(|error| panic!("{example}: {error}"));
         }
         command.get_subcommands().for_each(assert_examples_parse);
