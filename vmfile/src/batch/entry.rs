@@ -68,7 +68,8 @@ impl Entry {
             return Err(anyhow!("{}: {cause}", shown(&self.path)));
         }
         let input = Input::open_packed(&self.path)?;
-        match input.holds().filter(|_| !self.named) {
+        let holds = if self.named { None } else { input.holds() };
+        match holds {
             Some(Holds::Nothing) if !is_named_as_ours(&self.path) => {
                 return Ok(Opened::Skipped(None));
             }

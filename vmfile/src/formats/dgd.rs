@@ -187,14 +187,12 @@ impl Adapter for Dgd {
     }
 
     fn check(snapshot: Snapshot<'_>, source: &Source) -> Result<Findings> {
-        source.input.will_read_all();
         with_secondary(snapshot, source, |snapshot| Ok(snapshot.validate()))
     }
 
     fn checker_for(target: &Path) -> Result<Checker> {
         let target = target_of(target)?;
         Ok(Box::new(move |source| {
-            source.input.will_read_all();
             with_secondary(source.parse::<Dgd>()?, source, |snapshot| {
                 Ok(snapshot.validate_for(&target))
             })
