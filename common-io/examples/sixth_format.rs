@@ -9,6 +9,8 @@
 //! | 2 | the number of scores |
 //! | 8 each | `struct { uint8_t level; uint32_t points; }`, padding and all |
 
+use std::io::Write;
+
 use common_io::c_struct::{Abi, Alignments, StructLayout};
 use common_io::nom::number::complete::u8 as byte;
 use common_io::parse::{self, IResult, field, to_usize};
@@ -137,7 +139,7 @@ impl Format for HighScores {
     fn validate(file: &Scores<'_>) -> Findings {
         let mut findings = Findings::new();
         if !file.scores.iter().rev().is_sorted_by_key(|score| score.points) {
-            findings.error("score-order", "scores", "the best score is not first");
+            findings.error_at("score-order", "scores", "the best score is not first");
         }
         findings
     }
@@ -174,13 +176,13 @@ fn main() -> Result<()> {
     let mut file = HighScores::parse(SAMPLE)?;
     file.endian = Endian::Little;
     file.scores.to_mut().push(Score { level: 1, points: 7, padding: Padding::ZERO });
+    let mut out = std::io::stdout();
     HighScores::map(&file, |span| {
-        println!("{:3}  {:20} {:02x?}", span.offset, span.path.to_string(), span.bytes);
-        Ok(())
+        Ok(writeln!(out, "{:3}  {:20} {:02x?}", span.offset, span.path.to_string(), span.bytes)?)
     })?;
 
     if let Err(error) = HighScores::parse(&SAMPLE[..20]) {
-        println!("cut short: {error}");
+        writeln!(out, "cut short: {error}")?;
     }
     Ok(())
 }

@@ -28,7 +28,7 @@
 //! | read integers whose order and width a header gives | [`Endian`], [`ByteOrder`], [`Width`] |
 //! | read C structs, padding included | [`c_struct`] |
 //! | hold strings, payloads and floats without loss | [`Text`], [`Bytes`], [`Padding`], [`Float64`] |
-//! | say what is wrong, and where | [`Error`], [`Findings`], [`Salvaged`] |
+//! | say what is wrong, and where | [`Error`], [`Findings`], [`Place`], [`Salvaged`] |
 //! | edit code by label | [`Assembly`] |
 //! | follow the paths through code | [`flow`] |
 //! | show a file | [`Summary`], [`Listing`], [`Outline`] |
@@ -51,72 +51,42 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod assembly;
-mod byte_order;
-mod bytes;
-pub mod c_struct;
-mod change;
-#[cfg(feature = "encoding")]
-mod code_page;
-pub mod diff;
-mod error;
-mod escape;
-mod findings;
-mod float;
-pub mod flow;
-pub mod foreign;
-mod format;
-#[cfg(feature = "arbitrary")]
-pub mod generate;
-mod index;
-mod int;
-#[cfg(feature = "json")]
-pub mod json;
-pub mod laws;
-mod listing;
-mod nearest;
-mod outline;
-mod output;
-mod padding;
-pub mod parse;
-mod path;
-mod record;
-#[cfg(feature = "encoding")]
-mod scoped;
-#[cfg(feature = "serde")]
-pub mod serde_support;
-mod sink;
-mod summary;
-mod table;
-mod value_index;
+mod base;
+mod binary;
+mod code;
+mod generic;
+mod report;
 
 pub use nom;
 
-pub use assembly::{Addresses, Assembly, Label, OriginalLabels};
-pub use byte_order::{ByteOrder, Endian, Permutation, Width};
-pub use bytes::{Bytes, Text};
-pub use change::{Change, ChangeKind};
 #[cfg(feature = "encoding")]
-pub use code_page::CodePage;
-pub use error::{Context, Error, ErrorKind, Result};
-pub use escape::{Escaped, Hex, Quoted, utf8_or_latin1};
-pub use findings::{Finding, Findings, Salvaged, Severity};
-pub use float::{Float32, Float64};
-pub use format::Format;
-pub use int::{Int, fit};
-pub use listing::{JumpLabels, Listing, Style};
-pub use nearest::Nearest;
-pub use outline::{Digest, Outline};
+pub use base::CodePage;
+pub use base::{
+    Context, Digest, Error, ErrorKind, Escaped, Hex, Nearest, Part, Path, Place, Quoted, Result,
+    Step, ValueIndex, utf8_or_latin1,
+};
 #[cfg(feature = "std")]
-pub use output::IoOutput;
-pub use output::{Discard, Output};
-pub use padding::Padding;
-pub use path::{Path, Step};
-pub use record::{Fields, Record};
-pub use sink::{Role, Sink, Span};
-pub use summary::Summary;
-pub use table::{Records, Table};
-pub use value_index::ValueIndex;
+pub use binary::IoOutput;
+pub use binary::{
+    ByteOrder, Bytes, Discard, Endian, Fields, Float32, Float64, Int, Output, Padding, Permutation,
+    Record, Records, Role, Sink, Span, Table, Tap, Text, Width, fit,
+};
+pub use binary::{c_struct, parse};
+pub use code::flow;
+pub use code::{Addresses, Assembly, Label, OriginalLabels};
+pub use generic::Format;
+#[cfg(feature = "arbitrary")]
+pub use generic::generate;
+#[cfg(feature = "json")]
+pub use generic::json;
+pub use generic::laws;
+#[cfg(feature = "serde")]
+pub use generic::serde_support;
+pub use report::{
+    Change, ChangeKind, Finding, Findings, JumpLabels, Listing, Outline, Salvaged, Severity, Style,
+    Summary,
+};
+pub use report::{diff, foreign};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

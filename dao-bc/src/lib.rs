@@ -7,12 +7,11 @@
 //!
 //! # Reading
 //!
-//! [`parse()`] gives a [`File`], mostly a [`Program`]: a tree of [`Block`]s, each decoded when it
-//! is asked for.
+//! [`Program::parse`] reads bytecode into a tree of [`Block`]s, each decoded when it is asked for.
 //!
 //! ```
 //! # let bytes = include_bytes!("../samples/sample.dac");
-//! let program = dao_bc::parse(bytes)?.into_program()?;
+//! let program = dao_bc::Program::parse(bytes)?;
 //! assert!(!program.validate().has_errors());
 //! for routine in program.routines() {
 //!     for instruction in program.code(routine.id).iter().flat_map(|code| code.instructions()) {
@@ -39,11 +38,16 @@
 //! [`Program::edit_code`] changes instructions by label, and [`Program::new`] starts from nothing,
 //! as `examples/dao_hello.rs` shows.
 //!
-//! [`Archive`] reads and makes `.dar` files.
+//! # Archives and encrypted files
+//!
+//! [`parse()`] takes any of Dao's files, and gives a [`File`]: a program, an [`Archive`], or
+//! bytecode that is [`Encrypted`] or of an [`Unrecognised`] hash. [`File::decrypt`] and
+//! [`File::encrypt`] apply a cipher of yours, and [`FormatHash::of_names`] works out the hash of a
+//! changed VM.
 //!
 //! # Broken files
 //!
-//! [`parse()`] asks only that the chunks nest; a block that contradicts itself is kept as
+//! Parsing asks only that the chunks nest; a block that contradicts itself is kept as
 //! [`Block::Undecoded`]. [`File::validate`] finds what the VM would trip over, and [`salvage()`]
 //! reads what is left of a file that does not parse.
 //!
@@ -64,67 +68,34 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod archive;
-mod block;
-mod chunk;
-pub mod code;
-mod decode;
-mod describe;
-mod deviations;
-mod dialect;
-mod diff;
-mod disassemble;
-mod edit;
-mod encode;
-mod facts;
-mod file;
-mod format;
-#[cfg(feature = "arbitrary")]
-pub mod generate;
-mod header;
-#[cfg(feature = "serde")]
-mod json;
-mod layout;
-pub mod limits;
-mod loader;
-mod lookup;
-mod names;
-mod opaque;
+mod jobs;
+mod meaning;
+mod model;
 pub mod parse;
-mod program;
-mod salvage;
-mod slots;
-mod sort;
-mod target;
-mod validate;
-mod write;
+mod records;
+mod vocabulary;
 
 pub use common_io::{
     self, Assembly, Bytes, Change, ChangeKind, Error, ErrorKind, Finding, Findings, Float32,
-    Float64, Format, Label, Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary,
-    Table, Text,
+    Float64, Format, Label, Listing, Outline, Padding, Part, Place, Result, Salvaged, Severity,
+    Sink, Summary, Table, Text,
 };
 
-pub use archive::{Archive, Entry};
-pub use block::{
-    Alias, Array, Block, BlockId, Class, Complex, ConcreteValue, Declaration, Decorator, Elements,
-    Enumeration, Eval, Export, Import, Interface, List, Load, Long, Map, MapEntry, Member,
-    NamedValue, Namespace, NestedType, QualifiedType, Reference, RegisterType, Routine,
+#[cfg(feature = "arbitrary")]
+pub use jobs::generate;
+#[cfg(feature = "std")]
+pub use jobs::write;
+pub use jobs::{Dao, Facts, Target, salvage, to_vec};
+pub use meaning::{Definition, code};
+pub use model::{Archive, Encrypted, File, Node, Program, Unrecognised, detect, parse};
+pub use records::{
+    Alias, Array, Block, Chunk, Class, Complex, ConcreteValue, Declaration, Decorator, Elements,
+    Entry, Enumeration, Eval, Export, FormatClass, Header, Import, Interface, List, Load, Long,
+    Map, MapEntry, Member, NamedValue, Namespace, NestedType, QualifiedType, RegisterType, Routine,
     Specialisation, Symbol, Tuple, Type, Use, Value, Verbatim, WideString,
 };
-pub use chunk::Chunk;
-pub use dialect::{Dialect, FormatHash, Opcode, Permission, Tag, TypeKind};
-pub use facts::Facts;
-pub use file::{File, detect, parse};
-#[cfg(feature = "std")]
-pub use format::write;
-pub use format::{Dao, to_vec};
-pub use header::{FormatClass, Header};
-pub use lookup::Definition;
-pub use opaque::{Encrypted, Unrecognised};
-pub use program::{Node, Program};
-pub use salvage::salvage;
-pub use target::Target;
+pub use vocabulary::limits;
+pub use vocabulary::{BlockId, Dialect, FormatHash, Opcode, Permission, Reference, Tag, TypeKind};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -41,7 +41,8 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | read variables and callouts by name | [`Snapshot::values`] |
+//! | read variables and callouts by name | [`Snapshot::values`], [`Snapshot::list_values`] |
+//! | list the objects | [`Snapshot::inventory`] |
 //! | change one value, as LPC would | [`Snapshot::assign`], [`Snapshot::literal`] |
 //! | find what leaks | [`Snapshot::references_to`], [`Snapshot::unreferenced_clones`], [`Snapshot::census`] |
 //! | move to another driver | [`Snapshot::validate_for`], [`Snapshot::kfun_uses`], [`Snapshot::upgraded`] |
@@ -64,8 +65,8 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `std` (default) | `write`; without it the crate needs only `alloc` |
-//! | `serde` | a lossless form of [`Snapshot`] that a person can edit |
+//! | `std` (default) | `write` and `secondary_path`; without it the crate needs only `alloc` |
+//! | `serde` | a lossless form of [`Snapshot`] that a person can edit, and values by name as data: `Snapshot::serializable_variables` |
 //! | `json` | that form as the documents of `vmfile dump`, in `common_io::json` |
 //! | `arbitrary`, `proptest` | `generate`: valid snapshots for tests and fuzzers |
 
@@ -77,102 +78,49 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod block;
-mod callout_table;
-mod cell;
-pub mod code;
-pub mod compression;
-mod connection;
-mod control;
-mod convert;
-mod data;
-mod date;
-mod diff;
-mod disassemble;
-mod driver;
-mod edit;
-mod edit_notes;
-mod facts;
-mod float;
-mod format;
-#[cfg(feature = "arbitrary")]
-pub mod generate;
-mod generation;
-mod hash;
-mod header;
-mod holds;
-#[cfg(feature = "serde")]
-mod json;
-mod kfuns;
-mod layout;
-pub mod limits;
-mod machine;
-mod object;
+mod jobs;
+mod meaning;
+mod model;
 pub mod parse;
-mod precompiled;
-mod programs;
-mod record;
-mod release;
-mod salvage;
-mod snapshot;
-mod summary;
-mod swap;
-mod tables;
-mod text_pool;
-mod validate;
-mod validate_for;
-mod value;
-mod version;
-mod write;
-mod zeros;
+mod records;
+mod vocabulary;
 
 pub use common_io::c_struct::Alignments;
-#[cfg(feature = "serde")]
-use common_io::serde_support::is_default;
 pub use common_io::{
-    self, ByteOrder, Bytes, Endian, Error, ErrorKind, Finding, Findings, Format, Listing, Outline,
-    Padding, Result, Salvaged, Severity, Sink, Summary, Table, Text, Width,
+    self, ByteOrder, Bytes, Change, ChangeKind, Endian, Error, ErrorKind, Finding, Findings,
+    Format, Listing, Outline, Padding, Part, Place, Result, Salvaged, Severity, Sink, Summary,
+    Table, Text, Width,
 };
 
-pub use block::BlockKind;
-pub use callout_table::{CalloutTable, HeapEntry, ListEntry, WheelSlot};
-pub use cell::{ArrayId, Cell, Content, ObjectRef, StringId};
-pub use connection::{Connection, ConnectionState, Connections, UserFlags};
-pub use control::constant::ConstantString;
-pub use control::definitions::{
-    Call, FunctionDefinition, Inherit, InheritFlags, Symbol, VariableDefinition, VariableSource,
-};
-pub use control::program::Program;
-pub use control::{ControlBlock, ControlHeader, ProgramFlags, VariableMap};
-pub use data::callout::Callout;
-pub use data::{Array, ArrayKind, DataBlock, DataFlags, DataString};
-pub use date::Date;
-pub use driver::{Caller, KfunStatus, KfunUse, LeastConfig, Target};
-pub use edit::{NewValue, ProgramBuilder};
-pub use facts::Facts;
-pub use float::{Float48, Float96};
+#[cfg(feature = "arbitrary")]
+pub use jobs::generate;
 #[cfg(feature = "std")]
-pub use format::write;
-pub use format::{Dgd, to_vec};
-pub use hash::symbol_hash;
-pub use header::{Header, HeaderFlags, ImpliedSizes};
-pub use kfuns::{KfunId, Kfuns};
-pub use layout::Layout;
-pub use machine::Machine;
-pub use object::name::ObjectName;
-pub use object::table::ObjectTable;
-pub use object::{Object, ObjectFlags, ObjectId, ObjectKind};
-pub use parse::{detect, parse, parse_generation};
-pub use precompiled::PrecompiledObject;
-pub use record::StructPadding;
-pub use salvage::salvage;
-pub use snapshot::Snapshot;
-pub use swap::{Sector, Swap};
-pub use text_pool::PoolOrder;
-pub use value::{
-    ArrayValue, Census, Family, JsonWriter, LargeValue, LightweightValue, MappingValue,
-    ObjectValues, PendingCall, Reference, ReferenceKind, Unreferenced, Value, Values, Variable,
+pub use jobs::write;
+pub use jobs::{
+    Census, Dgd, Facts, Family, InventoryEntry, InventoryOrder, LargeValue, LayoutChange,
+    Reference, ReferenceKind, Unreferenced, salvage, to_vec,
 };
+pub use meaning::code;
+pub use meaning::{
+    ArrayValue, Caller, KfunStatus, KfunUse, LeastConfig, LightweightValue, MappingValue, NewValue,
+    ObjectValues, PendingCall, ProgramBuilder, Target, Value, Values, Variable,
+};
+#[cfg(feature = "std")]
+pub use model::secondary_path;
+pub use model::{ObjectName, Snapshot, Swap, detect, parse, parse_generation};
+pub use records::{
+    Array, ArrayKind, BlockKind, Call, Callout, CalloutTable, Cell, Connection, ConnectionState,
+    Connections, ConstantString, Content, ControlBlock, ControlHeader, DataBlock, DataFlags,
+    DataString, FunctionDefinition, Header, HeaderFlags, HeapEntry, ImpliedSizes, Inherit,
+    InheritFlags, Kfuns, ListEntry, Object, ObjectFlags, ObjectKind, ObjectRef, ObjectTable,
+    PoolOrder, PrecompiledObject, Program, ProgramFlags, StructPadding, Symbol, UserFlags,
+    VariableDefinition, VariableMap, VariableSource, WheelSlot,
+};
+pub use vocabulary::{
+    ArrayId, Date, Float48, Float96, KfunId, Layout, Machine, ObjectId, Sector, StringId,
+    symbol_hash,
+};
+pub use vocabulary::{compression, limits};
 
 #[cfg(all(doctest, feature = "std"))]
 #[doc = include_str!("../README.md")]

@@ -1,155 +1,68 @@
-//! The parsers of a snapshot and of its parts, which compose with other [`nom`](common_io::nom)
-//! parsers.
+//! [`nom`] parsers for single records, to compose with your own.
 //!
-//! Any fixed-size record, such as an [`Object`](crate::Object) or a [`Cell`](crate::Cell), is read
-//! with [`common_io::parse::record`] and a [`Layout`]:
+//! They give records as stored. To read a whole file, use [`parse()`](crate::parse()). Most need the
+//! [`Layout`](crate::Layout) that the file's header gives:
 //!
 //! ```
-//! use dgd_dump::{Cell, Content, Endian, Header, Layout, Machine, Width, common_io::parse::record};
+//! use dgd_dump::common_io::nom::{Parser, bytes::complete::take};
+//! use dgd_dump::{Layout, parse};
 //!
-//! let layout = Layout::new(&Header::new(18, Machine::new(Endian::Big, Width::Four)))?;
-//! let (_, cell) = record::<Cell>(&layout)(&[1, 0, 0, 0, 0xff, 0xff, 0xff, 0xfe])?;
-//! assert_eq!(cell.content(), Content::Int(-2));
+//! # let bytes = include_bytes!("../samples/sample.dump");
+//! let (_, (header, _)) = parse::header(bytes)?;
+//! let layout = Layout::new(&header)?;
+//! let (input, (first, _)) = parse::generation(0, &header, &layout)(bytes)?;
+//! let (_, (_sectors, _map, _kfuns, objects)) = (
+//!     take(first.swap.physical_count * first.swap.sector_size),
+//!     parse::sector_map(first.swap.logical_count, &layout),
+//!     parse::kfuns(layout.abi()),
+//!     parse::object_table(&layout),
+//! )
+//!     .parse(input)?;
+//! assert_eq!(&objects, dgd_dump::parse(bytes)?.object_table());
 //! # Ok::<(), dgd_dump::Error>(())
 //! ```
-
-use alloc::vec::Vec;
-
-use common_io::parse::{self, to_usize};
-use common_io::{Bytes, Context, Error, Permutation, Record, Result, Table, error, foreign};
+//!
+//! In the examples of the parsers, `layout` is that of version 18 on a big-endian machine with 32-bit
+//! pointers, and `dialect` that of VM 2.4. Each parser fails if its record is cut off, and that of a
+//! section or a block also if its parts contradict each other.
 
 pub use common_io::parse::IResult;
 
-pub use crate::callout_table::callout_table;
-pub use crate::connection::connections;
-pub use crate::control::control_block;
-pub use crate::data::data_block;
-use crate::generation::{self, Chain, Generation};
-pub use crate::header::header;
-use crate::header::{COMPLETE, MIN_SECTOR_SIZE};
-pub use crate::kfuns::kfuns;
-pub use crate::object::table::object_table;
-use crate::tables::Tables;
-use crate::zeros::trim_zeros;
-use crate::{Kfuns, Layout, Snapshot, Swap, version};
-
-/// Takes the `count` records of the table `name`.
-#[inline]
-pub(crate) fn table<'a, T: Record>(
-    name: &'static str,
-    count: impl Into<u64>,
-    layout: &T::Layout,
-    input: &'a [u8],
-) -> IResult<'a, Table<'a, T>> {
-    let size = parse::room_for(to_usize(count), T::size(layout), input).in_field(name)?;
-    match input.split_at(size) {
-        ([], rest) => Ok((rest, Table::new())),
-        (stored, rest) => Ok((rest, Table::borrowed(stored, layout.clone())?)),
-    }
-}
-
-/// Whether `bytes` start like a snapshot, be it damaged, unfinished or of an unknown version.
-///
-/// There is no magic number, so this goes by the byte order or else by the other first fields.
-/// An aborted snapshot, whose header is blank, is known by its list of kfuns.
-pub fn detect(bytes: &[u8]) -> bool {
-    let has_byte_order = matches!(*bytes, [_, _, _, _, _, _, a, b, c, d, e, f, ..]
-        if Permutation::new([a, b]).is_ok() && Permutation::new([c, d, e, f]).is_ok());
-    let is_plausible = match *bytes {
-        [COMPLETE, version, 0, 0..=2, ref rest @ ..] => {
-            let sector_size = rest.first_chunk().map(|&size| u16::from_be_bytes(size));
-            version::KNOWN.contains(&version)
-                && sector_size.is_none_or(|size| size >= MIN_SECTOR_SIZE)
-        }
-        _ => false,
-    };
-    has_byte_order || is_plausible || crate::salvage::headless::landmark(bytes).is_some()
-}
-
-/// Reads a snapshot's header and tables. Blocks are read when they are asked for.
-///
-/// Of an incremental snapshot, this gives the newest generation.
-pub fn parse(bytes: &[u8]) -> Result<Snapshot<'_>> {
-    let read = || {
-        let Chain { layout, generations, fault } = complete_chain(bytes)?;
-        fault.map_or_else(|| Snapshot::of_generations(bytes, layout, generations), Err)
-    };
-    read().map_err(|error| locate(error, bytes))
-}
-
-/// Reads an incremental snapshot as it was after generation `index`; the oldest is 0.
-///
-/// Writing the result gives a file that ends with that generation.
-pub fn parse_generation(bytes: &[u8], index: usize) -> Result<Snapshot<'_>> {
-    let read = || {
-        let Chain { layout, mut generations, fault } = complete_chain(bytes)?;
-        let count = generations.len();
-        if index >= count {
-            return Err(fault.unwrap_or_else(|| error!(NotFound, "there are {count} generations")));
-        }
-        generations.truncate(index + 1);
-        let snapshot = Snapshot::of_generations(bytes, layout, generations)?;
-        Ok(Snapshot { trailing: Bytes::default(), ..snapshot })
-    };
-    read().map_err(|error| locate(error, bytes))
-}
-
-pub(crate) fn check_format(bytes: &[u8]) -> Result<()> {
-    if detect(bytes) { Ok(()) } else { Err(foreign::wrong_format("a DGD snapshot", bytes)) }
-}
-
-pub(crate) fn locate(error: Error, file: &[u8]) -> Error {
-    error.locate(file, 0).at_offset(0)
-}
-
-fn complete_chain(bytes: &[u8]) -> Result<Chain<'_>> {
-    check_format(bytes)?;
-    generation::check_complete(bytes)?;
-    generation::chain(bytes)
-}
-
-impl<'a> Snapshot<'a> {
-    /// Reads the sectors and tables that the last of `generations` describes.
-    pub(crate) fn of_generations(
-        file: &'a [u8],
-        layout: Layout,
-        mut generations: Vec<Generation<'a>>,
-    ) -> Result<Self> {
-        let newest = generations.pop().ok_or_else(|| error!(NotFound, "there is no header"))?;
-        let (size, counts) = (usize::from(newest.header.sector_size), newest.swap);
-        let input = file.get(size..).unwrap_or_default();
-        let stored = parse::room_for(to_usize(counts.physical_count), size, input);
-        let (stored, input) = input.split_at(stored.in_field("sectors")?);
-        let (input, map) = table("sector_map", counts.logical_count, &layout, input)?;
-        let mut tables = Tables::new(Kfuns::usual(layout.version()));
-        let (input, ()) = tables.parse(input, &newest.header, &layout)?;
-        let (fill, trailing) = split_at_header(file, input, &newest)?;
-
-        let swap = Swap::new(&counts, stored.into(), map);
-        let mut snapshot = Self::from_parts(newest.header, layout, swap, tables);
-        (snapshot.unused, snapshot.earlier) = (newest.unused, generations);
-        (snapshot.fill, snapshot.trailing) = (fill.into(), trailing.into());
-        snapshot.check_generations().map_err(|error| error.at_input(file))?;
-        Ok(snapshot)
-    }
-}
-
-/// Cuts what follows the tables into the parts before and after the newest header sector.
-fn split_at_header<'a>(
-    file: &'a [u8],
-    rest: &'a [u8],
-    newest: &Generation<'_>,
-) -> Result<(&'a [u8], &'a [u8])> {
-    if newest.position == 0 {
-        return Ok((&[], rest));
-    }
-    let size = usize::from(newest.header.sector_size);
-    let (end, header) = (file.len() - rest.len(), to_usize(newest.position) * size);
-    match file.get(end..header).map(trim_zeros) {
-        Some(fill) if (end + fill.len()).next_multiple_of(size) == header => {
-            Ok((fill, &file[header + size..]))
-        }
-        _ => Err(error!(Malformed, "the tables do not end at their header, at {header:#x}")
-            .at_input(rest)),
-    }
-}
+pub use crate::model::{detect, parse, parse_generation};
+pub use crate::records::block::control::call::call;
+pub use crate::records::block::control::constant::{ConstantRecord, constant_record};
+pub use crate::records::block::control::function::{FunctionRecord, function_record};
+pub use crate::records::block::control::inherit::inherit;
+pub use crate::records::block::control::symbol::symbol;
+pub use crate::records::block::control::variable::variable_definition;
+pub use crate::records::block::control::variable_source::variable_source;
+pub use crate::records::block::control::{control_block, control_header};
+pub use crate::records::block::data::array::{ArrayRecord, array_record};
+pub use crate::records::block::data::callout::callout;
+pub use crate::records::block::data::cell::cell;
+pub use crate::records::block::data::string::{StringRecord, string_record};
+pub use crate::records::block::data::{DataHeader, data_block, data_header};
+pub use crate::records::block::sector_list::sector_list;
+pub use crate::records::code::frame::frame;
+pub use crate::records::code::instruction::{StoredInstruction, instruction, line_step};
+pub use crate::records::code::prototype::prototype;
+pub use crate::records::code::string_ref::string_ref;
+pub use crate::records::generation::{Generation, generation};
+pub use crate::records::header::header;
+pub use crate::records::swap::{MapEntry, SwapHeader, sector_map, swap_header};
+pub use crate::records::tables::callout_table::{
+    CalloutHeader, callout_header, callout_table, heap_entry, list_entry, wheel_slot,
+};
+pub use crate::records::tables::connection::{
+    ConnectionsHeader, connection_state, connections, connections_header,
+};
+pub use crate::records::tables::kfuns::kfuns;
+pub use crate::records::tables::object::object;
+pub use crate::records::tables::object_table::{
+    ObjectHeader, object_header, object_name, object_table,
+};
+pub use crate::records::tables::partial::{Partial, PartialHeader, partial, partial_header};
+pub use crate::records::tables::precompiled::{
+    Precompiled, PrecompiledHeader, PrecompiledTotals, precompiled, precompiled_header,
+    precompiled_totals,
+};

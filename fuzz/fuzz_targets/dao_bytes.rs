@@ -1,5 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    testkit::hostile::bytes::<dao_bc::Dao>(data, |model| vmfile_fuzz::dao::explore(model, data));
-});
+libfuzzer_sys::fuzz_target!(|data: &[u8]| vmfile_fuzz::dao::bytes(data));

@@ -1,5 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    testkit::hostile::model::<dgd_dump::Dgd>(data, |model| vmfile_fuzz::dgd::explore(model, data));
-});
+libfuzzer_sys::fuzz_target!(|data: &[u8]| vmfile_fuzz::dgd::model(data));

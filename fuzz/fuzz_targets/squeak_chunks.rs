@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| vmfile_fuzz::squeak_rescue::chunks(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| vmfile_fuzz::squeak::rescue::chunks(data));

@@ -103,7 +103,8 @@ fn assembly(source: &mut Unstructured<'_>) -> Result<()> {
     let mut code = Assembly::<u8>::new();
     let mut expected: Vec<(Label, Option<u8>)> = vec![(code.push(0), Some(0))];
     for _ in 0..source.int_in_range(0..=64)? {
-        let (position, new) = (source.choose_index(expected.len())?, source.arbitrary()?);
+        let position = source.choose_index(expected.len())?;
+        let new = source.arbitrary()?;
         let (at, old) = expected[position];
         match source.int_in_range(0..=4)? {
             0 => expected.push((code.push(new), Some(new))),

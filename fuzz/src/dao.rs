@@ -1,12 +1,59 @@
-//! The accessors and edits of `dao-bc`.
+//! The accessors, record parsers and edits of `dao-bc`.
+
+use std::collections::BTreeSet;
+use std::hint::black_box;
 
 use dao_bc::code::{Instruction, Line};
-use dao_bc::{Archive, Block, BlockId, Dao, Facts, File, Opcode, Program, Routine, Target};
-use testkit::hostile::{listed, written_faithfully};
+use dao_bc::{
+    Archive, Block, BlockId, Dao, Dialect, Encrypted, Facts, File, Header, Opcode, Program,
+    Routine, Target, parse,
+};
+use testkit::hostile::{self, edited_faithfully, listed};
+
+/// Holds the crate to the laws on `data`, and gives it to the parsers of single records.
+pub fn bytes(data: &[u8]) {
+    parse_records(data);
+    hostile::bytes::<Dao>(data, |file| explore(file, data));
+}
+
+fn parse_records(data: &[u8]) {
+    let entries = parse::archive_header(data).map_or(data, |(rest, _)| rest);
+    let _ = black_box((parse::entry(entries), parse::archive(data), Facts::of_older_format(data)));
+    let (chunks, header) = match parse::header(data) {
+        Ok((chunks, (header, _))) => (chunks, header),
+        Err(_) => (data, Header::new(Dialect::NOVEMBER_2017, "")),
+    };
+    let dialect = header.dialects().next().unwrap_or(Dialect::JUNE_2014);
+    let visible = [BlockId::MAIN];
+    let block = parse::block(&header, dialect, &visible);
+    let mut input = block(chunks).map_or(chunks, |(_, (_, within))| within);
+    while let Ok((rest, _)) = block(input) {
+        input = rest;
+    }
+    let _ = black_box(parse::frame(dialect)(input));
+    let _ = black_box(parse::chunk(input).map(|(_, chunk)| chunk.payloads(dialect).count()));
+    let _ = black_box((parse::instruction(dialect, &visible)(input), parse::line_run(input)));
+    let _ = black_box(Encrypted::new(header, chunks).decrypt(|_| Ok(())));
+}
+
+/// What is encrypted must be decrypted to the same bytes.
+fn use_cipher(file: &File<'_>) {
+    let reverse = |body: &mut Vec<u8>| {
+        body.reverse();
+        Ok(())
+    };
+    if let Ok(plain) = file.decrypt(reverse)
+        && let Ok(encrypted) = plain.encrypt(reverse)
+    {
+        let decrypted = encrypted.decrypt(reverse).expect("what is encrypted can be decrypted");
+        assert!(decrypted.to_vec().ok() == plain.to_vec().ok());
+    }
+}
 
 /// Calls all that the laws do not, with edits that the end of `data` chooses.
 pub fn explore(file: &File<'_>, data: &[u8]) {
-    let _ = (file.facts(), file.header(), Facts::of_older_format(data), Archive::parse(data));
+    let _ = (file.facts(), file.header(), Archive::parse(data));
+    use_cipher(file);
     listed(|listing| file.disassemble_only(b"__main__", listing));
     let _ = Target::of(file).map(|target| file.validate_for(&target));
     testkit::diff::sees_one_change::<Dao>(
@@ -15,6 +62,9 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
         |_| {},
     );
     if let Some(archive) = file.as_archive() {
+        if let Ok(paths) = archive.unpacked_paths() {
+            assert_eq!(BTreeSet::from_iter(paths).len(), archive.entries.len());
+        }
         for entry in archive.entries.iter().take(8) {
             assert!(archive.find_entry(&entry.name).is_some());
             let is_confined = |part: &&[u8]| *part != b".." && !part.contains(&b'/');
@@ -34,8 +84,8 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
             assert!(edited == before, "a failed edit changes nothing");
         }
     }
-    std::hint::black_box(program.diff(&edited));
-    written_faithfully::<Dao>(&edited.into_owned().into());
+    black_box(program.diff(&edited));
+    edited_faithfully::<Dao>(file, &edited.into_owned().into());
 }
 
 fn read(program: &Program<'_>) {
@@ -99,5 +149,14 @@ fn edit(program: &mut Program<'_>, [action, first, second]: [u8; 3]) -> dao_bc::
                     .map(drop)
             })
         }
+    }
+}
+
+/// The inputs that the target `dao_{job}` starts from.
+pub fn seeds(job: &str) -> Vec<Vec<u8>> {
+    use crate::seeds::{generated, real};
+    match job {
+        "bytes" => [real::<Dao>(&["dac", "dar"], 8 << 10), generated::<Dao>(8 << 10)].concat(),
+        _ => Vec::new(),
     }
 }

@@ -6,7 +6,7 @@ use arbitrary::{Result, Unstructured};
 use lox_bc::code::{Capture, Slot};
 use lox_bc::{
     Assembly, ChunkId, Constant, ConstantId, GlobalId, Instruction, Label, Line, Lox, Opcode,
-    Program, StringId, parse,
+    Program, Revision, StringId, parse,
 };
 use testkit::hostile;
 
@@ -28,6 +28,9 @@ fn parse_records(data: &[u8]) {
     let input = parse::header(data).map_or(data, |(rest, _)| rest);
     let _ = black_box((parse::chunk_header(input), parse::constant(input), parse::global(input)));
     let _ = black_box((parse::line_entry(input), parse::string(input)));
+    let _ = black_box((parse::globals_header(input), parse::lines_header(input)));
+    let _ = black_box(parse::strings_header(input));
+    let _ = black_box(parse::instruction(Revision::Current, |id| id.0.checked_sub(1))(input));
 }
 
 /// Reads all of `program`, then makes edits chosen by `data`, and writes the result.
@@ -51,9 +54,10 @@ pub fn explore(program: &Program<'_>, data: &[u8]) {
         let repair = |file: &mut Vec<u8>| drop(lox_bc::repair_checksum(file));
         testkit::diff::sees_one_change::<Lox>(&file, crc32fast::hash(data).into(), repair);
     }
-    let (written, owned) = (edited.to_vec().ok(), edited.into_owned());
+    let written = edited.to_vec().ok();
+    let owned = edited.into_owned();
     assert_eq!(written, owned.to_vec().ok(), "borrowed and owned programs are written alike");
-    hostile::written_faithfully::<Lox>(&owned);
+    hostile::edited_faithfully::<Lox>(program, &owned);
 }
 
 fn read(program: &Program<'_>) {
@@ -134,7 +138,8 @@ fn edit_code(
 ) -> Result<lox_bc::Result<()>> {
     let mut labels: Vec<_> = code.iter().map(|(label, ..)| label).collect();
     labels.push(code.new_label());
-    let (at, target) = (*source.choose(&labels)?, *source.choose(&labels)?);
+    let at = *source.choose(&labels)?;
+    let target = *source.choose(&labels)?;
     let instruction = match source.int_in_range(0..=6)? {
         0 => Instruction::JumpForward(target),
         1 => Instruction::JumpBackward(target),
@@ -155,4 +160,13 @@ fn edit_code(
         3 => code.remove(at).map(drop),
         _ => code.set_line(at, Line(source.arbitrary()?)),
     })
+}
+
+/// The inputs that the target `lox_{job}` starts from.
+pub fn seeds(job: &str) -> Vec<Vec<u8>> {
+    use crate::seeds::{generated, real};
+    match job {
+        "bytes" => [real::<Lox>(&["loxc"], 8 << 10), generated::<Lox>(8 << 10)].concat(),
+        _ => Vec::new(),
+    }
 }

@@ -7,9 +7,9 @@ use pol_ecl::code::{MemberId, MethodId};
 use pol_ecl::section::{FunctionReference, Program};
 use pol_ecl::{
     Address, Assembly, Constant, ConstantKind, DataOffset, DebugInfo, File, Instruction, Label,
-    Line, Opcode, Pol, Result, Script, Target, parse,
+    Line, Opcode, Pol, Result, Script, Target, Version, parse,
 };
-use testkit::hostile::{assert_printable, listed, written_faithfully};
+use testkit::hostile::{assert_printable, edited_faithfully, listed};
 
 const KINDS: [ConstantKind; 6] = [
     ConstantKind::Integer,
@@ -29,7 +29,7 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
         testkit::diff::sees_one_change::<Pol>(&bytes, crc32fast::hash(data).into(), |_| ());
     }
     listed(|listing| file.disassemble_only(b"main", listing));
-    let _ = (parse::export(data), parse::line(data));
+    records(data, file.as_script().map_or(Version::V19, Script::version));
     let mut target = Target::new();
     let text = data.rsplit(|&byte| byte == 0).next().unwrap_or_default();
     match target.add_module("basicio", text) {
@@ -37,7 +37,6 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
         Err(refusal) => assert_printable(&refusal.to_string()),
     }
     if let Some(script) = file.as_script() {
-        let _ = parse::instruction(script.version())(data);
         read(script, source);
         let foreign = choose::<bool>(source).then(|| DebugInfo::arbitrary(source).ok()).flatten();
         together(script, foreign.unwrap_or_else(|| DebugInfo::new(script)), source);
@@ -49,6 +48,41 @@ pub fn explore(file: &File<'_>, data: &[u8]) {
         debug.blocks.iter_mut().for_each(|block| block.locals.to_mut().push("added".into()));
         together(&script, debug, source);
     }
+}
+
+/// Gives each record parser the input from one place that the input chooses.
+fn records(data: &[u8], version: Version) {
+    fn check<T>(input: &[u8], outcome: parse::IResult<'_, T>) {
+        match outcome {
+            Ok((rest, _)) => assert!(input.ends_with(rest), "the rest is the input's end"),
+            Err(error) => assert_printable(&pol_ecl::Error::from(error).to_string()),
+        }
+    }
+    let start = data.last().copied().map_or(0, usize::from);
+    let input = data.get(start..).unwrap_or(data);
+    check(input, parse::header(input));
+    check(input, parse::section_header(input));
+    check(input, parse::section(version)(input));
+    check(input, parse::program(input));
+    check(input, parse::module(version)(input));
+    check(input, parse::module_function(input));
+    check(input, parse::code(version)(input));
+    check(input, parse::instruction(version)(input));
+    check(input, parse::data(input));
+    check(input, parse::global_name(input));
+    check(input, parse::export(input));
+    check(input, parse::function_reference(version)(input));
+    check(input, parse::class(input));
+    check(input, parse::method(input));
+    check(input, parse::case(version)(input));
+    check(input, parse::case_table(version)(input));
+    check(input, parse::marker(input));
+    check(input, parse::debug_header(input));
+    check(input, parse::debug_string(input));
+    check(input, parse::line(input));
+    check(input, parse::block(input));
+    check(input, parse::debug_function(input));
+    KINDS.iter().for_each(|&kind| check(input, parse::constant(kind, version)(input)));
 }
 
 fn choose<'a, T: Arbitrary<'a> + Default>(source: &mut Unstructured<'a>) -> T {
@@ -82,14 +116,15 @@ fn together(script: &Script<'_>, mut debug: DebugInfo<'_>, source: &mut Unstruct
     listed(|listing| script.with_debug(&debug).disassemble(listing));
     let pc = address(script, source);
     listed(|listing| script.with_debug(&debug).disassemble_around(pc, listing));
-    let (original, original_debug) = (script, debug.clone());
+    let original = script;
+    let original_debug = debug.clone();
     let mut script = script.clone();
     if script.edit_code_with_debug(&mut debug, |code| edit_code(code, source)).is_ok() {
         for change in original.with_debug(&original_debug).diff(&script.with_debug(&debug)) {
             change.details.iter().for_each(|line| assert_printable(line));
         }
         assert!(debug.fits(&script), "the debug file follows the edit");
-        written_faithfully::<Pol>(&debug.into_owned().into());
+        edited_faithfully::<Pol>(&original_debug.into(), &debug.into_owned().into());
     }
 }
 
@@ -126,7 +161,8 @@ fn edit(mut script: Script<'_>, source: &mut Unstructured<'_>) {
         assert_eq!(script.data(), original.data(), "an empty edit keeps the data");
     }
     for _ in 0..3 {
-        let (before, at) = (script.clone(), address(&script, source));
+        let before = script.clone();
+        let at = address(&script, source);
         let text = choose::<&[u8]>(source);
         let outcome = match choose::<u8>(source) % 10 {
             0 => script.edit_code(|code| edit_code(code, source)),
@@ -147,7 +183,7 @@ fn edit(mut script: Script<'_>, source: &mut Unstructured<'_>) {
             assert_eq!(script, before, "a failed edit changes nothing");
         }
     }
-    written_faithfully::<Pol>(&script.into_owned().into());
+    edited_faithfully::<Pol>(&original.into(), &script.into_owned().into());
 }
 
 /// Replaces a string that the script has, in a run of two calls.
@@ -180,4 +216,13 @@ fn lengthen_strings(script: &mut Script<'_>) -> Result<()> {
     let expected: Vec<_> = before.into_iter().map(|value| value.map(lengthened)).collect();
     assert_eq!(values(script), expected, "each constant changes alone");
     Ok(())
+}
+
+/// The inputs that the target `pol_{job}` starts from.
+pub fn seeds(job: &str) -> Vec<Vec<u8>> {
+    use crate::seeds::{generated, real};
+    match job {
+        "bytes" => [real::<Pol>(&["ecl", "dbg"], 8 << 10), generated::<Pol>(8 << 10)].concat(),
+        _ => Vec::new(),
+    }
 }

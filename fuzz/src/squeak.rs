@@ -1,43 +1,147 @@
-//! The accessors, record parsers and edits of `squeak-image`.
+//! The record parsers, accessors and edits of `squeak-image`.
+//!
+//! A job that needs the classes of an image costs as much as many parses. So an input runs only one
+//! [job](explore), which its last byte picks.
+
+mod edit;
+mod kernel;
+pub mod rescue;
 
 use std::hint::black_box;
 
-use arbitrary::{Result, Unstructured};
-use squeak_image::code::{BytecodeSet, Code, Instruction, Labelled, Trailer, TrailerStyle};
-use squeak_image::{
-    Assembly, Body, Image, Layout, MethodData, ObjectFlags, ObjectId, Special, Squeak, Value,
-    Version, parse,
-};
-use testkit::hostile;
+use arbitrary::{Arbitrary, Unstructured};
+use common_io::laws;
+use squeak_image::code::{BytecodeSet, Code, Instruction, Trailer, TrailerStyle};
+use squeak_image::source::SourceFiles;
+use squeak_image::{Endian, Image, Layout, Object, Squeak, Version, generate, parse};
+use testkit::{hostile, json};
 
-const MOST_EDITS: usize = 4;
-const INSPECTED_OBJECTS: usize = 4;
+use self::edit::{any_id, edited};
+use self::kernel::{KERNELS, tiny_files};
 
-/// Reads `image` in every way, then edits it as `data` chooses and checks the second law.
-pub fn explore(image: &Image<'_>, data: &[u8]) {
+/// Holds the parsers, the writer and `salvage` to the laws.
+pub fn bytes(data: &[u8]) {
+    const RECORD_BYTES: usize = 24;
+    hostile::exact::<Squeak>(data);
+    hostile::salvaged::<Squeak>(data);
+    if let [.., choice] = *data {
+        let version = Version::ALL[usize::from(choice / 2) % Version::ALL.len()];
+        let layout = Layout::new(version, [Endian::Little, Endian::Big][usize::from(choice % 2)]);
+        let _ = black_box(parse::header(layout)(data));
+        parse_records(layout, &data[data.len().saturating_sub(RECORD_BYTES)..]);
+    }
+}
+
+/// Runs one job on whatever can be read of `data`.
+pub fn inspect(data: &[u8]) {
+    if let Ok(salvaged) = squeak_image::salvage(data) {
+        explore(&salvaged.model, data);
+    }
+}
+
+/// Takes a file through both versions of its JSON, or makes nonsense of that.
+pub fn json(data: &[u8]) {
+    const NONSENSE_SEED_BYTES: usize = 12;
+    let Ok(image) = Image::parse(data) else { return };
+    let choices = crate::choices(data);
+    if choices[0].is_multiple_of(2) {
+        json::assert_exact::<Squeak>(data);
+    } else {
+        hostile::nonsense::<Squeak>(&image, &choices[1..=NONSENSE_SEED_BYTES], |nonsense| {
+            explore(nonsense, data)
+        });
+    }
+}
+
+/// Generates an image on a small kernel, checks the second law, and edits it or runs another job.
+pub fn model(data: &[u8]) {
+    /// Only a whole kernel is valid, so only there must the writer take whatever `validate` passes.
+    /// It costs some twenty times as much, and so gets one input in this many.
+    const WHOLE_KERNEL_ODDS: u32 = 128;
+    /// More would only add more objects of the same kinds.
+    const MODEL_BYTES: usize = 256;
+    let mut source = Unstructured::new(data.get(..MODEL_BYTES).unwrap_or(data));
+    if crc32fast::hash(data).is_multiple_of(WHOLE_KERNEL_ODDS) {
+        let Ok(image) = Image::arbitrary(&mut source) else { return };
+        laws::faithful::<Squeak>(&image).expect("a generated model is written and read back");
+        edited(&image, &mut Unstructured::new(&crate::choices(data)));
+        return;
+    }
+    let Ok(kernel) = source.choose(&KERNELS) else { return };
+    let Ok(image) = generate::grown(kernel.clone(), &mut source) else { return };
+    match crc32fast::hash(data) % 4 {
+        0 => laws::faithful::<Squeak>(&image.into_owned())
+            .expect("a generated model is written and read back"),
+        1 | 2 => explore(&image, data),
+        _ => drop(edited(&image, &mut Unstructured::new(&crate::choices(data)))),
+    }
+}
+
+/// Runs the one job on `image` that the last byte of `data` picks.
+fn explore(image: &Image<'_>, data: &[u8]) {
     let choices = crate::choices(data);
     let mut source = Unstructured::new(&choices);
-    parse_records(Layout::new(image.version(), image.byte_order()), &choices[..256]);
-    let _ = read(image, &mut source);
-    crate::squeak_rescue::browse(image, Default::default());
-    let mut edited = image.clone();
-    for _ in 0..MOST_EDITS {
-        let _ = edit(&mut edited, &mut source);
+    let smalltalk = image.smalltalk();
+    match data.last().map_or(0, |last| last % 16) {
+        0 => hostile::assert_printable(&image.validate().to_string()),
+        1 => hostile::inspect::<Squeak>(image),
+        2 => drop(black_box(image.facts())),
+        3 => hostile::listed(|listing| smalltalk.list_classes(listing)),
+        4 => hostile::listed(|listing| smalltalk.list_census(listing)),
+        5 => hostile::listed(|listing| smalltalk.list_processes(listing)),
+        6 => hostile::listed(|listing| smalltalk.list_startup(listing)),
+        7 => hostile::listed(|listing| image.disassemble(listing)),
+        8 => rescue::browse(image, SourceFiles::new(), choices[0] % 8),
+        9 => {
+            if let Ok(file) = image.to_vec() {
+                testkit::diff::sees_one_change::<Squeak>(
+                    &file,
+                    crc32fast::hash(data).into(),
+                    |_| {},
+                );
+            }
+        }
+        10 => drop(black_box(image.diff(&edited(image, &mut source)))),
+        11 => hostile::assert_printable(&edited(image, &mut source).validate().to_string()),
+        12 => drop(edited(image, &mut source)),
+        job => {
+            if let Some(object) = any_id(image, &mut source).ok().and_then(|id| image.object(id)) {
+                [list_object, find_object, read_object][usize::from(job - 13)](object);
+            }
+        }
     }
-    hostile::assert_printable(&edited.validate().to_string());
-    let _ = read(&edited, &mut source);
-    black_box(image.diff(&edited));
-    if let Ok(file) = image.to_vec() {
-        testkit::diff::sees_one_change::<Squeak>(&file, crc32fast::hash(data).into(), |_| {});
-    }
-    let written = edited.to_vec().ok();
-    let owned = edited.into_owned();
-    assert!(owned.to_vec().ok() == written, "a model writes the same, borrowed or owned");
-    hostile::written_faithfully::<Squeak>(&owned);
+}
+
+fn list_object(object: Object<'_>) {
+    let smalltalk = object.image().smalltalk();
+    hostile::listed(|listing| smalltalk.list_object(object, listing));
+    hostile::listed(|listing| smalltalk.list_path(object, listing));
+    hostile::listed(|listing| smalltalk.list_instances(object, listing));
+}
+
+fn find_object(object: Object<'_>) {
+    let smalltalk = object.image().smalltalk();
+    let name = smalltalk.describe(object).to_string();
+    hostile::listed(|listing| object.image().disassemble_only(name.as_bytes(), listing));
+    black_box((smalltalk.find_object(&name).is_ok(), smalltalk.find_bytes(&name)));
+}
+
+fn read_object(object: Object<'_>) {
+    let smalltalk = object.image().smalltalk();
+    let addresses = object.image().addresses();
+    black_box((smalltalk.text(object), smalltalk.float(object)));
+    black_box(smalltalk.large_integer(object).map(|integer| integer.to_i128()));
+    black_box(smalltalk.as_context(object).map(|context| context.values().count()));
+    black_box(object.as_method().map(|method| method.flow().map(|it| it.greatest_depth()).ok()));
+    black_box(addresses.oop(object.id()).map(|oop| addresses.object_at(oop)));
 }
 
 fn parse_records(layout: Layout, bytes: &[u8]) {
-    let _ = black_box((parse::header(layout)(bytes), parse::bridge(layout)(bytes)));
+    let _ = black_box((
+        parse::bridge(layout)(bytes),
+        parse::slot(layout)(bytes),
+        parse::method_header(layout)(bytes),
+    ));
     if let Ok((_, chunk)) = parse::chunk(layout)(bytes) {
         black_box((chunk.header(), chunk.kind(), chunk.content()));
     }
@@ -59,138 +163,19 @@ fn parse_records(layout: Layout, bytes: &[u8]) {
     );
 }
 
-/// Classes, methods, contexts and new objects are few, and have the most code to themselves.
-fn any_id(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<ObjectId> {
-    let (smalltalk, kind) = (image.smalltalk(), source.int_in_range(0..=5)?);
-    let wanted = image.objects().filter(|&object| match kind {
-        0 => smalltalk.as_class(object).is_some(),
-        1 => object.as_method().is_some(),
-        2 => smalltalk.as_context(object).is_some(),
-        3 => object.id().index() + 2 >= image.chunk_count(),
-        _ => false,
-    });
-    let wanted: Vec<_> = wanted.collect();
-    Ok(match source.choose(&wanted) {
-        Ok(object) => object.id(),
-        Err(_) => ObjectId(source.int_in_range(0..=image.chunk_count().try_into().unwrap())?),
-    })
-}
-
-fn read(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
-    let (smalltalk, addresses) = (image.smalltalk(), image.addresses());
-    let _ = black_box(image.facts());
-    hostile::listed(|listing| smalltalk.list_classes(listing));
-    hostile::listed(|listing| smalltalk.list_census(listing));
-    hostile::listed(|listing| smalltalk.list_processes(listing));
-    for _ in 0..INSPECTED_OBJECTS {
-        let Some(object) = image.object(any_id(image, source)?) else { continue };
-        let name = smalltalk.describe(object).to_string();
-        hostile::listed(|listing| smalltalk.list_object(object, listing));
-        hostile::listed(|listing| smalltalk.list_path(object, listing));
-        hostile::listed(|listing| image.disassemble_only(name.as_bytes(), listing));
-        black_box((
-            smalltalk.find_object(&name).is_ok(),
-            smalltalk.text(object),
-            smalltalk.float(object),
-            smalltalk.find_bytes(&name),
-        ));
-        black_box(smalltalk.large_integer(object).map(|integer| integer.to_i128()));
-        black_box(smalltalk.as_context(object).map(|context| context.values().count()));
-        black_box(
-            object.as_method().map(|method| method.flow().map(|it| it.greatest_depth()).ok()),
-        );
-        black_box(addresses.oop(object.id()).map(|oop| addresses.object_at(oop)));
+/// The inputs that the target `squeak_{job}` starts from.
+pub fn seeds(job: &str) -> Vec<Vec<u8>> {
+    let kernels = KERNELS.iter().map(|kernel| kernel.to_vec().unwrap());
+    match job {
+        "bytes" => tiny_files(),
+        // A V3 and a Spur kernel, for the forms that need classes or a context.
+        "json" => kernels.step_by(6).chain(tiny_files()).collect(),
+        // A byte behind the heap picks the job, and is no part of any object.
+        "inspect" => {
+            let files = kernels.cycle().take(3 * KERNELS.len()).chain(tiny_files());
+            files.zip(0..).map(|(file, job)| [file, vec![job]].concat()).collect()
+        }
+        "chunks" => crate::seeds::real::<Squeak>(&["changes"], 2 << 10),
+        _ => Vec::new(),
     }
-    Ok(())
-}
-
-fn any_value(image: &Image<'_>, source: &mut Unstructured<'_>) -> Result<Value> {
-    Ok(match source.int_in_range(0..=5)? {
-        0 => Value::Integer(source.arbitrary::<i64>()? >> source.int_in_range(0..=63)?),
-        1 => Value::Character(source.arbitrary()?),
-        2 => Value::Float(source.arbitrary()?),
-        3 => Value::Raw(image.header.base_address.wrapping_add(source.arbitrary::<u16>()?.into())),
-        _ => any_id(image, source)?.into(),
-    })
-}
-
-fn edit(image: &mut Image<'_>, source: &mut Unstructured<'_>) -> Result<()> {
-    let (id, other, value) =
-        (any_id(image, source)?, any_id(image, source)?, any_value(image, source)?);
-    let (before, size) = (image.clone(), source.int_in_range(0..=300)?);
-    let outcome = match source.int_in_range(0..=19)? {
-        0 => image.set_slot(id, size % 8, value),
-        1 => image.set_bytes(id, vec![b'x'; size]),
-        2 => image.set_slot_count(id, size),
-        3 => image.set_byte_order(source.arbitrary()?),
-        4 => image.set_version(*source.choose(Version::ALL)?),
-        5 => image.add_class("Added", id, &["slot"]).map(drop),
-        6 => MethodData::for_primitive(image.version(), source.arbitrary()?, 1)
-            .and_then(|method| image.add_method(id, other, method))
-            .map(drop),
-        7 => image.add_startup_context(id, value).map(drop),
-        8 => image.add_float(source.arbitrary()?).map(drop),
-        9 => {
-            image.header.base_address = source.arbitrary::<u32>()?.into();
-            Ok(())
-        }
-        10 => {
-            let class = image.smalltalk().special(Special::LargePositiveIntegerClass);
-            let class = class.map_or(id, |class| class.id());
-            image
-                .add_instance(class, Body::Bytes(source.bytes(size / 4)?.to_vec().into()))
-                .map(drop)
-        }
-        11 => image.set_slot(id, size % 3, Value::Integer(source.int_in_range(0..=80)?)),
-        12 => image.add_string(vec![b'x'; size]).map(drop),
-        13 => image.add_symbol(vec![b'x'; size]).map(drop),
-        14 => image.add_array(vec![value; size]).map(drop),
-        15 | 16 => {
-            let set = image.object(id).and_then(|object| object.as_method());
-            let set = set.map_or(BytecodeSet::V3, |method| method.header().bytecode_set);
-            let choices = source.bytes(24)?;
-            image.edit_code(id, |code| edit_code(code, set, choices))
-        }
-        _ => {
-            let Some(mut data) = image.object(other).map(|object| object.to_data()) else {
-                return Ok(());
-            };
-            data.header.flags = ObjectFlags::from_bits_retain(source.arbitrary()?);
-            if let Body::Method(method) = &mut data.body {
-                method.literals.push(value);
-                let instruction = parse::instruction(method.header.bytecode_set)(source.bytes(4)?);
-                method.instructions.splice(..0, instruction.map(|(_, instruction)| instruction));
-            }
-            image.set_object(if source.arbitrary()? { id } else { other }, data)
-        }
-    };
-    assert!(outcome.is_ok() || *image == before, "a refused edit changes nothing");
-    Ok(())
-}
-
-/// Makes one change for each six of `choices`.
-fn edit_code(
-    code: &mut Assembly<Labelled>,
-    set: BytecodeSet,
-    choices: &[u8],
-) -> squeak_image::Result<()> {
-    let labels: Vec<_> = code.iter().map(|(label, ..)| label).collect();
-    for choice in choices.chunks_exact(6) {
-        let label = |byte: u8| labels.get(usize::from(byte) % labels.len().max(1)).copied();
-        let (Some(at), Some(target)) = (label(choice[0]), label(choice[5])) else { break };
-        let Ok((_, instruction)) = parse::instruction(set)(&choice[2..]) else { continue };
-        let new = Labelled::with_target(instruction, target).unwrap_or(instruction.into());
-        match choice[1] % 8 {
-            0 => _ = code.insert_before(at, new)?,
-            1 => _ = code.insert_at(at, new)?,
-            2 => _ = code.replace(at, new)?,
-            3 => _ = code.remove(at)?,
-            _ => {
-                for text in ["pop", "push_self"].repeat(usize::from(choice[5])) {
-                    code.insert_after(at, Instruction::from_text(set, text)?.into())?;
-                }
-            }
-        }
-    }
-    Ok(())
 }

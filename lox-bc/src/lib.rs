@@ -64,7 +64,7 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `std` (default) | `write`, a faster checksum, and threads to validate large programs; without it the crate needs only `alloc` |
+//! | `std` (default) | `write`, a faster checksum, and `Program::validate_with_threads`; without it the crate needs only `alloc` |
 //! | `serde` | a lossless form of [`Program`] that a person can edit |
 //! | `json` | that form as the documents of `vmfile dump`, in `common_io::json` |
 //! | `arbitrary`, `proptest` | `generate`: valid programs for tests and fuzzers |
@@ -79,52 +79,31 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod chunk;
-pub mod code;
-mod constant;
-mod diff;
-mod disassemble;
-mod edit;
-mod facts;
-mod format;
-#[cfg(feature = "arbitrary")]
-pub mod generate;
-mod globals;
-mod header;
-#[cfg(feature = "serde")]
-mod json;
-pub mod limits;
-mod lines;
+mod jobs;
+mod meaning;
+mod model;
 pub mod parse;
-mod program;
-mod revision;
-mod salvage;
-mod strings;
-mod target;
-mod validate;
-mod write;
+mod records;
+mod vocabulary;
 
 pub use common_io::{
-    self, Assembly, Bytes, Change, Error, ErrorKind, Finding, Findings, Float64, Format, Label,
-    Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Text,
+    self, Assembly, Bytes, Change, ChangeKind, Error, ErrorKind, Finding, Findings, Float64,
+    Format, Label, Listing, Outline, Padding, Part, Place, Result, Salvaged, Severity, Sink,
+    Summary, Text,
 };
 
-pub use chunk::{Chunk, ChunkId};
-pub use code::{Instruction, Opcode};
-pub use constant::{Constant, ConstantId};
-pub use facts::Facts;
+#[cfg(feature = "arbitrary")]
+pub use jobs::generate;
 #[cfg(feature = "std")]
-pub use format::write;
-pub use format::{Lox, to_vec};
-pub use globals::{Global, GlobalId};
-pub use header::{detect, repair_checksum};
-pub use lines::{Line, LineEntry};
-pub use parse::file::parse;
-pub use program::Program;
-pub use revision::Revision;
-pub use salvage::salvage;
-pub use strings::StringId;
-pub use target::Target;
+pub use jobs::write;
+pub use jobs::{Facts, Lox, Target, salvage, to_vec};
+pub use meaning::code;
+pub use model::{Chunk, Global, Program, parse};
+pub use records::{Constant, LineEntry, detect, repair_checksum};
+pub use vocabulary::limits;
+pub use vocabulary::{
+    ChunkId, ConstantId, GlobalId, Instruction, Line, Opcode, Revision, StringId,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -15,13 +15,13 @@
 //! # Ok::<(), lox_bc::Error>(())
 //! ```
 
-pub(crate) mod file;
-
 pub use common_io::parse::IResult;
 
-pub use crate::chunk::{ChunkHeader, chunk_header};
-pub use crate::constant::constant;
-pub use crate::globals::{GlobalRecord, global};
-pub use crate::header::{Header, header};
-pub use crate::lines::line_entry;
-pub use crate::strings::{StringOffset, string};
+pub use crate::records::chunk_header::{ChunkHeader, chunk_header};
+pub use crate::records::constant::constant;
+pub use crate::records::globals::{GlobalRecord, GlobalsHeader, global, globals_header};
+pub use crate::records::header::{Header, header};
+pub use crate::records::instruction::instruction;
+pub use crate::records::lines::{LinesHeader, line_entry, lines_header};
+pub use crate::records::strings::{StringsHeader, string, strings_header};
+pub use crate::vocabulary::StringOffset;

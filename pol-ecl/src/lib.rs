@@ -3,13 +3,14 @@
 //!
 //! # Reading
 //!
-//! [`parse()`] takes either kind of [`File`]. The model borrows from the input until it is edited.
+//! [`Script::parse`] reads a script, which borrows from the input until it is edited. For a file
+//! that may be of either kind, [`parse()`] gives a [`File`].
 //!
 //! ```
-//! use pol_ecl::Opcode;
+//! use pol_ecl::{Opcode, Script};
 //!
 //! let bytes = include_bytes!("../samples/sample.ecl");
-//! let script = pol_ecl::parse(bytes)?.into_script()?;
+//! let script = Script::parse(bytes)?;
 //! assert!(script.validate().is_empty());
 //! assert_eq!(script.to_vec()?, bytes);
 //! assert!(script.instructions().any(|(_, instruction)| instruction.opcode == Opcode::CallUser));
@@ -32,6 +33,7 @@
 //! # Ok::<(), pol_ecl::Error>(())
 //! ```
 //!
+//! On disk, `DebugFile::beside` finds it and `Script::paired_with` tells whether it is usable.
 //! [`Annotated::locate`] finds the source line of an address in a server's log, and
 //! [`Annotated::diff`] compares two scripts. The nom parsers of single records are in [`mod@parse`].
 //!
@@ -68,16 +70,16 @@
 //!
 //! # Broken files
 //!
-//! Parsing asks only for sound framing; [`File::validate`] finds the rest, the known faults of real
+//! Parsing asks only for sound framing; [`Script::validate`] finds the rest, the known faults of real
 //! compilers included. It follows the stack along every path, and [`Script::flow`] gives what it
-//! learns there. [`File::validate_for`] also asks whether one server, a [`Target`], has the
+//! learns there. [`Script::validate_for`] also asks whether one server, a [`Target`], has the
 //! functions that a script calls. What does not parse may still open with [`salvage`].
 //!
 //! # Features
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `std` (default) | `write`; without it the crate needs only `alloc` |
+//! | `std` (default) | `write`, `DebugFile` and `Target::from_folder`; without it the crate needs only `alloc` |
 //! | `serde` | a lossless form of [`File`] that a person can edit |
 //! | `json` | that form as the documents of `vmfile dump`, in `common_io::json` |
 //! | `arbitrary`, `proptest` | `generate`: valid files for tests and fuzzers |
@@ -90,59 +92,31 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod annotated;
-pub mod code;
-mod data;
-pub mod debug;
-mod diff;
-mod disassemble;
-mod edit;
-mod facts;
-mod fields;
-mod file;
-pub mod flow;
-mod format;
-mod function;
-#[cfg(feature = "arbitrary")]
-pub mod generate;
-#[cfg(feature = "serde")]
-mod json;
-pub mod limits;
-mod locals;
-mod location;
-mod name;
+mod jobs;
+mod meaning;
+mod model;
 pub mod parse;
-mod salvage;
-mod script;
-pub mod section;
-mod summary;
-mod target;
-mod validate;
-mod version;
+mod records;
+mod vocabulary;
 
 pub use common_io::{
     self, Assembly, Bytes, Change, ChangeKind, Error, ErrorKind, Finding, Findings, Float64,
-    Format, Label, Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary, Table,
-    Text,
+    Format, Label, Listing, Outline, Padding, Part, Place, Result, Salvaged, Severity, Sink,
+    Summary, Table, Text,
 };
 
-pub use annotated::Annotated;
-pub use code::{Address, Instruction, Opcode, Operand};
-pub use data::{Case, CaseValue, Constant, ConstantKind, DataOffset, Marker};
-pub use debug::{DebugInfo, Line};
-
-pub use facts::{DebugFacts, Facts, ScriptFacts};
-pub use file::{File, detect, parse, salvage};
+#[cfg(feature = "arbitrary")]
+pub use jobs::generate;
+pub use jobs::{DebugFacts, Facts, Pol, ScriptFacts, Target, salvage, to_vec};
 #[cfg(feature = "std")]
-pub use format::write;
-pub use format::{Pol, to_vec};
-pub use function::{Function, FunctionKind};
-pub use location::Location;
-pub use name::Name;
-pub use script::Script;
-pub use section::Section;
-pub use target::Target;
-pub use version::Version;
+pub use jobs::{DebugFile, DebugFinder, Paired, write};
+pub use meaning::{Annotated, Function, FunctionKind, Location, code, flow};
+pub use model::{DebugInfo, File, Script, debug, parse};
+pub use records::{
+    Case, CaseValue, Constant, ConstantKind, Instruction, Line, Marker, Name, Operand, Section,
+    detect, section,
+};
+pub use vocabulary::{Address, DataOffset, Opcode, Version, limits};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

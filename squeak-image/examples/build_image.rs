@@ -6,6 +6,10 @@ use squeak_image::code::BytecodeSet::{SistaV1, V3};
 use squeak_image::{Body, Endian, Image, MethodData, Shape, Value, Version};
 
 /// An image whose process sends `greet` to a `Greeter`, and then quits.
+///
+/// # Errors
+///
+/// Fails if the kernel of a new image lacks a class or symbol that this builds on.
 pub fn sample() -> Result<Image<'static>, Box<dyn std::error::Error>> {
     let mut image = Image::new(Version::SPUR_64, Endian::Little)?;
     let object = image.smalltalk().find_class("Object").ok_or("no class Object")?.id();

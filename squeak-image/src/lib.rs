@@ -89,80 +89,45 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-mod addresses;
-mod bits;
-mod build;
-mod chunk;
-pub mod code;
-pub mod composed;
-mod data;
-#[cfg(feature = "source")]
-mod decompile;
-mod diff;
-mod disassemble;
-mod edit;
-#[cfg(feature = "source")]
-pub mod export;
-mod facts;
-mod format;
-#[cfg(feature = "arbitrary")]
-pub mod generate;
-mod header;
-mod image;
-#[cfg(feature = "serde")]
-mod json;
-mod kind;
-pub mod limits;
-mod method;
-mod object;
+mod jobs;
+mod meaning;
+mod model;
 pub mod parse;
-pub mod repair;
-mod report;
-mod rescue_report;
-mod salvage;
-mod segment;
-mod signature;
-mod slots;
-mod smalltalk;
-#[cfg(feature = "source")]
-pub mod source;
-mod stored;
-#[cfg(feature = "source")]
-mod syntax;
-mod validate;
-mod value;
-mod version;
-mod write;
+mod records;
+mod vocabulary;
 
 pub use common_io::{
     self, Assembly, Bytes, Change, ChangeKind, Endian, Error, ErrorKind, Finding, Findings,
-    Float64, Format, Label, Listing, Outline, Padding, Result, Salvaged, Severity, Sink, Summary,
-    Text,
+    Float64, Format, Label, Listing, Outline, Padding, Part, Place, Result, Salvaged, Severity,
+    Sink, Summary, Text,
 };
 
-pub use addresses::Addresses;
-pub use code::{Instruction, Opcode};
-pub use data::{Body, ClassRef, ObjectData, ObjectFlags, ObjectHeader, RawBody};
-pub use facts::Facts;
+#[cfg(feature = "source")]
+pub use jobs::export;
+#[cfg(feature = "arbitrary")]
+pub use jobs::generate;
+pub use jobs::repair;
+#[cfg(feature = "source")]
+pub use jobs::source;
 #[cfg(feature = "std")]
-pub use format::write;
-pub use format::{Squeak, to_vec};
-pub use header::{Header, HeaderFlags};
-pub use image::Image;
-pub use kind::{Kind, Shape};
-pub use method::{Method, MethodData, MethodHeader};
-pub use object::Object;
-pub use parse::file::parse;
-pub use salvage::salvage;
-pub use segment::Segment;
-pub use signature::detect;
-pub use slots::Slots;
-pub use smalltalk::{
+pub use jobs::write;
+pub use jobs::{Conversion, Facts, Squeak, salvage, to_vec};
+pub use meaning::code;
+pub use meaning::{
     CensusEntry, Class, Context, Holding, LargeInteger, Link, Process, ProcessState, Reference,
-    Smalltalk, Special, StartupAction,
+    Smalltalk, StartupAction,
 };
-pub use value::{ObjectId, Oop, Value};
-pub use version::{Layout, Memory, Version};
+pub use model::composed;
+pub use model::{
+    Addresses, Body, Image, Method, MethodData, Object, ObjectData, RawBody, Slots, parse,
+};
+pub use records::{
+    ClassRef, Header, HeaderFlags, MethodHeader, ObjectFlags, ObjectHeader, Segment, detect,
+};
+pub use vocabulary::limits;
+pub use vocabulary::{
+    Instruction, Kind, Layout, Memory, ObjectId, Oop, Opcode, Shape, Special, Value, Version,
+};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

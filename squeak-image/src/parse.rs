@@ -15,12 +15,12 @@
 //! # Ok::<(), squeak_image::Error>(())
 //! ```
 
-pub(crate) mod file;
-
 pub use common_io::parse::IResult;
 
-pub use crate::chunk::{Chunk, chunk};
-pub use crate::code::instruction::instruction;
-pub use crate::header::{HeapExtent, header};
-pub use crate::segment::bridge;
-pub use crate::signature::layout;
+pub use crate::records::chunk::{Chunk, chunk};
+pub use crate::records::header::{HeapExtent, header};
+pub use crate::records::instruction::instruction;
+pub use crate::records::method_header::method_header;
+pub use crate::records::segment::bridge;
+pub use crate::records::signature::layout;
+pub use crate::records::slot::slot;

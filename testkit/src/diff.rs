@@ -48,7 +48,8 @@ fn flipped<F: Format>(
     let offset = field.bytes.start + bit / 8 % field.bytes.len();
     changed[offset] ^= 1 << (bit % 8);
     repair(&mut changed);
-    let (old, new) = (F::parse(file).expect("the file parses"), F::parse(&changed).ok()?);
+    let old = F::parse(file).expect("the file parses");
+    let new = F::parse(&changed).ok()?;
     let changes = F::diff(&old, &new);
     assert!(!changes.is_empty(), "diff misses bit {} at {offset:#x}, in {}", bit % 8, field.kind);
     for change in &changes {

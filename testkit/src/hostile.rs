@@ -3,45 +3,61 @@
 //! Each takes `explore`, which should call the format's own accessors and edits on a model.
 
 use arbitrary::{Arbitrary, Unstructured};
-use common_io::{ErrorKind, Escaped, Format, Listing, Output, Result, laws};
+use common_io::{Error, ErrorKind, Escaped, Format, Listing, Output, Result, laws};
 
 use crate::{Subject, json, mangle::mangle};
 
-/// Holds a format to the laws on any `bytes`.
+/// Holds a format to all laws on any `bytes`. A fuzz target that must be quick calls the parts.
 pub fn bytes<F: Subject>(bytes: &[u8], explore: impl Fn(&F::Model<'_>)) {
+    let look_at = |model: &F::Model<'_>| {
+        inspect::<F>(model);
+        explore(model);
+    };
+    if let Some(model) = exact::<F>(bytes) {
+        json::assert_exact::<F>(bytes);
+        look_at(&model);
+    }
+    if let Some(model) = salvaged::<F>(bytes) {
+        look_at(&model);
+    }
+}
+
+/// Checks that `bytes` are written back if they parse, and refused with a place if not.
+pub fn exact<F: Format>(bytes: &[u8]) -> Option<F::Model<'_>> {
     let detected = F::detect(bytes);
     match F::parse(bytes) {
         Ok(model) => {
             assert!(detected, "a file that parses is detected");
             laws::exact::<F>(bytes).expect("a file that parses is written back");
-            json::assert_exact::<F>(bytes);
-            inspect::<F>(&model);
-            explore(&model);
+            Some(model)
         }
         Err(error) => {
             assert!(error.offset().is_some(), "no offset in: {error}");
             assert_printable(&error.to_string());
+            None
         }
-    }
-    match F::salvage(bytes) {
-        Ok(salvaged) if salvaged.losses.is_empty() => {
-            assert!(
-                F::parse(bytes).is_ok(),
-                "salvage names what is wrong with a file that does not parse"
-            );
-        }
-        Ok(salvaged) => {
-            assert_printable(&salvaged.losses.to_string());
-            inspect::<F>(&salvaged.model);
-            explore(&salvaged.model);
-            written_faithfully::<F>(&F::into_owned(salvaged.model));
-        }
-        Err(_) => assert!(F::parse(bytes).is_err(), "a file that parses can be salvaged"),
     }
 }
 
-/// Generates a model from `seed` and holds the format to the laws on it; then on the same model
-/// made nonsensical by edits to its JSON.
+/// Checks that `salvage` agrees with `parse`. Gives the model of a file that has lost something.
+pub fn salvaged<F: Format>(bytes: &[u8]) -> Option<F::Model<'_>> {
+    let Ok(salvaged) = F::salvage(bytes) else {
+        assert!(F::parse(bytes).is_err(), "a file that parses can be salvaged");
+        return None;
+    };
+    if salvaged.losses.is_empty() {
+        assert!(
+            F::parse(bytes).is_ok(),
+            "salvage says what is wrong with a file that does not parse"
+        );
+        return None;
+    }
+    assert_printable(&salvaged.losses.to_string());
+    faithful_if_written::<F>(&F::into_owned(salvaged.model.clone()));
+    Some(salvaged.model)
+}
+
+/// Generates a model from `seed` and holds the format to all laws on it, and on [`nonsense`].
 pub fn model<F: Subject>(seed: &[u8], explore: impl Fn(&F::Model<'_>))
 where
     F::Model<'static>: for<'a> Arbitrary<'a>,
@@ -53,9 +69,14 @@ where
     };
     laws::faithful::<F>(&model).expect("a generated model is written and read back");
     bytes::<F>(&F::to_vec(&model).expect("written above"), &explore);
+    nonsense::<F>(&model, edit_seed, explore);
+}
 
-    let mut source = Unstructured::new(edit_seed);
-    let original = serde_json::to_value(&model).expect("the model serializes");
+/// Holds a format to the laws on copies of `model` that edits to its JSON have made nonsensical, as
+/// many as `seed` lasts for.
+pub fn nonsense<F: Subject>(model: &F::Model<'_>, seed: &[u8], explore: impl Fn(&F::Model<'_>)) {
+    let mut source = Unstructured::new(seed);
+    let original = serde_json::to_value(model).expect("the model serializes");
     while !source.is_empty() {
         let mut json = original.clone();
         let edits = source.int_in_range(1..=2).unwrap_or(1);
@@ -65,7 +86,7 @@ where
         if let Ok(nonsense) = serde_json::from_value::<F::Model<'static>>(json) {
             inspect::<F>(&nonsense);
             explore(&nonsense);
-            written_faithfully::<F>(&nonsense);
+            faithful_if_written::<F>(&nonsense);
         }
     }
 }
@@ -112,7 +133,9 @@ pub fn damaged_copies(original: &[u8], count: usize) -> impl Iterator<Item = Vec
 
 /// Calls all that reads a model, and checks that nothing it prints can act on a terminal.
 pub fn inspect<F: Format>(model: &F::Model<'_>) {
-    assert_printable(&F::validate(model).to_string());
+    let mut findings = F::validate(model);
+    assert_printable(&findings.to_string());
+    F::locate(model, &mut findings);
     assert_printable(&F::summary(model).to_string());
     listed(|listing| F::disassemble(model, listing));
 
@@ -145,11 +168,28 @@ pub fn listed(list: impl FnOnce(&mut Listing<'_>) -> Result<()>) {
     }
 }
 
-/// Checks the second law on a model that the writer may refuse.
+/// Checks the second law. The writer may refuse only a model in which `validate` finds an error.
 pub fn written_faithfully<F: Format>(model: &F::Model<'static>) {
-    if let Err(error) = laws::faithful::<F>(model) {
-        assert!(error.kind() != ErrorKind::Mismatch, "{error}");
+    if let Some(refusal) = faithful_if_written::<F>(model) {
+        assert!(F::validate(model).has_errors(), "a valid model is refused: {refusal}");
     }
+}
+
+/// Checks the second law on the result of edits. They may leave a model that is not
+/// [written](written_faithfully) only if the `original` could not be.
+pub fn edited_faithfully<F: Format>(original: &F::Model<'_>, edited: &F::Model<'static>) {
+    if F::to_vec(original).is_ok() {
+        written_faithfully::<F>(edited);
+    } else {
+        faithful_if_written::<F>(edited);
+    }
+}
+
+/// Checks the second law on a model whose values need not fit their fields. Gives the refusal.
+fn faithful_if_written<F: Format>(model: &F::Model<'static>) -> Option<Error> {
+    let refusal = laws::faithful::<F>(model).err()?;
+    assert!(refusal.kind() != ErrorKind::Mismatch, "{refusal}");
+    Some(refusal)
 }
 
 /// Checks that `text` has no control character but the line feed.

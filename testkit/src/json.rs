@@ -21,6 +21,10 @@ pub fn dumped<F: Subject>(model: &F::Model<'_>) -> String {
 }
 
 /// The file that `vmfile build` makes of a document.
+///
+/// # Errors
+///
+/// Fails where that command does.
 pub fn built<F: Subject>(text: &str) -> common_io::Result<Vec<u8>> {
     Document::new(text.as_bytes())?.build::<F>()?.into_bytes()
 }

@@ -1,6 +1,8 @@
 //! Running one command over many files and folders, in parallel.
 
 mod entry;
+mod json;
+mod stranger;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -12,8 +14,7 @@ use common_io::{CodePage, Listing, utf8_or_latin1};
 use serde::Serialize;
 
 use self::entry::{Entry, Opened};
-use crate::formats::Kind;
-use crate::json;
+use crate::kind::Kind;
 use crate::output::{despite_closed_pipe, print};
 use crate::progress::Progress;
 use crate::source::Source;

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use common_io::CodePage;
 
 use crate::commands::{build, check, diff, disasm, dump, info, manual, map, roundtrip};
@@ -92,8 +92,8 @@ impl Command {
             Self::Lox(command) => command.run(),
             #[cfg(feature = "dao")]
             Self::Dao(command) => command.run(),
-            Self::Completions(args) => args.run(),
-            Self::Man(args) => args.run(),
+            Self::Completions(args) => args.run(Cli::command()),
+            Self::Man(args) => args.run(Cli::command()),
         }?;
         Ok(ExitCode::SUCCESS)
     }
@@ -101,8 +101,6 @@ impl Command {
 
 #[cfg(all(test, feature = "dao", feature = "dgd", feature = "lox", feature = "squeak"))]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     fn shell_words(line: &str) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! Reading a file, or standard input.
 
 pub mod ledger;
+mod pieces;
 mod unpack;
 
 use std::fs::File;
@@ -10,9 +11,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, ensure};
 use memmap2::Mmap;
 
+pub use self::pieces::is_in_pieces;
 pub use self::unpack::Holds;
 use self::unpack::{Packing, Unpacked};
-use crate::formats::{Adapter, Kind, with_format};
 use crate::terminal::{report_note, shown};
 
 /// Below this size, reading is quicker than mapping.
@@ -43,9 +44,8 @@ impl Input {
         let storage = if path == "-" {
             read_standard_input()
         } else {
-            read_file(path).or_else(|error| match Kind::of_folder(path) {
-                Some(kind) => read_pieces(kind, path),
-                None => Err(error),
+            read_file(path).or_else(|error| {
+                if is_in_pieces(path) { pieces::join(path).map(Storage::Read) } else { Err(error) }
             })
         };
         Ok(Self {
@@ -173,12 +173,4 @@ fn read_file(path: &Path) -> Result<Storage> {
     // `take` keeps `read_to_end` from asking for the size again.
     file.take(u64::MAX).read_to_end(&mut bytes)?;
     Ok(Storage::Read(bytes))
-}
-
-fn read_pieces(kind: Kind, folder: &Path) -> Result<Storage> {
-    for piece in folder.read_dir()? {
-        let piece = piece?.path();
-        ledger::record(&piece, &piece.metadata()?);
-    }
-    with_format!(kind, F => F::join_pieces(folder)).map(Storage::Read)
 }

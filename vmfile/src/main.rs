@@ -13,18 +13,18 @@
     allow(dead_code, unused_imports)
 )]
 
+mod argument;
 mod batch;
 mod cli;
 mod commands;
 mod formats;
 mod input;
 mod json;
+mod kind;
 mod output;
 mod progress;
 mod signals;
 mod source;
-mod stranger;
-mod target;
 mod terminal;
 
 use std::process::ExitCode;

@@ -7,11 +7,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use common_io::{IoOutput, Listing};
+use common_io::{Format, IoOutput, Listing};
 
 pub use self::access::temporary_file;
 pub use self::file::ensure_expendable;
-use crate::formats::Adapter;
 use crate::terminal::wants_colour;
 
 /// What is being written.
@@ -19,6 +18,7 @@ use crate::terminal::wants_colour;
 pub struct Content {
     /// The name of its binary format; `None` for text.
     format: Option<&'static str>,
+    #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix says who may read a file"))]
     may_hold_secrets: bool,
 }
 
@@ -38,24 +38,24 @@ pub struct OutputArg {
 
 impl OutputArg {
     /// Writes `model` in its binary format.
-    pub fn write<F: Adapter>(&self, model: &F::Model<'_>) -> Result<()> {
+    pub fn write<F: Format>(&self, model: &F::Model<'_>) -> Result<()> {
         self.write_binary::<F>(|writer| Ok(F::write(model, writer)?))
     }
 
     /// Writes a finished file of the format.
-    pub fn write_bytes<F: Adapter>(&self, bytes: &[u8]) -> Result<()> {
+    pub fn write_bytes<F: Format>(&self, bytes: &[u8]) -> Result<()> {
         self.write_binary::<F>(|writer| Ok(writer.write_all(bytes)?))
     }
 
     /// Writes the text that `produce` makes of a file of the format.
-    pub fn write_text_of<F: Adapter>(
+    pub fn write_text_of<F: Format>(
         &self,
         produce: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
         self.write_as(Content { format: None, may_hold_secrets: F::MAY_HOLD_SECRETS }, produce)
     }
 
-    fn write_binary<F: Adapter>(
+    fn write_binary<F: Format>(
         &self,
         produce: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {

@@ -1,13 +1,14 @@
 //! A file that a command works on: how it is named, detected and parsed, and what to say when
 //! that fails.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use common_io::{Error, ErrorKind, Format, foreign};
 
-use crate::formats::Kind;
 use crate::input::Input;
+use crate::kind::Kind;
 use crate::terminal;
 
 const SALVAGE_HINT: &str =
@@ -43,20 +44,26 @@ pub struct Source {
     pub input: Input,
     pub salvage: bool,
     pub secondary: Option<PathBuf>,
+    /// Detected when it is first asked for.
+    kind: OnceCell<Option<Kind>>,
 }
 
 impl Source {
+    pub fn new(input: Input, salvage: bool) -> Self {
+        Self { input, salvage, secondary: None, kind: OnceCell::new() }
+    }
+
     pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self { input: Input::open(path)?, salvage: false, secondary: None })
+        Ok(Self::new(Input::open(path)?, false))
     }
 
     /// Opens the file that the command is about. No other input may be replaced by its output.
     pub fn open_main(path: &Path, salvage: bool) -> Result<Self> {
-        let input = Input::open_packed(path)?.unpacked(salvage)?;
-        if let Some(kind) = Kind::detect(input.bytes()) {
-            input.make_main(kind.name());
+        let source = Self::new(Input::open_packed(path)?.unpacked(salvage)?, salvage);
+        if let Some(kind) = source.detected() {
+            source.input.make_main(kind.name());
         }
-        Ok(Self { input, salvage, secondary: None })
+        Ok(source)
     }
 
     pub fn with_secondary(self, secondary: Option<PathBuf>) -> Self {
@@ -68,15 +75,21 @@ impl Source {
     }
 
     /// The file's format, from its content.
+    pub fn detected(&self) -> Option<Kind> {
+        *self.kind.get_or_init(|| Kind::detect(self.bytes()))
+    }
+
+    /// The same, for a file that must have one.
     pub fn kind(&self) -> Result<Kind> {
-        Kind::detect(self.bytes()).ok_or_else(|| self.foreign())
+        self.detected().ok_or_else(|| self.foreign())
     }
 
     /// The error for a file of no known format.
     pub fn foreign(&self) -> anyhow::Error {
         let expected = format!("a known format ({})", Kind::names());
-        let hint = foreign::likely_cause(self.bytes()).is_none().then(|| self.line_end_hint());
-        self.with_hints(&foreign::wrong_format(&expected, self.bytes()), [hint.flatten()])
+        let cause = Kind::lookalike(self.bytes()).or_else(|| foreign::likely_cause(self.bytes()));
+        let hint = if cause.is_none() { self.line_end_hint() } else { None };
+        self.with_hints(&foreign::mistaken_for(&expected, self.bytes(), cause), [hint])
     }
 
     /// Parses the file; or with `--salvage` reads what is left, and reports the losses.
@@ -106,7 +119,7 @@ impl Source {
     /// Why the file did not parse, and what might help.
     pub fn refusal<F: Format>(&self, error: &Error) -> anyhow::Error {
         if error.kind() == ErrorKind::WrongFormat
-            && let Some(other) = Kind::detect(self.bytes()).filter(|kind| kind.name() != F::NAME)
+            && let Some(other) = self.detected().filter(|kind| kind.name() != F::NAME)
         {
             return anyhow!(
                 "{}: it is a {} file, and this command takes {}",

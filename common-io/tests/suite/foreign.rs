@@ -4,7 +4,7 @@ use common_io::foreign::{likely_cause, line_end_damage, undo_crlf, wrong_format}
 #[test]
 fn common_mistakes_are_named() {
     let tar = [&[1; 257][..], b"ustar"].concat();
-    let cases: [(&[u8], &str); 15] = [
+    let cases: [(&[u8], &str); 14] = [
         (b"", "empty"),
         (b"\x1f\x8b\x08", "gzip"),
         (b"\xfd7zXZ\0\0", "xz"),
@@ -12,7 +12,6 @@ fn common_mistakes_are_named() {
         (&tar, "tar"),
         (b"\0\0\0", "zeros"),
         (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
-        (b"'From Squeak 5.3'!\r", ".changes"),
         (b"\xef\xbb\xbf {\"format\": 1}", "JSON"),
         (b"{ echo 1; }\n", "source code"),
         (b"print(\"a\":b);\n", "source code"),

@@ -75,3 +75,13 @@ fn a_long_listing_streams() {
     assert!(format!("{listing:?}").starts_with("Listing"));
     assert!(listing.finish().is_err());
 }
+
+#[test]
+fn a_dropped_listing_passes_its_text_on() {
+    let mut output = Vec::new();
+    let mut listing = Listing::new(&mut output);
+    listing.text("kept").end_line().unwrap();
+    listing.text("and this");
+    drop(listing);
+    assert_eq!(output, b"kept\nand this");
+}

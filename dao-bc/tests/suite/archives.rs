@@ -67,3 +67,29 @@ fn names_and_programs_are_checked() {
     assert_eq!(archive.validate().iter().next().unwrap().path, "entries[0].blocks[1]");
     assert_eq!(codes(&Archive::default().validate()), ["empty-archive"]);
 }
+
+fn unpacked_paths(names: &[&str]) -> dao_bc::Result<Vec<String>> {
+    let paths = Archive::new(names.iter().map(|&name| Entry::new(name, b""))).unpacked_paths()?;
+    Ok(paths.into_iter().map(|path| String::from_utf8(path).unwrap()).collect())
+}
+
+#[test]
+fn unpacked_files_get_their_names_back() {
+    let names = ["$(CMD_DIR)/a", "$(CMD_DIR)/a.b/c", "$(HOME)/a", "$(ARCHIVE)", "$(ARCHIVE)"];
+    let paths = unpacked_paths(&names).unwrap();
+    assert_eq!(paths, ["a", "a.b/c", "$(HOME)/a", "$(ARCHIVE)", "$(ARCHIVE).2"]);
+    for (path, name) in paths.iter().zip(names) {
+        assert_eq!(Entry::of_file(path, b"").name, name);
+    }
+}
+
+#[test]
+fn entries_that_cannot_all_be_files_are_refused() {
+    for names in [["a", "b", "/a"], ["a/c", "a.b", "a"], ["a", "a-", r"a\b"]] {
+        assert_eq!(unpacked_paths(&names).unwrap_err().cause(), "two entries need the path a");
+    }
+    assert!(unpacked_paths(&[&"a".repeat(255)]).is_ok());
+    for long in ["a".repeat(256), "a/".repeat(513)] {
+        assert_eq!(unpacked_paths(&[&long]).unwrap_err().kind(), ErrorKind::LimitExceeded);
+    }
+}

@@ -15,14 +15,16 @@ fn hashed_name(tag: Tag, dialect: Dialect) -> &'static str {
 }
 
 fn computed_hash(dialect: Dialect) -> FormatHash {
-    let tags = Tag::all(dialect)
-        .enumerate()
-        .map(|(number, tag)| format!("{number}:ASM_{};", hashed_name(tag, dialect)));
-    let opcodes =
-        Opcode::all(dialect).enumerate().map(|(number, opcode)| format!("{number}:{opcode};"));
-    let text = tags.collect::<String>() + " " + &opcodes.collect::<String>();
-    let rotate = |hash: u32, byte| (hash << 4 ^ hash >> 28 ^ u32::from(byte)) & 0x7fff_ffff;
-    FormatHash(text.bytes().fold(text.len().try_into().unwrap(), rotate))
+    let tags = Tag::all(dialect).map(|tag| hashed_name(tag, dialect));
+    FormatHash::of_names(tags, Opcode::all(dialect).map(Opcode::name))
+}
+
+#[test]
+fn a_hash_takes_names_with_or_without_their_prefixes() {
+    let expected = FormatHash::of_text("0:ASM_NONE;1:ASM_LOAD; 0:DATA;");
+    assert_eq!(FormatHash::of_names(["NONE", "LOAD"], ["DATA"]), expected);
+    assert_eq!(FormatHash::of_names(["ASM_NONE", "ASM_LOAD"], ["DVM_DATA"]), expected);
+    assert_eq!(FormatHash::of_text("a"), FormatHash(1 << 4 ^ 0x61));
 }
 
 #[test]

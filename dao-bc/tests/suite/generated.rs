@@ -7,7 +7,7 @@ use dao_bc::generate::{sized, strategy};
 use dao_bc::{Block, Dao, Dialect, File, Opcode, Value};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
-use proptest::test_runner::TestRunner;
+use proptest::test_runner::{TestError, TestRunner};
 
 proptest! {
     #![proptest_config(seeded(400))]
@@ -78,4 +78,12 @@ fn a_sized_file_is_valid_and_about_that_size() {
     let bytes = sized(300_000).unwrap();
     assert!((270_000..330_000).contains(&bytes.len()), "{}", bytes.len());
     assert!(dao_bc::parse(&bytes).unwrap().validate().is_empty());
+}
+
+#[test]
+fn a_failure_shrinks_to_another_kind_of_file_if_that_is_smaller() {
+    let mut runner = TestRunner::new(seeded(16));
+    let result = runner.run(&strategy(), |_| Err(TestCaseError::fail("planted")));
+    let Err(TestError::Fail(_, shrunk)) = result else { panic!("no file failed") };
+    assert!(shrunk.to_vec().unwrap().len() < 100, "{shrunk:?}");
 }

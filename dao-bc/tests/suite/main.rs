@@ -2,6 +2,7 @@
 
 mod archives;
 mod block_rules;
+mod cipher;
 mod code_rules;
 mod dialects;
 mod diff;
@@ -14,6 +15,8 @@ mod json;
 mod layouts;
 mod names;
 mod no_ops;
+mod parsers;
+mod places;
 mod salvage;
 mod sketch;
 mod support;

@@ -9,8 +9,10 @@ fn state(snapshot: &Snapshot<'_>) -> Vec<String> {
     let mut state = Vec::new();
     for (id, _) in snapshot.objects() {
         let Some(object) = values.object(id).unwrap() else { continue };
-        state.push(values.variables_json(&object, 0).unwrap());
-        let callouts = values.callouts_json(&object, 0).unwrap();
+        state
+            .push(serde_json::to_string(&values.serializable_variables(&object).unwrap()).unwrap());
+        let callouts =
+            serde_json::to_string(&values.serializable_callouts(&object).unwrap()).unwrap();
         let mut callouts: Vec<serde_json::Value> = serde_json::from_str(&callouts).unwrap();
         // Worlds that were started at different times differ in this alone.
         callouts.iter_mut().for_each(|callout| callout["delay"] = 0.into());

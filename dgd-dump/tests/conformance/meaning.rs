@@ -20,6 +20,10 @@ fn check_each(suffix: &str, check: impl Fn(&CorpusFile, &Snapshot<'_>)) {
     });
 }
 
+fn json(value: impl serde::Serialize) -> Value {
+    serde_json::to_value(value).unwrap()
+}
+
 /// Compares the JSON that `render` gives for each object with the companion. Those of the older
 /// drivers cover only some objects.
 fn check_objects(
@@ -32,7 +36,7 @@ fn check_objects(
         let expected: Map<_, _> = serde_json::from_str(&expected).unwrap();
         let (mut values, mut actual) = (snapshot.values(), Map::new());
         for (id, _) in snapshot.objects() {
-            let name: String = serde_json::from_str(&values.name_json(id).unwrap()).unwrap();
+            let name: String = serde_json::from_value(json(snapshot.object_name(id))).unwrap();
             if file.name.contains("modern") || expected.contains_key(&name) {
                 let Some(object) = values.object(id).unwrap() else { continue };
                 assert!(object.fault().is_none(), "{name}: {:?}", object.fault());
@@ -64,17 +68,22 @@ fn no_real_snapshot_has_an_error() {
 }
 
 #[test]
+#[expect(deprecated, reason = "the text must go on saying the same")]
 fn variables() {
     check_objects("values.json", |_, values, object| {
-        Some(serde_json::from_str(&values.variables_json(object, 0).unwrap()).unwrap())
+        let variables = json(values.serializable_variables(object).unwrap());
+        assert!(variables == values.variables_json(object, 0).unwrap().parse::<Value>().unwrap());
+        Some(variables)
     });
 }
 
 #[test]
+#[expect(deprecated, reason = "the text must go on saying the same")]
 fn callouts() {
     check_objects("callouts.json", |snapshot, values, object| {
-        let json = values.callouts_json(object, 0).unwrap();
-        let mut calls: Vec<Map<_, _>> = serde_json::from_str(&json).unwrap();
+        let calls = json(values.serializable_callouts(object).unwrap());
+        assert!(calls == values.callouts_json(object, 0).unwrap().parse::<Value>().unwrap());
+        let mut calls: Vec<Map<_, _>> = serde_json::from_value(calls).unwrap();
         calls
             .iter_mut()
             .for_each(|call| assert!(call.remove("delay").unwrap().as_f64().unwrap() < 1e8));

@@ -122,6 +122,7 @@ fn with_callouts(mut world: Snapshot<'static>) -> Snapshot<'static> {
 fn callouts(world: &Snapshot<'_>) -> String {
     let mut values = world.values();
     let object = values.object(DRIVER).unwrap().unwrap();
+    #[expect(deprecated, reason = "this also runs without the feature `serde`")]
     values.callouts_json(&object, 0).unwrap()
 }
 

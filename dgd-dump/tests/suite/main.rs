@@ -19,8 +19,12 @@ mod laws;
 mod layout;
 mod map;
 mod names;
+mod places;
+mod records;
 mod salvage;
 mod searches;
+#[cfg(feature = "serde")]
+mod serialize;
 mod stack;
 mod support;
 mod validate;

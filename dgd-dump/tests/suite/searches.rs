@@ -1,6 +1,6 @@
 //! Who refers to what, what takes the room, and the JSON of many objects.
 
-use dgd_dump::{Content, JsonWriter, NewValue, ObjectId, ReferenceKind, Snapshot};
+use dgd_dump::{Content, NewValue, ObjectId, ReferenceKind, Snapshot};
 
 use crate::assign::set;
 use crate::support::{DRIVER, WORLD, header, small_world};
@@ -97,6 +97,7 @@ fn the_census_counts_by_master_and_names_the_bulk_of_large_values() {
 }
 
 #[test]
+#[expect(deprecated)]
 fn a_name_has_one_spelling_by_which_it_is_found() {
     let mut world = dgd_dump::parse(WORLD).unwrap();
     let id = world.find_object("/obj/values").unwrap();
@@ -112,37 +113,13 @@ fn a_name_has_one_spelling_by_which_it_is_found() {
     }
 }
 
-/// Takes the length of each write.
-struct Lengths(Vec<usize>);
-
-impl dgd_dump::common_io::Output for Lengths {
-    fn write_bytes(&mut self, bytes: &[u8]) -> dgd_dump::Result<()> {
-        self.0.push(bytes.len());
-        Ok(())
-    }
-}
-
-/// A world whose `first` holds one string of 50 kB `count` times.
-fn with_shared_text(count: usize) -> Snapshot<'static> {
-    let mut world = small_world(header(18));
-    world.assign(DRIVER, "first", &"\0".repeat(50_000).into()).unwrap();
-    let text = NewValue::Existing(Content::String(dgd_dump::StringId(0)));
-    world.assign(DRIVER, "first", &vec![text; count].into()).unwrap();
-    world
-}
-
 #[test]
-fn json_is_written_in_pieces_or_not_at_all() {
-    let write = |count| {
-        let world = with_shared_text(count);
-        let mut values = world.values();
-        let object = values.object(DRIVER).unwrap().unwrap();
-        let mut lengths = Lengths(Vec::new());
-        let is_written = JsonWriter::new(&mut lengths).add_variables(&mut values, &object).is_ok();
-        (is_written, lengths.0)
-    };
-    let (is_written, lengths) = write(40);
-    assert!(is_written && lengths.iter().sum::<usize>() > 40 * 300_000);
-    assert!(lengths.iter().all(|&length| length < 5 << 20), "{lengths:?}");
-    assert_eq!(write(300), (false, Vec::new()));
+fn an_inventory_does_not_count_the_mark_for_lightweight_objects_as_clones() {
+    let mut world = small_world(header(3));
+    let point = NewValue::Lightweight { master: DRIVER, variables: vec![NewValue::Nil; 2] };
+    world.assign(DRIVER, "first", &point).unwrap();
+    world.add_clone(DRIVER).unwrap();
+    assert_eq!(world.object(DRIVER).unwrap().clones, 0x8001);
+    let entries = world.inventory(None, Default::default(), |error| panic!("{error}")).unwrap();
+    assert_eq!(Vec::from_iter(entries.iter().map(|entry| entry.clones)), [Some(1), None]);
 }

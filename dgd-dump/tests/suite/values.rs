@@ -34,7 +34,7 @@ fn with_data(name: &str, change: impl FnOnce(&mut DataBlock<'static>)) -> Snapsh
 
 /// The world in which `legacy` of `/obj/heir` is the first of `depth` arrays, each of which holds
 /// the next `width` times.
-fn with_nested_arrays(depth: u32, width: usize) -> Snapshot<'static> {
+pub fn with_nested_arrays(depth: u32, width: usize) -> Snapshot<'static> {
     with_data("/obj/heir", |data| {
         let link =
             |id| Cell::from(if id < depth { Content::Array(ArrayId(id)) } else { Content::Nil });
@@ -120,6 +120,7 @@ fn arguments_are_in_call_order() {
 }
 
 #[test]
+#[expect(deprecated)]
 fn deep_nesting_overflows_no_stack() {
     let snapshot = with_nested_arrays(100_000, 1);
     assert_eq!(listed(&snapshot, "/obj/heir").matches("({").count(), 100_000);
@@ -128,6 +129,7 @@ fn deep_nesting_overflows_no_stack() {
 }
 
 #[test]
+#[expect(deprecated)]
 fn sharing_does_not_blow_up() {
     let snapshot = with_nested_arrays(64, 2);
     assert!(listed(&snapshot, "/obj/heir").len() < 2000);

@@ -4,3 +4,4 @@ mod corpus;
 mod diff;
 mod hostile;
 mod listings;
+mod oracles;

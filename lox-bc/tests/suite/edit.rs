@@ -186,6 +186,7 @@ fn a_draft_line_table_without_a_visible_end_is_refused() {
     program.strip();
     program.edit_code(TWICE, |code| code.set_line(code.label_at(0)?, Line(1))).unwrap();
     assert!(program.to_vec().unwrap_err().cause().contains("line tables"));
+    assert!(program.validate().iter().any(|finding| finding.code == "unwritable"));
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod json;
 #[cfg(feature = "proptest")]
 mod laws;
 mod limits;
+mod places;
 mod reports;
 mod salvage;
 mod support;

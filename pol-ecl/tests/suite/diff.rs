@@ -150,3 +150,22 @@ fn an_operand_that_alone_has_changed_shows_even_if_its_value_is_equal() {
     assert_eq!(lines(&pushing(1).diff(&pushing(2))), moved);
     assert_eq!(lines(&pushing(1).diff(&pushing(0))), ["~ function main"]);
 }
+
+#[test]
+fn a_string_at_offset_0_that_loses_its_end_is_a_change() {
+    let operand = pol_ecl::Operand::Constant(pol_ecl::DataOffset(0));
+    let code = [pol_ecl::Instruction::new(pol_ecl::Opcode::String, operand)];
+    let [old, new] = [b"\0", b"x"].map(|data| crate::raw(pol_ecl::Version::V15, code, data));
+    assert_eq!(old.diff(&new)[0].to_string(), "~ function main");
+}
+
+#[test]
+fn a_string_at_offset_0_that_runs_into_the_next_is_a_change() {
+    let push = |offset| {
+        let operand = pol_ecl::Operand::Constant(pol_ecl::DataOffset(offset));
+        pol_ecl::Instruction::new(pol_ecl::Opcode::String, operand)
+    };
+    let [old, new] =
+        [b"\0a\0", b"xa\0"].map(|data| crate::raw(pol_ecl::Version::V15, [push(0), push(1)], data));
+    assert_eq!(lines(&old.diff(&new)), [r#"~ field data[0]: "" -> "xa""#]);
+}

@@ -1,6 +1,8 @@
 //! Tests that need nothing but this package.
 
 mod allocations;
+#[cfg(feature = "std")]
+mod companion;
 mod constants;
 mod diff;
 mod edits;
@@ -15,6 +17,7 @@ mod labels;
 mod listings;
 mod names;
 mod no_op;
+mod places;
 mod salvage;
 mod target;
 mod validation;

@@ -14,6 +14,7 @@ mod json;
 mod laws;
 mod no_op;
 mod parse;
+mod places;
 mod rescue;
 mod smalltalk;
 mod validate;

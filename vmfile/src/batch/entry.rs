@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use walkdir::WalkDir;
 
-use crate::formats::Kind;
-use crate::input::{Holds, Input};
+use super::stranger::{is_named_as_ours, is_plainly_something_else};
+use crate::input::{Holds, Input, is_in_pieces};
+use crate::kind::Kind;
 use crate::source::Source;
-use crate::stranger::{is_named_as_ours, is_plainly_something_else};
 use crate::terminal::shown;
 
 #[derive(Debug)]
@@ -29,7 +29,7 @@ pub enum Opened {
 impl Entry {
     /// The file at `path`, or all that lie below it, sorted.
     pub fn all_at(path: &Path) -> Vec<Self> {
-        if path == "-" || !path.is_dir() || Kind::of_folder(path).is_some() {
+        if path == "-" || !path.is_dir() || is_in_pieces(path) {
             return vec![Self { path: path.into(), named: true, unlisted: None }];
         }
         let mut entries = Vec::new();
@@ -40,9 +40,7 @@ impl Entry {
                 Ok(found) if found.path_is_symlink() && found.path().is_file() => {
                     (found.into_path(), None)
                 }
-                Ok(found)
-                    if found.file_type().is_dir() && Kind::of_folder(found.path()).is_some() =>
-                {
+                Ok(found) if found.file_type().is_dir() && is_in_pieces(found.path()) => {
                     walk.skip_current_dir();
                     (found.into_path(), None)
                 }
@@ -76,8 +74,8 @@ impl Entry {
             Some(Holds::Several) => return Ok(Opened::Skipped(input.unpacked(false).err())),
             _ => {}
         }
-        let source = Source { input: input.unpacked(salvage)?, salvage, secondary: None };
-        match Kind::detect(source.bytes()) {
+        let source = Source::new(input.unpacked(salvage)?, salvage);
+        match source.detected() {
             Some(kind) => Ok(Opened::Ours(kind, source)),
             None if self.named => Err(source.foreign()),
             None if !is_named_as_ours(&self.path) => Ok(Opened::Skipped(None)),

@@ -6,8 +6,9 @@ use anyhow::{Context, Result, anyhow, bail};
 use common_io::json::Document;
 use common_io::{Quoted, foreign};
 
-use crate::formats::{Adapter, Kind, with_format};
+use crate::formats::Adapter;
 use crate::input::Input;
+use crate::kind::{Kind, with_format};
 use crate::output::OutputArg;
 use crate::progress::Progress;
 use crate::terminal::report_note;

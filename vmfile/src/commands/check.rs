@@ -1,17 +1,20 @@
 //! `vmfile check`
 
+mod target;
+
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use common_io::{Finding, Findings, Listing, Severity, Style};
+use common_io::{Finding, Findings, Format, Listing, Place, Severity, Style};
 use serde::Serialize;
 
+use self::target::Target;
 use crate::batch::{Batch, Outcome, Report};
-use crate::formats::{Adapter, Kind, with_format};
+use crate::formats::Adapter;
 use crate::input::name_of;
+use crate::kind::{Kind, with_format};
 use crate::source::{SecondaryArg, Source};
-use crate::target::Target;
 
 /// Find what is wrong with files; exit with 1 on errors, and with 0 on warnings alone
 #[derive(Debug, clap::Args)]
@@ -28,6 +31,9 @@ pub struct Args {
     /// the others, any file that this VM or its compiler wrote
     #[arg(long = "for", value_name = "TARGET")]
     target: Option<PathBuf>,
+    /// Also give the byte offset of each finding, for a hex editor or `vmfile map`; this is slower
+    #[arg(long)]
+    offsets: bool,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -49,13 +55,20 @@ impl Args {
         let check = |kind, source: Source| {
             let source = source.with_secondary(self.secondary.secondary.clone());
             source.input.will_read_all();
-            match &target {
+            let mut findings = match &target {
                 Some(target) => target.check(kind, &source),
                 None => with_format!(kind, F => F::check(source.parse::<F>()?, &source)),
+            }?;
+            if self.offsets && !findings.is_empty() {
+                with_format!(kind, F => F::locate(&source.parse::<F>()?, &mut findings));
             }
+            Ok(findings)
         };
         let batch = Batch::find(&self.paths);
-        if self.json { batch.print_json(check, JsonFile::from) } else { batch.print(check, show) }
+        if self.json {
+            return batch.print_json(check, JsonFile::from);
+        }
+        batch.print(check, |report, listing| show(report, self.offsets, listing))
     }
 }
 
@@ -69,7 +82,11 @@ impl Outcome for Findings {
     }
 }
 
-fn show(report: &Report<'_, Findings>, listing: &mut Listing<'_>) -> Result<()> {
+fn show(
+    report: &Report<'_, Findings>,
+    with_offsets: bool,
+    listing: &mut Listing<'_>,
+) -> Result<()> {
     let findings = match &report.result {
         Ok(findings) if report.named || !findings.is_empty() => findings,
         _ => return Ok(()),
@@ -84,17 +101,17 @@ fn show(report: &Report<'_, Findings>, listing: &mut Listing<'_>) -> Result<()> 
         if !finding.path.is_empty() {
             listing.text(" ").text(&finding.path);
         }
+        if with_offsets && let Some(offset) = finding.place.offset() {
+            listing.display(format_args!(" at {offset:#x}"));
+        }
         listing.text(": ").text(&finding.message).end_line()?;
     }
     listing.text(&name).text(if findings.has_errors() { ": failed" } else { ": ok" });
     for (count, noun) in [(findings.error_count(), "error"), (findings.warning_count(), "warning")]
     {
         if count > 0 {
-            listing.text(", ").number(count).text(" ").text(noun).text(if count == 1 {
-                ""
-            } else {
-                "s"
-            });
+            let plural = if count == 1 { "" } else { "s" };
+            listing.text(", ").number(count).text(" ").text(noun).text(plural);
         }
     }
     if findings.omitted_count() > 0 {
@@ -108,7 +125,7 @@ impl From<Report<'_, Findings>> for JsonFile {
         let path = report.json_path();
         let findings = report.result.unwrap_or_else(|error| {
             let mut findings = Findings::new();
-            findings.error("unreadable", "", format_args!("{error:#}"));
+            findings.error_at("unreadable", Place::new(), format_args!("{error:#}"));
             findings
         });
         Self {

@@ -6,8 +6,9 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use common_io::{Change, ChangeKind, Listing, Style};
 
-use crate::formats::{Adapter, with_format};
+use crate::formats::Adapter;
 use crate::json;
+use crate::kind::with_format;
 use crate::output::{despite_closed_pipe, print};
 use crate::progress::Progress;
 use crate::source::Source;
@@ -57,7 +58,8 @@ impl Args {
 }
 
 fn compare(old: &Source, new: &Source) -> Result<Vec<Change>> {
-    let (old_kind, new_kind) = (old.kind()?, new.kind()?);
+    let old_kind = old.kind()?;
+    let new_kind = new.kind()?;
     ensure!(
         old_kind == new_kind,
         "{} is a {} file, but {} is a {} file",

@@ -4,7 +4,8 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 
-use crate::formats::{Adapter, with_format};
+use crate::formats::Adapter;
+use crate::kind::with_format;
 use crate::output;
 use crate::source::{SecondaryArg, SourceArgs};
 
@@ -25,7 +26,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         let source = self.source.open()?.with_secondary(self.secondary.secondary);
-        let only = self.name.as_ref().map(|name| name.as_encoded_bytes());
+        let only = self.name.as_deref();
         with_format!(source.kind()?, F => {
             let model = source.parse::<F>()?;
             output::print(|listing| F::disasm(model, &source, only, listing))

@@ -4,7 +4,7 @@ use anyhow::Result;
 use common_io::CodePage;
 use common_io::json::{self, JsonVersion, Options};
 
-use crate::formats::with_format;
+use crate::kind::with_format;
 use crate::output::OutputArg;
 use crate::source::SourceArgs;
 

@@ -8,8 +8,9 @@ use common_io::{Listing, Style, Summary};
 use serde::Serialize;
 
 use crate::batch::{Batch, Outcome, Report};
-use crate::formats::{Adapter, Kind, with_format};
+use crate::formats::Adapter;
 use crate::input::name_of;
+use crate::kind::{Kind, with_format};
 use crate::source::{SecondaryArg, Source, SourceArgs};
 use crate::{json, output};
 
@@ -80,7 +81,7 @@ impl Args {
 }
 
 fn facts<F: Adapter>(source: &Source) -> Result<json::Text> {
-    F::facts(source.parse::<F>()?, source)
+    F::info_json(source.parse::<F>()?, source)
 }
 
 fn summary<F: Adapter>(source: &Source) -> Result<Summary> {

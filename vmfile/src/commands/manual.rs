@@ -4,9 +4,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::CommandFactory;
 
-use crate::cli::Cli;
 use crate::output::standard_output;
 use crate::terminal::shown;
 
@@ -32,21 +30,21 @@ pub struct ManArgs {
 }
 
 impl CompletionsArgs {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, mut cli: clap::Command) -> Result<()> {
         // The generator panics if a write fails, so it gets a vector.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "vmfile", &mut script);
+        clap_complete::generate(self.shell, &mut cli, "vmfile", &mut script);
         Ok(standard_output()?.write_all(&script)?)
     }
 }
 
 impl ManArgs {
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, cli: clap::Command) -> Result<()> {
         match self.dir {
             Some(folder) => std::fs::create_dir_all(&folder)
-                .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
+                .and_then(|()| clap_mangen::generate_to(cli, &folder))
                 .with_context(|| shown(&folder).to_string()),
-            None => Ok(clap_mangen::Man::new(Cli::command()).render(&mut standard_output()?)?),
+            None => Ok(clap_mangen::Man::new(cli).render(&mut standard_output()?)?),
         }
     }
 }

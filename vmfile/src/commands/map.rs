@@ -1,13 +1,13 @@
 //! `vmfile map`
 
-use std::num::ParseIntError;
 use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use common_io::{Format, Hex, Listing, Role, Span, Style, error};
 
-use crate::formats::with_format;
+use crate::argument::number;
+use crate::kind::with_format;
 use crate::output;
 use crate::source::Source;
 
@@ -28,13 +28,6 @@ pub struct Args {
     /// With --offset, show the fields of this many bytes
     #[arg(long, value_parser = number, requires = "offset", default_value = "1")]
     length: u64,
-}
-
-fn number(text: &str) -> Result<u64, ParseIntError> {
-    match text.strip_prefix("0x").or_else(|| text.strip_prefix("0X")) {
-        Some(digits) => u64::from_str_radix(digits, 16),
-        None => text.parse(),
-    }
 }
 
 impl Args {

@@ -7,8 +7,8 @@ use anyhow::Result;
 use common_io::{ErrorKind, Format, Listing, laws};
 
 use crate::batch::{Batch, Outcome, Report};
-use crate::formats::with_format;
 use crate::input::name_of;
+use crate::kind::with_format;
 use crate::source::Source;
 
 /// Prove that files come back byte for byte: parse, decode every record, write, compare

@@ -6,20 +6,13 @@ mod unpack;
 use std::path::Path;
 
 use anyhow::Result;
-use common_io::Listing;
-use dao_bc::{Dao, Facts, File, Target};
+use dao_bc::{Dao, Facts, Target};
 
 use super::{Adapter, Checker};
 use crate::json;
 use crate::source::Source;
 
 impl Adapter for Dao {
-    const EXTENSIONS: &[&str] = &["dac", "dar"];
-
-    fn facts(file: File<'_>, source: &Source) -> Result<json::Text> {
-        json::text(&file.facts().map_err(|error| source.failure(error))?)
-    }
-
     fn print_facts_of_refused(source: &Source) -> Result<()> {
         Facts::of_older_format(source.bytes()).map_or(Ok(()), |facts| json::print(&facts))
     }
@@ -28,19 +21,6 @@ impl Adapter for Dao {
         let source = Source::open(target)?;
         let target = Target::of(&source.parse::<Dao>()?).map_err(|error| source.failure(error))?;
         Ok(Box::new(move |source| Ok(source.parse::<Dao>()?.validate_for(&target))))
-    }
-
-    fn disasm(
-        file: File<'_>,
-        source: &Source,
-        only: Option<&[u8]>,
-        listing: &mut Listing<'_>,
-    ) -> Result<()> {
-        let listed = match only {
-            Some(name) => file.disassemble_only(name, listing),
-            None => file.disassemble(listing),
-        };
-        listed.map_err(|error| source.failure(error))
     }
 }
 

@@ -9,18 +9,17 @@ mod set;
 mod show;
 mod upgrade;
 
-use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use common_io::{Change, CodePage, Error, ErrorKind, Findings, Listing, Summary, utf8_or_latin1};
+use common_io::{Change, Error, ErrorKind, Findings, Listing, Summary};
 use dgd_dump::{Dgd, ObjectId, Snapshot, Target};
 
-use super::Adapter;
+use super::{Adapter, Checker};
+use crate::argument::by_name;
 use crate::input::Input;
 use crate::source::{SecondaryArg, Source, SourceArgs};
-use crate::target::Checker;
 use crate::{json, terminal};
 
 const SECONDARY_HINT: &str = "name the snapshot that this partial one builds on with --secondary";
@@ -91,8 +90,7 @@ fn with_secondary<T>(
 }
 
 fn secondary_path(source: &Source) -> Option<PathBuf> {
-    let beside =
-        || Some(source.input.path()?.with_added_extension("old")).filter(|old| old.is_file());
+    let beside = || source.input.path().map(dgd_dump::secondary_path).filter(|old| old.is_file());
     source.secondary.clone().or_else(beside)
 }
 
@@ -101,23 +99,9 @@ fn target_of(path: &Path) -> Result<Target> {
     Ok(Target::of(&Source::open(path)?.parse::<Dgd>()?))
 }
 
-/// The bytes of an argument, in the code page that the user has named.
-fn typed(argument: &OsStr) -> Result<Cow<'_, [u8]>, Error> {
-    match argument.to_str() {
-        Some(text) => CodePage::in_force().encode(text),
-        None => Ok(argument.as_encoded_bytes().into()),
-    }
-}
-
 /// The object that an argument names, as it is or in that code page.
 fn object_called(snapshot: &Snapshot<'_>, name: &OsStr) -> Result<ObjectId, Error> {
-    let in_code_page = typed(name).ok().and_then(|name| snapshot.find_object(name));
-    in_code_page.map_or_else(|| snapshot.object_called(name.as_encoded_bytes()), Ok)
-}
-
-/// An object's name, as all JSON spells it.
-fn json_name(snapshot: &Snapshot<'_>, id: ObjectId) -> String {
-    utf8_or_latin1(&snapshot.object_name(id).to_bytes())
+    by_name(name, |name| snapshot.object_called(name))
 }
 
 /// The library's error, with the file's name and what might help.
@@ -138,19 +122,12 @@ struct Skipped {
 impl Skipped {
     const MOST_REPORTED: usize = 20;
 
-    /// Passes on a value, and notes an error; only a failure to write ends the command.
-    fn note<T>(&mut self, source: &Source, result: Result<T, Error>) -> Result<Option<T>> {
-        let error = match result {
-            Ok(value) => return Ok(Some(value)),
-            Err(error) if error.kind() == ErrorKind::Io => return Err(error.into()),
-            Err(error) => error,
-        };
+    fn note(&mut self, source: &Source, error: Error) {
         if self.count < Self::MOST_REPORTED && (source.salvage || self.first.is_some()) {
             terminal::report_note(format_args!("{}: {error}", source.input.name()));
         }
         self.count += 1;
         self.first.get_or_insert(error);
-        Ok(None)
     }
 
     /// Fails with the first error, unless the user asked for what is left of the file.
@@ -167,10 +144,7 @@ impl Skipped {
 }
 
 impl Adapter for Dgd {
-    const EXTENSIONS: &[&str] = &["dump", "snapshot"];
-    const MAY_HOLD_SECRETS: bool = true;
-
-    fn facts(snapshot: Snapshot<'_>, source: &Source) -> Result<json::Text> {
+    fn info_json(snapshot: Snapshot<'_>, source: &Source) -> Result<json::Text> {
         with_secondary(snapshot, source, |snapshot| {
             let facts = snapshot.facts().map_err(|error| failure(source, error))?;
             if facts.functions.is_none() {
@@ -202,17 +176,20 @@ impl Adapter for Dgd {
     fn disasm(
         snapshot: Snapshot<'_>,
         source: &Source,
-        only: Option<&[u8]>,
+        only: Option<&OsStr>,
         listing: &mut Listing<'_>,
     ) -> Result<()> {
         with_secondary(snapshot, source, |snapshot| {
             if let Some(name) = only {
-                return snapshot
-                    .disassemble_only(name, listing)
+                return by_name(name, |name| snapshot.disassemble_only(name, listing))
                     .map_err(|error| failure(source, error));
             }
             let mut skipped = Skipped::default();
-            skipped.note(source, snapshot.disassemble(listing))?;
+            match snapshot.disassemble(listing) {
+                Err(error) if error.kind() == ErrorKind::Io => return Err(error.into()),
+                Err(error) => skipped.note(source, error),
+                Ok(()) => {}
+            }
             skipped.finish(source)
         })
     }

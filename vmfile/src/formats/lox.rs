@@ -1,40 +1,28 @@
 //! cpp-lox bytecode, and `vmfile lox`.
 
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use anyhow::Result;
-use common_io::Listing;
+use common_io::Findings;
 use lox_bc::{Lox, Program, Target};
 
-use super::Adapter;
-use crate::json;
+use super::{Adapter, Checker};
 use crate::output::OutputArg;
 use crate::source::Source;
-use crate::target::Checker;
 
 impl Adapter for Lox {
-    const EXTENSIONS: &[&str] = &["loxc"];
-
-    fn facts(program: Program<'_>, source: &Source) -> Result<json::Text> {
-        json::text(&program.facts().map_err(|error| source.failure(error))?)
+    fn check(program: Program<'_>, _source: &Source) -> Result<Findings> {
+        // Asking the system reads files, so it is not done for each program of a folder.
+        static THREADS: LazyLock<NonZero<usize>> =
+            LazyLock::new(|| std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN));
+        Ok(program.validate_with_threads(*THREADS))
     }
 
     fn checker_for(target: &Path) -> Result<Checker> {
         let target = Target::of(&Source::open(target)?.parse::<Lox>()?);
         Ok(Box::new(move |source| Ok(source.parse::<Lox>()?.validate_for(&target))))
-    }
-
-    fn disasm(
-        program: Program<'_>,
-        source: &Source,
-        only: Option<&[u8]>,
-        listing: &mut Listing<'_>,
-    ) -> Result<()> {
-        let listed = match only {
-            Some(name) => program.disassemble_only(name, listing),
-            None => program.disassemble(listing),
-        };
-        listed.map_err(|error| source.failure(error))
     }
 }
 

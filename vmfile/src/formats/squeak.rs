@@ -4,44 +4,18 @@ mod code;
 mod repair;
 
 use std::ffi::OsString;
-use std::path::Path;
 
 use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use common_io::{Endian, Listing};
-use squeak_image::{Image, Smalltalk, Squeak, Version, composed};
+use squeak_image::{Conversion, Smalltalk, Squeak, Version};
 
 use super::Adapter;
+use crate::argument::{by_name, number};
 use crate::output::{self, OutputArg};
-use crate::source::{Source, SourceArgs};
+use crate::source::SourceArgs;
 
-impl Adapter for Squeak {
-    const EXTENSIONS: &[&str] = &["image"];
-
-    fn is_in_pieces(folder: &Path) -> bool {
-        composed::is_image(folder)
-    }
-
-    fn join_pieces(folder: &Path) -> Result<Vec<u8>> {
-        Ok(composed::read(folder)?)
-    }
-
-    fn facts(image: Image<'_>, source: &Source) -> Result<crate::json::Text> {
-        crate::json::text(&image.facts().map_err(|error| source.failure(error))?)
-    }
-
-    fn disasm(
-        image: Image<'_>,
-        source: &Source,
-        only: Option<&[u8]>,
-        listing: &mut Listing<'_>,
-    ) -> Result<()> {
-        match only {
-            Some(name) => image.disassemble_only(name, listing),
-            None => image.disassemble(listing),
-        }
-        .map_err(|error| source.failure(error))
-    }
-}
+impl Adapter for Squeak {}
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Command {
@@ -93,11 +67,11 @@ pub struct ConvertArgs {
     #[command(flatten)]
     source: SourceArgs,
     /// The address of the heap's first byte
-    #[arg(long, value_name = "ADDRESS", value_parser = address)]
+    #[arg(long, value_name = "ADDRESS", value_parser = number)]
     base: Option<u64>,
     /// The byte order
-    #[arg(long, value_name = "ORDER", value_parser = ["little", "big"])]
-    byte_order: Option<String>,
+    #[arg(long, value_name = "ORDER", value_parser = byte_order())]
+    byte_order: Option<Endian>,
     /// A version number with the same layout, such as 68021 for 68533
     #[arg(long, value_name = "NUMBER")]
     image_version: Option<u32>,
@@ -105,8 +79,9 @@ pub struct ConvertArgs {
     output: OutputArg,
 }
 
-fn address(text: &str) -> Result<u64, std::num::ParseIntError> {
-    text.strip_prefix("0x").map_or_else(|| text.parse(), |digits| u64::from_str_radix(digits, 16))
+fn byte_order() -> impl TypedValueParser<Value = Endian> {
+    PossibleValuesParser::new(["little", "big"])
+        .map(|order| if order == "big" { Endian::Big } else { Endian::Little })
 }
 
 impl Command {
@@ -122,10 +97,11 @@ impl Command {
                 list(&source, |smalltalk, listing| smalltalk.list_processes(listing))
             }
             Self::Show(ObjectArgs { source, object }) => list(&source, |smalltalk, listing| {
-                smalltalk.list_object(smalltalk.find_object(object.as_encoded_bytes())?, listing)
+                smalltalk
+                    .list_object(by_name(&object, |name| smalltalk.find_object(name))?, listing)
             }),
             Self::Path(ObjectArgs { source, object }) => list(&source, |smalltalk, listing| {
-                smalltalk.list_path(smalltalk.find_object(object.as_encoded_bytes())?, listing)
+                smalltalk.list_path(by_name(&object, |name| smalltalk.find_object(name))?, listing)
             }),
             Self::Source(command) => command.run(),
             Self::Export(command) => command.run(),
@@ -156,15 +132,17 @@ impl ConvertArgs {
     fn run(self) -> Result<()> {
         let source = self.source.open()?;
         let mut image = source.parse::<Squeak>()?;
-        self.apply(&mut image).map_err(|error| source.failure(error))?;
+        self.conversion()
+            .and_then(|conversion| image.convert(conversion))
+            .map_err(|error| source.failure(error))?;
         self.output.write::<Squeak>(&image)
     }
 
-    fn apply(&self, image: &mut Image<'_>) -> common_io::Result<()> {
-        image.header.base_address = self.base.unwrap_or(image.header.base_address);
-        if let Some(order) = &self.byte_order {
-            image.set_byte_order(if order == "big" { Endian::Big } else { Endian::Little })?;
-        }
-        self.image_version.map_or(Ok(()), |number| image.set_version(Version::new(number)?))
+    fn conversion(&self) -> common_io::Result<Conversion> {
+        let mut conversion = Conversion::default();
+        conversion.base_address = self.base;
+        conversion.byte_order = self.byte_order;
+        conversion.version = self.image_version.map(Version::new).transpose()?;
+        Ok(conversion)
     }
 }

@@ -1,5 +1,7 @@
 //! The files that the command has read, so that its output neither destroys nor exposes them.
 
+#![cfg_attr(not(unix), expect(dead_code, reason = "only Unix says who may read a file"))]
+
 use std::collections::HashMap;
 use std::fs::Metadata;
 use std::path::Path;

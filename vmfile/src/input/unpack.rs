@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use common_io::Quoted;
 use zip::ZipArchive;
 
-use crate::formats::Kind;
+use crate::kind::Kind;
 
 /// The most bytes that are unpacked, since they are held in memory.
 pub const MAX_UNPACKED: u64 = 1 << 30;

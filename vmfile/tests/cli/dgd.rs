@@ -2,21 +2,22 @@
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, assert_snapshot, sample};
+use crate::support::{Run, Sandbox, assert_snapshot, sample};
 
 pub fn sandbox() -> Sandbox {
     Sandbox::with_samples(&["sample.dump", "classic.dump", "partial.dump", "partial.dump.old"])
 }
 
-fn words(line: &str) -> Vec<&str> {
-    line.split(' ').collect()
+/// Runs `vmfile` with the rest of a shell's `line`.
+pub fn run(sandbox: &Sandbox, line: &str) -> Run {
+    sandbox.shell(&format!("vmfile {line}"))
 }
 
-fn output(sandbox: &Sandbox, line: &str) -> String {
-    sandbox.run(&words(line)).success()
+pub fn output(sandbox: &Sandbox, line: &str) -> String {
+    run(sandbox, line).success()
 }
 
-fn json(sandbox: &Sandbox, line: &str) -> Value {
+pub fn json(sandbox: &Sandbox, line: &str) -> Value {
     serde_json::from_str(&output(sandbox, line)).unwrap()
 }
 
@@ -37,10 +38,7 @@ fn output_is_as_recorded() {
     }
     let map = output(&sandbox, "map classic.dump");
     assert_snapshot("dgd-map", &map.split_inclusive('\n').take(80).collect::<String>());
-    assert_snapshot(
-        "dgd-diff",
-        &sandbox.run(&words("diff partial.dump.old partial.dump")).output(1),
-    );
+    assert_snapshot("dgd-diff", &run(&sandbox, "diff partial.dump.old partial.dump").output(1));
 }
 
 #[test]
@@ -64,7 +62,7 @@ fn show_gives_json_for_all_objects() {
     let callouts = json(&sandbox, "dgd show --json --callouts sample.dump");
     assert_eq!(callouts["/sys/world"][0]["function"], "tick");
     assert_eq!(output(&sandbox, "dgd show --json --callouts sample.dump /obj/heir"), "{}\n");
-    let refusal = sandbox.run(&words("dgd show sample.dump /obj/none")).failure();
+    let refusal = run(&sandbox, "dgd show sample.dump /obj/none").failure();
     assert!(refusal.contains("there is no object /obj/none"), "{refusal}");
 }
 
@@ -80,11 +78,11 @@ fn the_secondary_is_found_or_asked_for() {
         "dgd convert alone.dump",
         "diff alone.dump partial.dump",
     ] {
-        let refusal = sandbox.run(&words(line)).failure();
+        let refusal = run(&sandbox, line).failure();
         assert!(refusal.contains("--secondary"), "{line}: {refusal}");
     }
     assert_eq!(json(&sandbox, "info --json alone.dump")["functions"], Value::Null);
-    let refusal = sandbox.run(&words("dgd show alone.dump --secondary classic.dump")).failure();
+    let refusal = run(&sandbox, "dgd show alone.dump --secondary classic.dump").failure();
     assert!(refusal.contains("classic.dump is not the secondary of alone.dump"), "{refusal}");
 }
 
@@ -109,8 +107,7 @@ fn convert_merges_and_keeps_the_values() {
 #[test]
 fn convert_refuses_a_layout_that_no_driver_has() {
     let sandbox = sandbox();
-    let refusal =
-        sandbox.run(&words("dgd convert sample.dump --uindex-size 1 -o sample.dump")).failure();
+    let refusal = run(&sandbox, "dgd convert sample.dump --uindex-size 1 -o sample.dump").failure();
     assert!(refusal.contains("uindex"), "{refusal}");
     assert_eq!(sandbox.read("sample.dump"), sample("sample.dump"));
 }
@@ -133,7 +130,7 @@ fn show_goes_on_after_a_damaged_block() {
     damaged[header_offset] = 0x7f;
     sandbox.write("damaged.dump", damaged);
 
-    let strict = sandbox.run(&words("dgd show damaged.dump"));
+    let strict = run(&sandbox, "dgd show damaged.dump");
     assert!(strict.stderr.contains("--salvage"), "{}", strict.stderr);
     let shown = strict.output(1);
     assert!(shown.contains("/obj/mixed\n") && !shown.contains("/obj/native\n"), "{shown}");
@@ -148,7 +145,7 @@ fn a_secondary_that_is_newer_than_its_partial_snapshot_is_refused() {
     later[UPTIME] += 1;
     sandbox.write("later.dump", &later);
     for line in ["check partial.dump", "dgd convert partial.dump -o merged.dump"] {
-        let refusal = sandbox.run(&words(&format!("{line} --secondary later.dump"))).failure();
+        let refusal = run(&sandbox, &format!("{line} --secondary later.dump")).failure();
         assert!(refusal.contains("written later than the partial snapshot"), "{refusal}");
     }
 }
@@ -157,7 +154,7 @@ fn a_secondary_that_is_newer_than_its_partial_snapshot_is_refused() {
 fn disasm_offers_the_nearest_names() {
     let sandbox = sandbox();
     for (name, nearest) in [("/sys/drivre", "/sys/driver"), ("/sys/driver::laod", "load")] {
-        let refusal = sandbox.run(&words(&format!("disasm sample.dump {name}"))).failure();
+        let refusal = run(&sandbox, &format!("disasm sample.dump {name}")).failure();
         assert!(refusal.contains(&format!("did you mean {nearest}?")), "{refusal}");
     }
 }

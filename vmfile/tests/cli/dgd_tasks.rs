@@ -2,16 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::dgd::sandbox;
-use crate::support::{Sandbox, assert_snapshot, sample};
-
-fn output(sandbox: &Sandbox, line: &str) -> String {
-    sandbox.shell(&format!("vmfile {line}")).success()
-}
-
-fn json(sandbox: &Sandbox, line: &str) -> Value {
-    serde_json::from_str(&output(sandbox, line)).unwrap()
-}
+use crate::dgd::{json, output, run, sandbox};
+use crate::support::{assert_snapshot, sample};
 
 #[test]
 fn output_is_as_recorded() {
@@ -36,8 +28,8 @@ fn set_takes_negative_numbers_and_leaves_the_file_after_a_refusal() {
         ("ascii", "text", "in the value: expected a value"),
         ("'grid[3]'", "nil", "grid of /obj/values: its length is 3"),
     ] {
-        let line = format!("vmfile dgd set sample.dump /obj/values {place} {value} -o sample.dump");
-        let refusal = sandbox.shell(&line).failure();
+        let line = format!("dgd set sample.dump /obj/values {place} {value} -o sample.dump");
+        let refusal = run(&sandbox, &line).failure();
         assert!(refusal.contains(cause), "{refusal}");
     }
     assert_eq!(sandbox.read("sample.dump"), sample("sample.dump"));
@@ -85,8 +77,8 @@ fn upgrade_merges_or_gives_the_way_round() {
     output(&sandbox, "dgd upgrade partial.dump -o new.dump");
     output(&sandbox, "check --for sample.dump new.dump");
     assert_eq!(output(&sandbox, "dgd show new.dump"), output(&sandbox, "dgd show partial.dump"));
-    let refusal = sandbox.shell("vmfile dgd upgrade classic.dump -o no.dump").failure();
+    let refusal = run(&sandbox, "dgd upgrade classic.dump -o no.dump").failure();
     assert!(refusal.contains("1.5.20") && !sandbox.path("no.dump").exists(), "{refusal}");
-    let verdict = sandbox.shell("vmfile check --for sample.dump classic.dump").output(1);
+    let verdict = run(&sandbox, "check --for sample.dump classic.dump").output(1);
     assert!(verdict.contains("error[target-version]"), "{verdict}");
 }

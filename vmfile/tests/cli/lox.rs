@@ -36,7 +36,8 @@ fn upgrade_and_strip_give_the_compilers_output() {
 #[test]
 fn a_failed_upgrade_leaves_the_file_whole() {
     const MULTIPLY_OFFSET: usize = 70;
-    let (sandbox, mut file) = (Sandbox::new(), sample("twice-nocrc.loxc"));
+    let sandbox = Sandbox::new();
+    let mut file = sample("twice-nocrc.loxc");
     file[MULTIPLY_OFFSET] = 200;
     sandbox.write("odd.loxc", &file);
     let message = sandbox.run(&["lox", "upgrade", "odd.loxc", "-o", "odd.loxc"]).failure();
@@ -46,9 +47,35 @@ fn a_failed_upgrade_leaves_the_file_whole() {
 
 #[test]
 fn a_file_with_a_wrong_checksum_is_listed_only_with_salvage() {
-    let (sandbox, mut file) = (Sandbox::new(), sample("sample.loxc"));
+    let sandbox = Sandbox::new();
+    let mut file = sample("sample.loxc");
     *file.last_mut().unwrap() = b'!';
     sandbox.write("bad.loxc", file);
     assert_snapshot("lox-checksum", &sandbox.run(&["disasm", "bad.loxc"]).failure());
     assert!(sandbox.run(&["disasm", "--salvage", "bad.loxc"]).success().contains("\"hell!\""));
+}
+
+#[test]
+fn a_typed_name_is_found_in_the_code_page_or_as_it_is() {
+    let sandbox = sandbox();
+    let rename = r#"sed 's/"twice"/"дважды"/' | vmfile build - -o ru.loxc"#;
+    for encoding in ["windows-1251", "utf-8"] {
+        let dump = format!("vmfile dump --json-version 2 --encoding {encoding} twice.loxc");
+        sandbox.shell(&format!("{dump} | {rename}")).success();
+        let listed = sandbox.run(&["disasm", "--encoding", "windows-1251", "ru.loxc", "дважды"]);
+        assert!(listed.success().starts_with("function дважды"), "{encoding}");
+    }
+}
+
+#[test]
+fn check_gives_the_offset_of_a_finding_on_request() {
+    const MULTIPLY_OFFSET: usize = 70;
+    let sandbox = Sandbox::new();
+    let mut file = sample("twice-nocrc.loxc");
+    file[MULTIPLY_OFFSET] = 200;
+    sandbox.write("odd.loxc", &file);
+    let report = sandbox.run(&["check", "--json", "--offsets", "odd.loxc"]).output(1);
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let place = serde_json::json!({"parts": ["chunks", 0, "code", 5], "offset": MULTIPLY_OFFSET});
+    assert_eq!(report["files"][0]["findings"][0]["place"], place);
 }

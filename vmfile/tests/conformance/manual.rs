@@ -18,8 +18,9 @@ fn files_in(folder: &str) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 fn pages() -> impl Iterator<Item = (PathBuf, String)> {
-    let readmes = ["README.md", "vmfile/README.md"].map(|name| root().join(name));
-    let docs = files_in("docs").filter(|path| path.extension() == Some("md".as_ref()));
+    let readmes = ["README.md", "CHANGELOG.md", "vmfile/README.md"].map(|name| root().join(name));
+    let docs = files_in("docs").chain(files_in("docs/reference"));
+    let docs = docs.filter(|path| path.extension() == Some("md".as_ref()));
     docs.chain(readmes).map(|path| (path.clone(), fs::read_to_string(path).unwrap()))
 }
 
@@ -69,9 +70,26 @@ fn commands_print_what_the_manual_shows() {
 #[test]
 fn links_between_pages_lead_somewhere() {
     for (path, page) in pages() {
-        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets.filter(|target| target.ends_with(".md") && !target.contains("://")) {
-            assert!(path.with_file_name(target).is_file(), "{}: {target}", path.display());
+        let targets = page.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        for target in targets.filter(|target| !target.contains("://")) {
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let linked = match file {
+                "" if !anchor.is_empty() => path.clone(),
+                _ if file.ends_with(".md") => path.with_file_name(file),
+                _ => continue,
+            };
+            let text = fs::read_to_string(linked);
+            let is_found =
+                text.is_ok_and(|text| anchor.is_empty() || anchors(&text).any(|it| it == anchor));
+            assert!(is_found, "{}: {target}", path.display());
         }
     }
+}
+
+/// What the page's headings are called in links.
+fn anchors(page: &str) -> impl Iterator<Item = String> {
+    page.lines().filter(|line| line.starts_with('#')).map(|heading| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.chars().filter(|&letter| letter.is_alphanumeric() || "-_".contains(letter)).collect()
+    })
 }

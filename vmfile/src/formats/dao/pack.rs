@@ -40,7 +40,8 @@ impl Args {
         let outside = paths.first().filter(|main| !main.starts_with(&start));
         let base = outside.and_then(|main| main.parent()).unwrap_or(&start);
 
-        let (mut archive, mut seen) = (Archive::default(), BTreeSet::new());
+        let mut archive = Archive::default();
+        let mut seen = BTreeSet::new();
         for (file, path) in self.files.iter().zip(&paths) {
             ensure!(seen.insert(path), "{} is named twice", shown(file));
             archive.entries.push(read_entry(path, base).with_context(|| shown(file).to_string())?);
@@ -61,14 +62,5 @@ fn read_entry(path: &Path, base: &Path) -> Result<Entry<'static>> {
         format!("it lies outside {}; give a folder that holds all files with -C", shown(base))
     })?;
     let parts: Vec<_> = relative.iter().map(|part| part.as_encoded_bytes()).collect();
-    let relative = parts.join(&b'/');
-    // `unpack` leaves variables other than the usual one in the path.
-    let name = if relative.starts_with(Entry::SIDE_ARCHIVE.as_bytes()) {
-        Entry::SIDE_ARCHIVE.into()
-    } else if relative.starts_with(b"$(") {
-        relative
-    } else {
-        [Entry::LOCAL_PREFIX.as_bytes(), &relative].concat()
-    };
-    Ok(Entry::new(name, Input::open_packed(path)?.bytes().to_vec()))
+    Ok(Entry::of_file(parts.join(&b'/'), Input::open_packed(path)?.bytes().to_vec()))
 }

@@ -4,16 +4,12 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-use dao_bc::{Archive, Dao, Entry};
+use anyhow::{Context, Result, ensure};
+use dao_bc::Dao;
 
 use crate::output::{self, Content};
 use crate::source::SourceArgs;
 use crate::terminal::shown;
-
-/// Longer paths are refused, as most systems would do halfway through.
-const MAX_PATH_BYTES: usize = 1024;
-const MAX_PART_BYTES: usize = 255;
 
 /// Extract the files of an archive (.dar) into a folder
 ///
@@ -41,7 +37,8 @@ impl Args {
         let archive =
             source.parse::<Dao>()?.into_archive().map_err(|error| source.failure(error))?;
         let plan = || {
-            let paths = relative_paths(&archive)?;
+            let paths =
+                Vec::from_iter(archive.unpacked_paths()?.iter().map(|path| native_path(path)));
             let replaces =
                 paths.iter().map(|path| self.replaces_file(path)).collect::<Result<Vec<_>>>()?;
             anyhow::Ok((paths, replaces))
@@ -62,7 +59,8 @@ impl Args {
 
     /// Whether a file is already at `relative`. Fails if anything there is in the way.
     fn replaces_file(&self, relative: &Path) -> Result<bool> {
-        let (mut path, mut parts) = (self.output.clone(), relative.iter().peekable());
+        let mut path = self.output.clone();
+        let mut parts = relative.iter().peekable();
         while let Some(part) = parts.next() {
             path.push(part);
             let found = match fs::symlink_metadata(&path) {
@@ -84,40 +82,13 @@ impl Args {
     }
 }
 
-/// A path of its own for each entry.
-fn relative_paths(archive: &Archive<'_>) -> Result<Vec<PathBuf>> {
-    let (mut paths, mut side_archives) = (Vec::new(), 0);
-    for entry in &archive.entries {
-        let mut path = relative_path(entry)?;
-        // The only name that Dao itself repeats.
-        if entry.name == Entry::SIDE_ARCHIVE {
-            side_archives += 1;
-            if side_archives > 1 {
-                path.set_extension(side_archives.to_string());
-            }
-        }
-        paths.push(path);
-    }
-    let mut sorted: Vec<_> = paths.iter().collect();
-    sorted.sort();
-    if let Some([path, _]) = sorted.array_windows().find(|[path, next]| next.starts_with(path)) {
-        bail!("two entries need the path {}", shown(path));
-    }
-    Ok(paths)
-}
-
-fn relative_path(entry: &Entry<'_>) -> Result<PathBuf> {
-    let parts = entry.safe_path()?;
-    let fits =
-        entry.name.len() <= MAX_PATH_BYTES && parts.iter().all(|part| part.len() <= MAX_PART_BYTES);
-    ensure!(fits, "the name {} is too long", entry.name);
+/// A path with slashes, as this system spells it.
+fn native_path(path: &[u8]) -> PathBuf {
+    let parts = path.split(|&byte| byte == b'/');
     #[cfg(unix)]
-    return Ok(parts
-        .into_iter()
-        .map(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes)
-        .collect());
+    return parts.map(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes).collect();
     #[cfg(not(unix))]
-    Ok(parts.into_iter().map(common_io::utf8_or_latin1).collect())
+    parts.map(common_io::utf8_or_latin1).collect()
 }
 
 /// Renames a whole new file into place, so that no link is ever written through.

@@ -3,10 +3,10 @@
 use anyhow::Result;
 use common_io::serde_support::Streamed;
 use common_io::{Listing, Style};
-use dgd_dump::{Census, Family, LargeValue, Snapshot};
+use dgd_dump::{Census, Family, LargeValue, ObjectName, Snapshot};
 use serde::Serialize;
 
-use super::{SnapshotArgs, failure, json_name};
+use super::{SnapshotArgs, failure};
 use crate::{json, output};
 
 /// Count clones, bytes and callouts by master, and list the largest values
@@ -32,8 +32,8 @@ struct Report<M, V> {
 }
 
 #[derive(Serialize)]
-struct MasterRow {
-    name: String,
+struct MasterRow<'r> {
+    name: ObjectName<'r>,
     clones: usize,
     bytes: u64,
     callouts: usize,
@@ -41,7 +41,7 @@ struct MasterRow {
 
 #[derive(Serialize)]
 struct ValueRow<'r> {
-    object: String,
+    object: ObjectName<'r>,
     place: &'r str,
     bytes: u64,
 }
@@ -62,7 +62,7 @@ impl Args {
 fn print_json(census: &Census, snapshot: &Snapshot<'_>) -> Result<()> {
     let masters = || {
         census.masters.iter().map(|&Family { master, clones, bytes, callouts, .. }| MasterRow {
-            name: json_name(snapshot, master),
+            name: snapshot.object_name(master),
             clones,
             bytes,
             callouts,
@@ -70,7 +70,7 @@ fn print_json(census: &Census, snapshot: &Snapshot<'_>) -> Result<()> {
     };
     let values = || {
         census.values.iter().map(|LargeValue { holder, place, bytes, .. }| ValueRow {
-            object: json_name(snapshot, *holder),
+            object: snapshot.object_name(*holder),
             place,
             bytes: *bytes,
         })

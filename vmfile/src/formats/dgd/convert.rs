@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use common_io::c_struct::Alignments;
+
 use common_io::{Endian, Width};
-use dgd_dump::{Dgd, Header, Machine};
+use dgd_dump::{Dgd, LayoutChange};
 
 use super::{SnapshotArgs, failure};
 use crate::output::OutputArg;
@@ -83,8 +83,7 @@ impl Args {
     pub fn run(self) -> Result<()> {
         self.snapshot.read(|snapshot, source| {
             let converted = if self.layout != LayoutArgs::default() {
-                let (machine, sector_size) = self.layout.applied_to(snapshot.header())?;
-                snapshot.converted(machine, sector_size)
+                snapshot.converted_with(&self.layout.change()?)
             } else if self.zero_stale {
                 snapshot.scrubbed()
             } else {
@@ -96,42 +95,24 @@ impl Args {
 }
 
 impl LayoutArgs {
-    fn applied_to(&self, header: &Header) -> Result<(Machine, u16)> {
-        let layout = |header: &Header| (header.machine, header.sector_size);
-        let (mut machine, sector_size) = match &self.like {
-            Some(path) => layout(Source::open(path)?.parse::<Dgd>()?.header()),
-            None => layout(header),
-        };
-        machine.byte_order = match self.byte_order {
-            Some(Order::Little) => Endian::Little.into(),
-            Some(Order::Big) => Endian::Big.into(),
-            None => machine.byte_order,
-        };
-        // A driver's callout index is a uindex unless it was built otherwise.
-        let following_uindex = self.uindex_size.filter(|_| machine.callout_index == machine.uindex);
-        for (field, width) in [
-            (&mut machine.uindex, self.uindex_size.or(self.index_size)),
-            (&mut machine.sector, self.sector_index_size.or(self.index_size)),
-            (
-                &mut machine.callout_index,
-                self.callout_index_size.or(following_uindex).or(self.index_size),
-            ),
-            (&mut machine.user_index, self.user_index_size),
-            (&mut machine.string_length, self.string_length_size),
-            (&mut machine.pointer, self.pointer_size),
-        ] {
-            *field = width.unwrap_or(*field);
+    fn change(&self) -> Result<LayoutChange> {
+        let mut change = LayoutChange::default();
+        if let Some(path) = &self.like {
+            change.like = Some(Source::open(path)?.parse::<Dgd>()?.header().clone());
         }
-        if let Some(pointer) = self.pointer_size {
-            machine.alignments.pointer = pointer.into();
-        }
-        if let Some(most) = self.alignment.map(u8::from) {
-            let natural = Alignments::natural(machine.pointer);
-            let [short, int, long, pointer] =
-                [natural.short, natural.int, natural.long, natural.pointer]
-                    .map(|size| size.min(most));
-            machine.alignments = Alignments { short, int, long, pointer, ..natural };
-        }
-        Ok((machine, self.sector_size.unwrap_or(sector_size)))
+        change.byte_order = self.byte_order.map(|order| match order {
+            Order::Little => Endian::Little,
+            Order::Big => Endian::Big,
+        });
+        change.index = self.index_size;
+        change.uindex = self.uindex_size;
+        change.sector = self.sector_index_size;
+        change.callout_index = self.callout_index_size;
+        change.user_index = self.user_index_size;
+        change.string_length = self.string_length_size;
+        change.pointer = self.pointer_size;
+        change.alignment = self.alignment;
+        change.sector_size = self.sector_size;
+        Ok(change)
     }
 }

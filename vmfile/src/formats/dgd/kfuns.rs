@@ -3,10 +3,10 @@
 use anyhow::Result;
 use common_io::serde_support::Streamed;
 use common_io::{Listing, Style, utf8_or_latin1};
-use dgd_dump::{Caller, KfunId, KfunStatus, KfunUse, Snapshot, Target};
+use dgd_dump::{Caller, KfunId, KfunStatus, KfunUse, ObjectName, Snapshot, Target};
 use serde::Serialize;
 
-use super::{SnapshotArgs, failure, json_name};
+use super::{SnapshotArgs, failure};
 use crate::{json, output};
 
 /// So many callers of a kfun stand on its line, unless all are asked for.
@@ -42,8 +42,8 @@ struct Row<C> {
 }
 
 #[derive(Serialize)]
-struct CallerRow {
-    program: String,
+struct CallerRow<'r> {
+    program: ObjectName<'r>,
     function: String,
 }
 
@@ -52,7 +52,7 @@ impl Args {
         self.snapshot.read(|snapshot, source| {
             let kfuns = snapshot.kfun_uses(&Target::newest());
             let mut kfuns = kfuns.map_err(|error| failure(source, error))?;
-            kfuns.sort_by_key(is_builtin);
+            kfuns.sort_by_key(|kfun| kfun.id.is_builtin());
             if self.json {
                 return json::print(&Streamed(|| kfuns.iter().map(|kfun| row(kfun, snapshot))));
             }
@@ -62,19 +62,15 @@ impl Args {
     }
 }
 
-fn is_builtin(kfun: &KfunUse) -> bool {
-    kfun.id < KfunId::FIRST_NAMED
-}
-
 fn row<'r>(kfun: &'r KfunUse, snapshot: &'r Snapshot<'_>) -> Row<impl Serialize + 'r> {
     let caller = move |caller: &Caller| CallerRow {
-        program: json_name(snapshot, caller.program()),
+        program: snapshot.object_name(caller.program()),
         function: utf8_or_latin1(caller.function()),
     };
     Row {
         number: kfun.id,
         name: utf8_or_latin1(&kfun.name),
-        builtin: is_builtin(kfun),
+        builtin: kfun.id.is_builtin(),
         newest_driver: kfun.status,
         called: !kfun.callers.is_empty(),
         callers: Streamed(move || kfun.callers.iter().map(caller)),

@@ -1,14 +1,12 @@
 //! `vmfile dgd objects`
 
-use std::cmp::Reverse;
-
 use anyhow::Result;
 use common_io::{Listing, Style};
-use dgd_dump::code::Vm;
-use dgd_dump::{BlockKind, Date, Object, ObjectId, ObjectKind, Snapshot};
+
+use dgd_dump::{Date, InventoryEntry, InventoryOrder, ObjectId, ObjectName, Snapshot};
 use serde::Serialize;
 
-use super::{Skipped, SnapshotArgs, failure, json_name};
+use super::{Skipped, SnapshotArgs, failure};
 use crate::source::Source;
 use crate::{json, output, terminal};
 
@@ -46,40 +44,24 @@ enum Order {
 }
 
 #[derive(Serialize)]
-struct Row {
-    slot: ObjectId,
-    kind: ObjectKind,
-    /// The bytes of its sectors.
-    size: Option<u64>,
-    clones: Option<u32>,
-    /// In seconds since 1970.
-    compiled: Option<u64>,
-    vm_version: Option<Vm>,
-}
-
-#[derive(Serialize)]
 struct NamedRow<'r> {
-    name: String,
+    name: ObjectName<'r>,
     #[serde(flatten)]
-    row: &'r Row,
+    row: &'r InventoryEntry,
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
         self.snapshot.read(|snapshot, source| {
-            snapshot.check_block_sizes().map_err(|error| failure(source, error))?;
             let mut skipped = Skipped::default();
-            let used = snapshot.objects().filter(|(_, object)| object.kind() != ObjectKind::Free);
             let idle = self.unreferenced.then(|| idle_clones(snapshot, source)).transpose()?;
-            let chosen = used
-                .filter(|(id, _)| idle.as_ref().is_none_or(|idle| idle.binary_search(id).is_ok()));
-            let rows =
-                chosen.map(|(id, object)| Row::read(snapshot, id, &object, source, &mut skipped));
-            let mut rows = rows.collect::<Result<Vec<_>>>()?;
-            self.sort.apply(&mut rows, snapshot);
+            let rows = snapshot
+                .inventory(idle.as_deref(), self.sort.into(), |error| skipped.note(source, error));
+            let rows = rows.map_err(|error| failure(source, error))?;
             if self.json {
-                let named =
-                    || rows.iter().map(|row| NamedRow { name: json_name(snapshot, row.slot), row });
+                let named = || {
+                    rows.iter().map(|row| NamedRow { name: snapshot.object_name(row.slot), row })
+                };
                 json::print(&common_io::serde_support::Streamed(named))?;
             } else {
                 output::print(|listing| list(&rows, snapshot, listing))?;
@@ -106,53 +88,19 @@ fn idle_clones(snapshot: &Snapshot<'_>, source: &Source) -> Result<Vec<ObjectId>
     Ok(found.idle)
 }
 
-impl Order {
-    fn apply(self, rows: &mut [Row], snapshot: &Snapshot<'_>) {
-        match self {
-            Self::Slot => {}
-            Self::Name => rows.sort_by_cached_key(|row| {
-                let master = snapshot.object(row.slot).and_then(|object| object.master());
-                (snapshot.stored_name(master.unwrap_or(row.slot)), master.is_some())
-            }),
-            Self::Size => rows.sort_by_key(|row| Reverse(row.size)),
-            Self::Clones => rows.sort_by_key(|row| Reverse(row.clones)),
-            Self::Compiled => rows.sort_by_key(|row| Reverse(row.compiled)),
+impl From<Order> for InventoryOrder {
+    fn from(order: Order) -> Self {
+        match order {
+            Order::Slot => Self::Slot,
+            Order::Name => Self::Name,
+            Order::Size => Self::Size,
+            Order::Clones => Self::Clones,
+            Order::Compiled => Self::Compiled,
         }
     }
 }
 
-impl Row {
-    fn read(
-        snapshot: &Snapshot<'_>,
-        slot: ObjectId,
-        object: &Object,
-        source: &Source,
-        skipped: &mut Skipped,
-    ) -> Result<Self> {
-        let kind = object.kind();
-        let has_program = matches!(kind, ObjectKind::Master | ObjectKind::Destructed);
-        let sizes =
-            [BlockKind::Control, BlockKind::Data].map(|kind| snapshot.block_size(slot, kind));
-        let size = skipped.note(source, sizes.into_iter().sum())?;
-        let program = match size {
-            Some(_) if has_program => skipped.note(source, snapshot.program(slot))?.flatten(),
-            _ => None,
-        };
-        let linked = snapshot.find_precompiled(slot).map(|linked| linked.compiled.into());
-        let compiled = linked.or(program.as_ref().map(|program| program.compiled));
-        let vm_version = program.and_then(|program| program.vm(snapshot.header().version).ok());
-        Ok(Self {
-            slot,
-            kind,
-            size,
-            clones: has_program.then_some(object.clones),
-            compiled,
-            vm_version,
-        })
-    }
-}
-
-fn list(rows: &[Row], snapshot: &Snapshot<'_>, listing: &mut Listing<'_>) -> Result<()> {
+fn list(rows: &[InventoryEntry], snapshot: &Snapshot<'_>, listing: &mut Listing<'_>) -> Result<()> {
     const HEADING: &str =
         "   slot  kind              size  clones  compiled                 vm   name";
     listing.styled(Style::Heading, |listing| listing.text(HEADING)).end_line()?;

@@ -5,11 +5,11 @@ use std::ffi::OsString;
 
 use anyhow::Result;
 use common_io::Style;
-use dgd_dump::{ObjectId, Reference, ReferenceKind, Snapshot};
-use serde::ser::{Error, SerializeSeq};
+use dgd_dump::{ObjectId, ObjectName, Reference, ReferenceKind, Snapshot};
+use serde::ser::SerializeSeq;
 use serde::{Serialize, Serializer};
 
-use super::{Skipped, SnapshotArgs, failure, json_name, object_called};
+use super::{Skipped, SnapshotArgs, failure, object_called};
 use crate::source::Source;
 use crate::{json, output};
 
@@ -38,8 +38,8 @@ struct Search<'s> {
 }
 
 #[derive(Serialize)]
-struct Row {
-    object: String,
+struct Row<'r> {
+    object: ObjectName<'r>,
     place: String,
     kind: ReferenceKind,
 }
@@ -59,14 +59,14 @@ impl Args {
 
 impl Search<'_> {
     /// The reference, unless its holder could not be searched.
-    fn noted(&self, found: common_io::Result<Reference>) -> Result<Option<Reference>> {
-        self.skipped.borrow_mut().note(self.source, found)
+    fn noted(&self, found: common_io::Result<Reference>) -> Option<Reference> {
+        found.map_err(|error| self.skipped.borrow_mut().note(self.source, error)).ok()
     }
 
     fn list(&self) -> Result<()> {
         output::print(|listing| {
             self.snapshot.references_to(self.target, |found| {
-                let Some(Reference { holder, place, kind, .. }) = self.noted(found)? else {
+                let Some(Reference { holder, place, kind, .. }) = self.noted(found) else {
                     return Ok(());
                 };
                 let remark = match kind {
@@ -84,15 +84,13 @@ impl Search<'_> {
 impl Serialize for Search<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut rows = serializer.serialize_seq(None)?;
-        self.snapshot.references_to(self.target, |found| {
-            match self.noted(found).map_err(S::Error::custom)? {
-                Some(Reference { holder, place, kind, .. }) => rows.serialize_element(&Row {
-                    object: json_name(self.snapshot, holder),
-                    place,
-                    kind,
-                }),
-                None => Ok(()),
-            }
+        self.snapshot.references_to(self.target, |found| match self.noted(found) {
+            Some(Reference { holder, place, kind, .. }) => rows.serialize_element(&Row {
+                object: self.snapshot.object_name(holder),
+                place,
+                kind,
+            }),
+            None => Ok(()),
         })?;
         rows.end()
     }

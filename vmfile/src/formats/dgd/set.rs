@@ -5,7 +5,8 @@ use std::ffi::OsString;
 use anyhow::Result;
 use dgd_dump::Dgd;
 
-use super::{SnapshotArgs, failure, object_called, typed};
+use super::{SnapshotArgs, failure, object_called};
+use crate::argument::typed;
 use crate::output::OutputArg;
 
 /// Change one value, as an assignment would in LPC

@@ -1,15 +1,13 @@
 //! `vmfile dgd show`
 
 use std::ffi::OsString;
-use std::io::{BufWriter, Write};
 
 use anyhow::Result;
-use common_io::{Error, IoOutput, Style};
-use dgd_dump::{JsonWriter, ObjectId, ObjectValues, Snapshot, Values};
+use common_io::ErrorKind;
+use dgd_dump::BlockKind;
 
 use super::{Skipped, SnapshotArgs, failure, object_called};
-use crate::source::Source;
-use crate::{output, terminal};
+use crate::{json, output, terminal};
 
 /// Print variables and callouts as LPC literals
 #[derive(Debug, clap::Args)]
@@ -32,76 +30,26 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         self.snapshot.read(|snapshot, source| {
+            let failed = |error| failure(source, error);
+            let only = self.object.as_deref().map(|name| object_called(snapshot, name));
+            let only = only.transpose().map_err(failed)?;
+            let named = only.and_then(|id| snapshot.object(id));
+            if named.is_some_and(|object| object.first_sector(BlockKind::Data).is_none()) {
+                terminal::report_note("the object has no variables until it is first called");
+            }
             let mut skipped = Skipped::default();
-            let ids = self.chosen(snapshot).map_err(|error| failure(source, error))?;
-            let objects = Objects { snapshot, source, ids, is_named: self.object.is_some() };
-            if self.json {
-                self.print_json(&objects, &mut skipped)?;
+            let skip = |error| skipped.note(source, error);
+            if self.callouts {
+                json::print(&snapshot.serializable_callouts(only, skip).map_err(failed)?)?;
+            } else if self.json {
+                json::print(&snapshot.serializable_variables(only, skip).map_err(failed)?)?;
             } else {
-                output::print(|listing| {
-                    objects.each(&mut skipped, |values, object| {
-                        listing.styled(Style::Heading, |listing| {
-                            snapshot.list_name(object.id(), listing)
-                        });
-                        listing.end_line()?;
-                        values.list(object, listing)
-                    })
+                output::print(|listing| match snapshot.list_values(only, listing, skip) {
+                    Err(error) if error.kind() != ErrorKind::Io => Err(failed(error)),
+                    listed => Ok(listed?),
                 })?;
             }
             skipped.finish(source)
         })
-    }
-
-    fn chosen(&self, snapshot: &Snapshot<'_>) -> Result<Vec<ObjectId>, Error> {
-        match &self.object {
-            Some(name) => Ok(vec![object_called(snapshot, name)?]),
-            None => {
-                snapshot.check_block_sizes()?;
-                Ok(snapshot.objects().map(|(id, _)| id).collect())
-            }
-        }
-    }
-
-    fn print_json(&self, objects: &Objects<'_>, skipped: &mut Skipped) -> Result<()> {
-        let mut output = IoOutput(BufWriter::with_capacity(64 * 1024, output::standard_output()?));
-        let mut writer = JsonWriter::new(&mut output);
-        objects.each(skipped, |values, object| match self.callouts {
-            true => writer.add_callouts(values, object),
-            false => writer.add_variables(values, object),
-        })?;
-        writer.finish()?;
-        Ok(output.0.flush()?)
-    }
-}
-
-/// The objects to show.
-struct Objects<'o> {
-    snapshot: &'o Snapshot<'o>,
-    source: &'o Source,
-    ids: Vec<ObjectId>,
-    is_named: bool,
-}
-
-impl Objects<'_> {
-    /// Has `print` print each that has values, and goes on after those that cannot be read.
-    fn each(
-        &self,
-        skipped: &mut Skipped,
-        mut print: impl FnMut(&mut Values<'_>, &ObjectValues<'_>) -> Result<(), Error>,
-    ) -> Result<()> {
-        let mut values = self.snapshot.values();
-        for &id in &self.ids {
-            match skipped.note(self.source, values.object(id))? {
-                Some(Some(object)) => {
-                    skipped.note(self.source, object.fault().cloned().map_or(Ok(()), Err))?;
-                    skipped.note(self.source, print(&mut values, &object))?;
-                }
-                Some(None) if self.is_named => {
-                    terminal::report_note("the object has no variables until it is first called");
-                }
-                _ => {}
-            }
-        }
-        Ok(())
     }
 }

@@ -10,6 +10,7 @@ use squeak_image::Squeak;
 use squeak_image::export::Options;
 use squeak_image::source::{Browser, Changes, Encoding, SourceFiles, Tally, list_text};
 
+use crate::argument::by_name;
 use crate::input::Input;
 use crate::output::{self, Content, OutputArg};
 use crate::source::{Source, SourceArgs};
@@ -74,18 +75,30 @@ pub struct SourceCommand {
 }
 
 impl SourceCommand {
+    fn with_name<T>(
+        &self,
+        mut find: impl FnMut(Option<&[u8]>) -> common_io::Result<T>,
+    ) -> common_io::Result<T> {
+        match &self.name {
+            Some(name) => by_name(name, |name| find(Some(name))),
+            None => find(None),
+        }
+    }
+
     pub fn run(self) -> Result<()> {
-        let name = self.name.as_ref().map(|name| name.as_encoded_bytes());
         self.browser.browse(|browser, source| {
             let mut tally = Tally::default();
             if self.json {
-                let sources =
-                    browser.sources_by_name(name).map_err(|error| source.failure(error))?;
+                let sources = self
+                    .with_name(|name| browser.sources_by_name(name))
+                    .map_err(|error| source.failure(error))?;
                 crate::json::print(&sources)?;
                 tally = sources.tally();
             } else {
                 output::print(|listing| {
-                    tally = browser.list(name, listing).map_err(|error| source.failure(error))?;
+                    tally = self
+                        .with_name(|name| browser.list(name, listing))
+                        .map_err(|error| source.failure(error))?;
                     Ok(())
                 })?;
             }

@@ -1,5 +1,6 @@
 //! `vmfile squeak instances`, `set` and `repair`
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -7,6 +8,7 @@ use anyhow::Result;
 use squeak_image::Squeak;
 use squeak_image::repair::Repair;
 
+use crate::argument::{by_name, typed};
 use crate::output::{self, OutputArg};
 use crate::source::{Source, SourceArgs};
 use crate::terminal;
@@ -24,7 +26,8 @@ pub struct InstancesCommand {
 impl InstancesCommand {
     pub fn run(self) -> Result<()> {
         super::list(&self.source, |smalltalk, listing| {
-            smalltalk.list_instances(smalltalk.find_object(self.class.as_encoded_bytes())?, listing)
+            smalltalk
+                .list_instances(by_name(&self.class, |name| smalltalk.find_object(name))?, listing)
         })
     }
 }
@@ -52,8 +55,12 @@ pub struct SetCommand {
 
 impl SetCommand {
     pub fn run(self) -> Result<()> {
-        let [object, slot, value] = [&self.object, &self.slot, &self.value].map(bytes);
-        repair(&self.source, &[Repair::Set { object, slot, value }], &self.output)
+        let [object, slot, value] = [&self.object, &self.slot, &self.value].map(|it| typed(it));
+        repair(
+            &self.source,
+            &[Repair::Set { object: &object?, slot: &slot?, value: &value? }],
+            &self.output,
+        )
     }
 }
 
@@ -100,26 +107,26 @@ impl RepairCommand {
     pub fn run(self) -> Result<()> {
         let other = self.from.as_deref().map(Source::open).transpose()?;
         let other = other.as_ref().map(Source::parse::<Squeak>).transpose()?;
+        let restore = all_typed(&self.restore)?;
+        let stub = all_typed(&self.stub)?;
+        let actions = all_typed(&self.drop_startup)?;
+        let processes = all_typed(&self.terminate)?;
+        let classes = all_typed(&self.drop_instances)?;
+
         let mut repairs = Vec::from_iter(self.dangling.then_some(Repair::Dangling));
         if let Some(from) = &other {
-            repairs.extend(
-                self.restore.iter().map(bytes).map(|method| Repair::Restore { method, from }),
-            );
+            repairs.extend(restore.iter().map(|method| Repair::Restore { method, from }));
         }
-        repairs.extend(self.stub.iter().map(bytes).map(|method| Repair::Stub { method }));
-        repairs
-            .extend(self.drop_startup.iter().map(bytes).map(|name| Repair::DropStartup { name }));
-        repairs
-            .extend(self.terminate.iter().map(bytes).map(|process| Repair::Terminate { process }));
-        repairs.extend(
-            self.drop_instances.iter().map(bytes).map(|class| Repair::DropInstances { class }),
-        );
+        repairs.extend(stub.iter().map(|method| Repair::Stub { method }));
+        repairs.extend(actions.iter().map(|name| Repair::DropStartup { name }));
+        repairs.extend(processes.iter().map(|process| Repair::Terminate { process }));
+        repairs.extend(classes.iter().map(|class| Repair::DropInstances { class }));
         repair(&self.source, &repairs, &self.output)
     }
 }
 
-fn bytes(argument: &OsString) -> &[u8] {
-    argument.as_encoded_bytes()
+fn all_typed(arguments: &[OsString]) -> common_io::Result<Vec<Cow<'_, [u8]>>> {
+    arguments.iter().map(|argument| typed(argument)).collect()
 }
 
 fn repair(arguments: &SourceArgs, repairs: &[Repair<'_>], output: &OutputArg) -> Result<()> {

@@ -1,8 +1,0 @@
-//! The format as generic code sees it.
-
-use crate::File;
-
-common_io::declare_format! {
-    /// Dao bytecode and archives, for code that is generic over [`Format`](crate::Format).
-    pub struct Dao { name: "dao-bc", model: File, treatment: crate::diff::treatment }
-}

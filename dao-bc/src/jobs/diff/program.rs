@@ -1,0 +1,194 @@
+//! Comparing two programs, part by part.
+
+mod code;
+mod fields;
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+use common_io::diff::Matching;
+use common_io::{Change, ChangeKind, Digest};
+
+use self::code::Constants;
+use super::meanings::Meanings;
+use super::pairs::Pairs;
+use super::parts::{Parts, Standing};
+use super::{NEW, OLD, UNUSED, change_of, settings, trailing_change};
+use crate::model::{Node, Program};
+use crate::records::Block;
+use crate::vocabulary::BlockId;
+use crate::vocabulary::limits::MAX_DETAIL_BYTES;
+
+/// The two programs, and the changes found so far.
+struct Comparison<'p> {
+    sides: &'p [Parts<'p>; 2],
+    meanings: [Meanings<'p>; 2],
+    pairs: &'p Pairs,
+    /// What is left of [`MAX_DETAIL_BYTES`].
+    budget: Cell<usize>,
+    changes: Vec<Change>,
+}
+
+pub(super) fn compare(programs: [&Program<'_>; 2]) -> Vec<Change> {
+    let sides = programs.map(Parts::new);
+    let pairs = Pairs::new(&sides);
+    // A block of the new program goes by the id of its partner.
+    let meanings = [OLD, NEW].map(|side| {
+        Meanings::new(&sides[side], |id| match pairs.partner(side, id) {
+            Some(partner) if side == NEW => Digest::of((OLD, partner)),
+            _ => Digest::of((side, id)),
+        })
+    });
+    let budget = Cell::new(MAX_DETAIL_BYTES);
+    let mut comparison =
+        Comparison { sides: &sides, meanings, pairs: &pairs, budget, changes: Vec::new() };
+    comparison.compare_surroundings();
+    comparison.compare_named();
+    comparison.compare_order();
+    comparison.compare_unused();
+    if comparison.changes.is_empty() {
+        comparison.compare_loading();
+    }
+    comparison.changes
+}
+
+/// How a part differs that only `side` has.
+fn only_in(side: usize) -> ChangeKind {
+    if side == OLD { ChangeKind::Removed } else { ChangeKind::Added }
+}
+
+impl<'p> Comparison<'p> {
+    fn nodes(&self, ids: [BlockId; 2]) -> Option<[Node<'p>; 2]> {
+        let [old, new] =
+            [OLD, NEW].map(|side| self.sides[side].program.nodes([ids[side]].into_iter()).next());
+        Some([old?, new?])
+    }
+
+    /// Compares what lies around the blocks: the header and any trailing bytes.
+    fn compare_surroundings(&mut self) {
+        let programs = self.sides.each_ref().map(|parts| parts.program);
+        let [old, new] = programs.map(|program| settings(&program.header));
+        for ((name, old), (_, new)) in old.into_iter().zip(new) {
+            self.changes.extend(change_of("header", name, [old, new]));
+        }
+        self.changes.extend(trailing_change(programs.map(Program::trailing_bytes)));
+    }
+
+    fn compare_named(&mut self) {
+        for side in [OLD, NEW] {
+            for id in self.sides[side].all(Standing::Named) {
+                match self.pairs.partner(side, id) {
+                    None => self.add_whole(side, id),
+                    Some(new) if side == OLD => self.compare_pair([id, new]),
+                    Some(_) => {}
+                }
+            }
+        }
+    }
+
+    /// Reports a part that only `side` has.
+    fn add_whole(&mut self, side: usize, id: BlockId) {
+        let parts = &self.sides[side];
+        self.changes.push(parts.change(only_in(side), id));
+        for (number, constant) in parts.program.constants(id).into_iter().flatten().enumerate() {
+            let constants = [OLD, NEW].map(|of| (of == side).then_some(constant));
+            self.changes.push(self.constant_change(parts, id, number, constants));
+        }
+    }
+
+    fn compare_pair(&mut self, ids: [BlockId; 2]) {
+        let mut details = self.block_differences("", ids);
+        let mut constants = Constants::default();
+        for side in [OLD, NEW] {
+            let parts = &self.sides[side];
+            let members = parts.members(ids[side]).iter().copied();
+            for table in members.filter(|&id| parts.standing(id) == Standing::Table) {
+                match self.pairs.partner(side, table) {
+                    None => details.push(format!("{} {}", ["-", "+"][side], parts.word(table))),
+                    Some(new) if side == OLD => {
+                        details.extend(self.compare_tables(ids, [table, new], &mut constants));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        if !details.is_empty() {
+            let change = self.sides[NEW].change(ChangeKind::Changed, ids[NEW]);
+            self.changes.push(change.with_details(details));
+        }
+    }
+
+    /// Gives the differences that count as their scope's. Constants and lines are parts themselves.
+    fn compare_tables(
+        &mut self,
+        scopes: [BlockId; 2],
+        tables: [BlockId; 2],
+        constants: &mut Constants,
+    ) -> Vec<String> {
+        let Some([old, new]) = self.nodes(tables) else { return Vec::new() };
+        match (&*old.block, &*new.block) {
+            (Block::Constants(old), Block::Constants(new)) => {
+                *constants = self.compare_constants(scopes, [old, new]);
+                Vec::new()
+            }
+            (Block::Code(old), Block::Code(new)) => {
+                self.compare_code(scopes[NEW], tables, [old, new], constants)
+            }
+            _ => self.block_differences("", tables),
+        }
+    }
+
+    /// The loader gives out slots and runs statements in the order of the file.
+    fn compare_order(&mut self) {
+        let parts = &self.sides[NEW];
+        for &(scope, swapped) in &self.pairs.reordered {
+            let [first, second] = swapped.map(|id| match parts.standing(id) {
+                Standing::Named => format!("{} {}", parts.word(id), parts.names.qualified(id)),
+                _ => parts.word(id).into(),
+            });
+            let detail = format!("{first} now comes before {second}");
+            self.changes.push(parts.change_within(scope, "order", detail));
+        }
+    }
+
+    fn compare_unused(&mut self) {
+        let unused = self.meanings.each_ref().map(|meanings| Vec::from_iter(meanings.unused()));
+        let meaning = |side: usize, at: usize| self.meanings[side].of(unused[side][at].into());
+        let description = |side: usize, at: usize| self.sides[side].describe(unused[side][at]);
+        let mut values = Matching::new(unused[OLD].len(), unused[NEW].len());
+        values.by_key(|at| Some(meaning(OLD, at)), |at| Some(meaning(NEW, at)));
+        values.by_key(|at| Some(description(OLD, at)), |at| Some(description(NEW, at)));
+        let change = |places: [Option<usize>; 2]| match places {
+            [Some(old), Some(new)] if meaning(OLD, old) != meaning(NEW, new) => {
+                let details = self.block_differences("", [unused[OLD][old], unused[NEW][new]]);
+                Some(
+                    Change::new(ChangeKind::Changed, UNUSED, description(NEW, new))
+                        .with_details(details),
+                )
+            }
+            [Some(old), None] => {
+                Some(Change::new(ChangeKind::Removed, UNUSED, description(OLD, old)))
+            }
+            [None, Some(new)] => {
+                Some(Change::new(ChangeKind::Added, UNUSED, description(NEW, new)))
+            }
+            _ => None,
+        };
+        let changes = Vec::from_iter(values.places().filter_map(change));
+        self.changes.extend(changes);
+    }
+
+    /// Blocks that mean the same may still load differently: they are stored for other VMs, or a
+    /// value stands ahead of the name that it looks up, or the loader trips over padding.
+    fn compare_loading(&mut self) {
+        let dialects = self.sides.each_ref().map(|parts| Some(parts.program.dialect.to_string()));
+        self.changes.extend(change_of("header", "dialect", dialects));
+        let errors = self
+            .sides
+            .each_ref()
+            .map(|parts| Some(parts.program.validate().error_count().to_string()));
+        self.changes.extend(change_of("check", "errors", errors));
+    }
+}

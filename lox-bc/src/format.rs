@@ -1,8 +1,0 @@
-//! The format as generic code sees it.
-
-use crate::Program;
-
-common_io::declare_format! {
-    /// The bytecode of cpp-lox, for code that is generic over [`Format`](crate::Format).
-    pub struct Lox { name: "lox-bc", model: Program, treatment: crate::diff::treatment }
-}
