@@ -20,5 +20,5 @@ pub use self::error::{Context, Error, ErrorKind, Result};
 pub use self::escape::{Escaped, Hex, Quoted, utf8_or_latin1};
 pub use self::nearest::Nearest;
 pub use self::path::{Path, Step};
-pub use self::place::{Part, Place};
+pub use self::place::{Element, Part, Place};
 pub use self::value_index::ValueIndex;

@@ -62,8 +62,8 @@ pub use nom;
 #[cfg(feature = "encoding")]
 pub use base::CodePage;
 pub use base::{
-    Context, Digest, Error, ErrorKind, Escaped, Hex, Nearest, Part, Path, Place, Quoted, Result,
-    Step, ValueIndex, utf8_or_latin1,
+    Context, Digest, Element, Error, ErrorKind, Escaped, Hex, Nearest, Part, Path, Place, Quoted,
+    Result, Step, ValueIndex, utf8_or_latin1,
 };
 #[cfg(feature = "std")]
 pub use binary::IoOutput;

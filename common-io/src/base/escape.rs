@@ -36,7 +36,29 @@ pub(crate) fn is_plain(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| matches!(byte, b' ' | b'!' | b'#'..=b'[' | b']'..=b'~'))
 }
 
+impl Hex<'_> {
+    /// Prints no more than `most` bytes, and `...` in place of any others.
+    pub fn up_to(self, most: usize) -> impl fmt::Display {
+        let (start, dots) = shortened(self.0, most);
+        fmt::from_fn(move |f| write!(f, "{}{dots}", Hex(start)))
+    }
+}
+
+fn shortened(bytes: &[u8], most: usize) -> (&[u8], &'static str) {
+    if bytes.len() > most { (&bytes[..most], "...") } else { (bytes, "") }
+}
+
 impl Escaped<'_> {
+    /// Prints no more than `most` bytes, and `...` in place of any others.
+    ///
+    /// ```
+    /// assert_eq!(common_io::Escaped(b"a\nlong name").up_to(3).to_string(), r"a\nl...");
+    /// ```
+    pub fn up_to(self, most: usize) -> impl fmt::Display {
+        let (start, dots) = shortened(self.0, most);
+        fmt::from_fn(move |f| write!(f, "{}{dots}", Escaped(start)))
+    }
+
     /// Whether a terminal might act on `character`, or reorder the text around it.
     pub fn is_unprintable(character: char) -> bool {
         character.is_control()

@@ -97,6 +97,16 @@ macro_rules! place {
     };
 }
 
+/// The place `name[index]`. Unlike a [`Place`], it allocates nothing until a finding is made of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Element(pub &'static str, pub usize);
+
+impl From<Element> for Place {
+    fn from(Element(name, index): Element) -> Self {
+        Self::new().field(name).index(index)
+    }
+}
+
 impl From<Step> for Part {
     fn from(step: Step) -> Self {
         match step {

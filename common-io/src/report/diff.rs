@@ -16,6 +16,11 @@ pub use self::fields::{FIELD, Treatment, Writer};
 pub use self::matching::Matching;
 use crate::report::Change;
 
+/// The index of the old file's side, in anything that comes as a pair.
+pub const OLD: usize = 0;
+/// The index of the new file's side.
+pub const NEW: usize = 1;
+
 /// Sorts the `changes` that a format has found by part and name. If there are none, the two files
 /// are compared field by field, and whatever differs there is a change of the part [`FIELD`].
 pub fn conclude(

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use core::cell::Cell;
 use core::fmt::Display;
 
-use common_io::diff::{self, Matching, Treatment};
+use common_io::diff::{self, Matching, NEW, OLD, Treatment};
 use common_io::{Change, ChangeKind, Digest, Quoted, place};
 
 use self::names::{Named, Value};
@@ -17,9 +17,6 @@ use crate::model::Program;
 use crate::records::Constant;
 use crate::records::globals::GlobalRecord;
 use crate::vocabulary::limits::MAX_REPEATED_NAME;
-
-const OLD: usize = 0;
-const NEW: usize = 1;
 
 /// What a string is called that nothing refers to.
 const UNUSED: &str = "(unused)";
@@ -127,7 +124,7 @@ impl<'p> Comparison<'p> {
             )
         });
         self.has_same_globals = old.starts_with(&new) || new.starts_with(&old);
-        for places in match_equal(&old, &new).places() {
+        for places in Matching::of_equal(&old, &new).places() {
             let globals = [OLD, NEW].map(|side| programs[side].globals.records.get(places[side]?));
             let side = if globals[NEW].is_some() { NEW } else { OLD };
             if let Some(global) = globals[side] {
@@ -185,8 +182,8 @@ impl<'p> Comparison<'p> {
 
     fn compare_unused_strings(&mut self) {
         let unused = self.sides.each_ref().map(Named::unused_strings);
-        let mut strings = match_equal(&unused[OLD], &unused[NEW]);
-        strings.by_key(|_| Some(()), |_| Some(()));
+        let mut strings = Matching::of_equal(&unused[OLD], &unused[NEW]);
+        strings.in_order();
         for places in strings.places() {
             let texts =
                 [OLD, NEW].map(|side| Some(Quoted(unused[side][places[side]?]).to_string()));
@@ -227,12 +224,6 @@ fn match_chunks([old, new]: &[Named<'_>; 2]) -> Matching {
     }
     chunks.by_key(name(old), name(new));
     chunks
-}
-
-fn match_equal<T: Eq + core::hash::Hash>(old: &[T], new: &[T]) -> Matching {
-    let mut matching = Matching::new(old.len(), new.len());
-    matching.by_key(|at| Some(&old[at]), |at| Some(&new[at]));
-    matching
 }
 
 fn global_kind(global: GlobalRecord) -> &'static str {

@@ -13,7 +13,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use common_io::{Findings, Float64, place};
+use common_io::{Element, Findings, Float64, place};
 use hashbrown::HashSet;
 
 use self::code::Verifier;
@@ -187,7 +187,7 @@ fn check_constants(report: &mut Report<'_>, runs: &mut StraightRuns, used: &mut 
     runs.start_chunk(record.upvalue_count, record.constants.len());
     for (index, constant) in record.constants.iter().enumerate() {
         runs.add_constant(index, &constant);
-        let field = report::Item("constants", index);
+        let field = Element("constants", index);
         match constant {
             Constant::Real(real) if !loads_unchanged(real) => {
                 let message = format_args!("the VM reads {real} as another number");

@@ -19,11 +19,8 @@ pub(crate) mod tag {
 
 /// A value in a constant pool. `S` is how it refers to a string.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
 #[non_exhaustive]
 pub enum Constant<S = StringId> {
     /// `nil`. The VM loads it, but the compiler uses an instruction instead.

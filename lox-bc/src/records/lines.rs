@@ -13,11 +13,8 @@ const ENTRY_SIZE: usize = 8;
 
 /// The start of a run of instructions from one source line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct LineEntry {
     /// Where the run starts in the chunk's code.
@@ -91,11 +88,8 @@ impl Record for LineEntry {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub(crate) struct LineTable<'a> {
     pub(crate) entries: Table<'a, LineEntry>,
     #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "Padding::is_zero"))]

@@ -7,11 +7,8 @@ use crate::vocabulary::instruction::Numbering;
 
 /// A revision of the format. Files do not state theirs, and a VM loads only its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "lowercase")
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Revision {
     /// Before the first release: like [`NoCrc`](Self::NoCrc), with two length fields left 0.

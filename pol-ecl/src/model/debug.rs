@@ -13,11 +13,8 @@ pub use crate::vocabulary::{BlockId, DebugVersion, FileId};
 
 /// A `.dbg` file: the names and source lines of the script beside it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct DebugInfo<'a> {
     /// The version.

@@ -21,11 +21,8 @@ pub(crate) type ConstantPlace = (DataOffset, ConstantKind);
 
 /// Something in the data block. `T` is how a case table names code.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case", deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
 #[non_exhaustive]
 pub enum Constant<'a, T = Address> {
     /// An integer literal.

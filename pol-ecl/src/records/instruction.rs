@@ -35,11 +35,8 @@ impl Copy for Instruction<Address> {}
 
 /// What an instruction holds where its operand is not. Compilers leave leftovers there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields, default)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields, default))]
 #[non_exhaustive]
 pub struct Spare {
     /// The first byte, if it is not the usual one for the opcode and version.

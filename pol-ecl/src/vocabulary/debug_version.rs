@@ -6,11 +6,8 @@ use crate::vocabulary::Version;
 
 /// The version of a debug file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(try_from = "u32", into = "u32")
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "u32", into = "u32"))]
 #[non_exhaustive]
 pub enum DebugVersion {
     /// POL092 to POL094. It lists no functions.

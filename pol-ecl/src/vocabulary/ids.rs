@@ -43,11 +43,8 @@ impl Address {
 
 /// A function of the server, as a script's modules list it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct ModuleFunctionId {
     /// A position in [`Script::modules`](crate::Script::modules).
     pub module: u8,

@@ -6,11 +6,8 @@ use common_io::{Error, Result, error};
 
 /// The version of a script. A server runs only the one that its own compiler writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(try_from = "u16", into = "u16")
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(try_from = "u16", into = "u16"))]
 #[non_exhaustive]
 pub enum Version {
     /// Around POL090. Declarations hold the names of variables.

@@ -13,11 +13,8 @@ use crate::vocabulary::{BytecodeSet, Layout, Value};
 
 /// The header of a method or block, without its count of literals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(default, deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct MethodHeader {
     /// The instruction set. V3 images have only their own.

@@ -78,9 +78,8 @@ fn show(span: &Span<'_>, listing: &mut Listing<'_>) -> common_io::Result<()> {
 }
 
 fn raw<'l, 'w>(bytes: &[u8], listing: &'l mut Listing<'w>) -> &'l mut Listing<'w> {
-    match bytes.split_at_checked(SHOWN_BYTES) {
-        _ if bytes.iter().all(|&byte| byte == 0) => listing.text("zeros"),
-        Some((shown, [_, ..])) => listing.display(Hex(shown)).text("..."),
-        _ => listing.display(Hex(bytes)),
+    if bytes.iter().all(|&byte| byte == 0) {
+        return listing.text("zeros");
     }
+    listing.display(Hex(bytes).up_to(SHOWN_BYTES))
 }

@@ -4,11 +4,8 @@ use crate::binary::{ByteOrder, Width};
 
 /// The boundaries that a compiler aligns to, in bytes. 0 counts as 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 pub struct Alignments {
     /// Of a 1-byte integer.
     pub char: u8,

@@ -52,6 +52,13 @@ impl Matching {
         }
     }
 
+    /// Pairs the parts that are equal; several of one value in their order.
+    pub fn of_equal<T: Hash + Eq>(old: &[T], new: &[T]) -> Self {
+        let mut matching = Self::new(old.len(), new.len());
+        matching.by_key(|part| Some(&old[part]), |part| Some(&new[part]));
+        matching
+    }
+
     /// Pairs two parts, if both exist and have no partner yet. Returns whether it did.
     pub fn pair(&mut self, old: usize, new: usize) -> bool {
         let places = (self.new_of_old.get_mut(old), self.old_of_new.get_mut(new));
@@ -110,6 +117,11 @@ impl Matching {
                 self.pair(old, new);
             }
         }
+    }
+
+    /// Pairs whatever is left, in order.
+    pub fn in_order(&mut self) {
+        self.by_key(|_| Some(()), |_| Some(()));
     }
 
     /// The partner of an old part.

@@ -4,16 +4,16 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::diff::{CodeLines, Matching};
+use common_io::diff::{CodeLines, Matching, NEW, OLD};
 use common_io::{Change, ChangeKind};
 
+use super::Comparison;
 use super::names::{Named, Value};
-use super::{Comparison, NEW, OLD};
 use crate::model::Chunk;
 use crate::records::Constant;
 use crate::vocabulary::instruction::Operand;
 use crate::vocabulary::limits::MAX_REPEATED_NAME;
-use crate::vocabulary::{ConstantId, Instruction, Opcode};
+use crate::vocabulary::{ChunkId, ConstantId, Instruction, Opcode};
 
 /// What an instruction's operand stands for, so that it can be compared across the programs.
 #[derive(PartialEq)]
@@ -68,7 +68,7 @@ impl<'p> Comparison<'p> {
     fn header_details(&self, chunks: [Chunk<'_>; 2]) -> Option<Vec<String>> {
         let header = |side: usize| {
             let record = chunks[side].record;
-            let is_script = record.id == crate::vocabulary::ChunkId::SCRIPT;
+            let is_script = record.id == ChunkId::SCRIPT;
             (self.sides[side].text(record.name), is_script, record.arity, record.upvalue_count)
         };
         let line = |sign, chunk: Chunk<'_>| {

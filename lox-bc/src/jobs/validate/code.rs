@@ -1,10 +1,11 @@
 //! Verifying the code of a chunk: its operands, and its stack on every path.
 
+use common_io::Element;
 use common_io::flow::{Code, Exits, Fault, Flow, Trail};
 use common_io::parse::to_usize;
 
 use super::operands;
-use super::report::{Item, Report};
+use super::report::Report;
 use super::straight::StraightRuns;
 use super::upvalues::OpenUpvalues;
 use crate::meaning::code::Depth;
@@ -80,7 +81,7 @@ impl Verifier {
             if offset < earliest || !self.flow.starts_instruction(offset) {
                 report.warning(
                     "line-table",
-                    Item("lines", index),
+                    Element("lines", index),
                     "is out of order, or starts no instruction",
                 );
             }
@@ -147,7 +148,7 @@ impl<'w> Code for Walk<'w, '_> {
                 }
             }
             Fault::Disagreement { address, .. } => {
-                self.report.error("stack-depth", Item("code", address), fault);
+                self.report.error("stack-depth", Element("code", address), fault);
             }
             _ => self.report.error("no-return", "code", "execution runs off the end"),
         }
@@ -190,7 +191,7 @@ impl Walk<'_, '_> {
 
 #[cold]
 fn report_undecodable(report: &mut Report<'_>, offset: usize, byte: u8, remaining: usize) {
-    let field = Item("code", offset);
+    let field = Element("code", offset);
     match Opcode::from_byte(byte, report.chunk.program.revision) {
         None => report.error("unknown-opcode", field, format_args!("unknown opcode {byte:#04x}")),
         Some(Opcode::Closure) if remaining >= Opcode::Closure.shape().size.into() => {

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display};
 
-use common_io::{Findings, Place, Severity, place};
+use common_io::{Element, Findings, Place, Severity, place};
 
 use crate::model::Chunk;
 use crate::records::instruction::RawInstruction;
@@ -44,7 +44,7 @@ impl Report<'_> {
         message: impl Display,
     ) {
         let opcode = raw.shape.opcode;
-        self.error(code, Item("code", raw.offset), format_args!("{opcode} {message}"));
+        self.error(code, Element("code", raw.offset), format_args!("{opcode} {message}"));
     }
 
     fn add(&mut self, severity: Severity, code: &'static str, field: Place, message: &dyn Display) {
@@ -55,16 +55,6 @@ impl Report<'_> {
             place,
             format_args!("in {}: {message}", self.chunk.title()),
         );
-    }
-}
-
-/// The place `name[index]`, which allocates nothing unless a finding is made of it.
-#[derive(Clone, Copy)]
-pub(super) struct Item(pub(super) &'static str, pub(super) usize);
-
-impl From<Item> for Place {
-    fn from(Item(name, index): Item) -> Self {
-        Self::new().field(name).index(index)
     }
 }
 

@@ -5,9 +5,10 @@
 
 use alloc::vec::Vec;
 
+use common_io::Element;
 use common_io::flow::{Code, Exits, Fault, Flow, Join, State};
 
-use super::report::{Item, Report};
+use super::report::Report;
 use crate::meaning::code::Depth;
 use crate::model::program::chunk::Decoder;
 use crate::records::instruction::RawInstruction;
@@ -101,7 +102,7 @@ impl OpenUpvalues {
                     "slot {slot} is captured, and popped without CLOSE_UPVALUE: the closure will \
                      read whatever takes its place"
                 );
-                report.error("open-upvalue", Item("code", offset), message);
+                report.error("open-upvalue", Element("code", offset), message);
             }
         }
     }

@@ -10,11 +10,8 @@ use crate::vocabulary::{StringId, StringOffset};
 
 /// What an offset stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "snake_case"))]
 pub(crate) enum Reference {
     String(StringId),
     /// An offset at which no string starts.
@@ -31,10 +28,7 @@ pub(crate) enum Name<'s> {
 impl fmt::Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Text(text) if text.len() > MAX_REPEATED_NAME => {
-                write!(f, "{}...", Escaped(&text[..MAX_REPEATED_NAME]))
-            }
-            Self::Text(text) => Escaped(text).fmt(f),
+            Self::Text(text) => Escaped(text).up_to(MAX_REPEATED_NAME).fmt(f),
             Self::Missing(offset) => write!(f, "<no string at {:#x}>", offset.0),
         }
     }

@@ -24,11 +24,8 @@ macro_rules! instructions {
         ///
         /// Stack effects are written `before -> after`, with the top on the right.
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-        #[cfg_attr(
-            feature = "serde",
-            derive(serde::Serialize, serde::Deserialize),
-            serde(rename_all = "snake_case", deny_unknown_fields)
-        )]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+        #[cfg_attr(feature = "serde", serde(rename_all = "snake_case", deny_unknown_fields))]
         #[non_exhaustive]
         pub enum Instruction<Target = Distance> {
             $($(#[$plain_doc])* $plain,)+

@@ -16,11 +16,8 @@ use crate::vocabulary::{Address, ClassId, Version};
 ///
 /// Version 18 has only `parameters`, `captures` and `variadic`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(deny_unknown_fields))]
 #[non_exhaustive]
 pub struct FunctionReference<'a> {
     /// Where the function starts. Required from version 19.
