@@ -3,15 +3,15 @@
 //! Functions and globals are paired first, and each pair gets one title. From then on, whatever
 //! refers to one is compared by that title, so that addresses and numbers play no part.
 
+mod content;
 mod debug;
 mod lines;
 mod named;
 mod outline;
 mod pairing;
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::format;
-use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
 use common_io::diff::{self, Treatment};
@@ -21,7 +21,7 @@ use self::lines::Lines;
 use self::named::Named;
 use self::outline::MODULE_FUNCTION;
 use crate::meaning::Annotated;
-use crate::model::{File, Reader, Script};
+use crate::model::{File, Script};
 
 impl File<'_> {
     /// What was added, removed or changed on the way to `new`. See [`Annotated::diff`].
@@ -77,47 +77,17 @@ impl Annotated<'_> {
             let lines = lines.get_or_insert_with(|| [old, new].map(|it| Lines::new(it, are_alike)));
             changes.extend(function_changes(kind, lines, places));
         }
-        if changes.is_empty() {
-            changes.extend(only_changed_instruction(old.script, new.script));
-            changes.extend(changed_under_same_code(old.script, new.script));
-        }
+        // A script's map cuts the data into the constants that are used, so one changed operand or
+        // NUL could show as many changed fields, and pass for renumbering. Under one cut for both
+        // scripts it stays one.
+        let [old, new] = [old.script, new.script];
+        let pattern = if old.data().len() == new.data().len() { old } else { new };
         diff::conclude(
             changes,
             treatment,
-            [&|sink| old.script.encode(sink), &|sink| new.script.encode(sink)],
+            [&|sink| old.encode(sink), &|sink| new.encode_cut_like(pattern, sink)],
         )
     }
-}
-
-/// The change of the one instruction in which two scripts differ, if they have the same data.
-/// `diff::conclude` would miss an operand that now names an equal constant elsewhere: the map of
-/// the data follows the operands, so it sees several renumbered fields and not one.
-fn only_changed_instruction(old: &Script<'_>, new: &Script<'_>) -> Option<Change> {
-    let pairs = old.instructions().zip(new.instructions());
-    let mut differing = pairs.filter(|(old, new)| old != new);
-    let ((address, before), (_, after)) = differing.next()?;
-    if differing.next().is_some() || old.data() != new.data() {
-        return None;
-    }
-    let place = place!(code[address.index()]);
-    let [before, after] = [before, after].map(|instruction| instruction.to_string());
-    Some(Change::of_values(diff::FIELD, &place, Some(&before), Some(&after))?.at(place))
-}
-
-/// The first constant that the same code reads otherwise, though it means the same: a string at
-/// offset 0, say. `diff::conclude` would miss it if its new length moves its neighbours in the map.
-fn changed_under_same_code(old: &Script<'_>, new: &Script<'_>) -> Option<Change> {
-    if old.data() == new.data() || old.instructions().ne(new.instructions()) {
-        return None;
-    }
-    let mut readers = [old, new].map(Reader::new);
-    let used = old.instructions().filter_map(|(_, instruction)| instruction.constant_place());
-    BTreeSet::from_iter(used).into_iter().find_map(|at| {
-        let [before, after] =
-            readers.each_mut().map(|it| it.read(at).ok().map(ToString::to_string));
-        let place = place!(data[at.0.index()]);
-        Some(Change::of_values(diff::FIELD, &place, before.as_deref(), after.as_deref())?.at(place))
-    })
 }
 
 /// The changes outside the code. Those of exports, classes and references list what differs.
@@ -157,15 +127,13 @@ fn function_changes(
     let mut removed = old_literals.iter().filter(|(value, _)| !new_literals.contains_key(*value));
     let mut added = new_literals.iter().filter(|(value, _)| !old_literals.contains_key(*value));
     loop {
-        let values: [Option<String>; 2] = [
-            removed.next().map(|(value, &place)| old.whole_literal(value, place)),
-            added.next().map(|(value, &place)| new.whole_literal(value, place)),
-        ];
-        let [before, after] = values.each_ref().map(Option::as_deref);
-        if values == [None, None] {
+        let before = removed.next().map(|(value, &place)| old.whole_literal(value, place));
+        let after = added.next().map(|(value, &place)| new.whole_literal(value, place));
+        if before.is_none() && after.is_none() {
             return changes;
         }
-        let change = Change::of_values("constant", format_args!("in {title}"), before, after);
+        let name = format_args!("in {title}");
+        let change = Change::of_values("constant", name, before.as_deref(), after.as_deref());
         changes.extend(change.map(|it| it.at(place!(function).name(title).field("constants"))));
     }
 }

@@ -13,7 +13,7 @@ use crate::meaning::{Annotated, Function, LocalNames};
 use crate::model::{File, Reader, Script, either};
 use crate::records::section::{Class, FunctionReference, Module};
 use crate::records::{ConstantKind, Instruction};
-use crate::vocabulary::{Address, FileId, Opcode};
+use crate::vocabulary::{Address, FileId};
 
 impl File<'_> {
     /// Lists the whole file.
@@ -125,11 +125,10 @@ fn jump_labels(script: &Script<'_>) -> JumpLabels {
     let mut reader = Reader::new(script);
     let mut targets = Vec::new();
     for (address, instruction) in script.instructions() {
-        match (instruction.opcode, instruction.constant_place()) {
-            (Opcode::CallUser | Opcode::Funcref, _) => {}
-            (_, Some(place @ (_, ConstantKind::Cases))) if !reader.has_read(place) => {
-                let cases = reader.read(place).map_or(&[][..], |table| table.cases());
-                targets.extend(cases.iter().map(|case| case.target));
+        match instruction.constant_place() {
+            _ if instruction.opcode.names_function() => {}
+            Some(place @ (_, ConstantKind::Cases)) if !reader.has_read(place) => {
+                targets.extend(reader.cases(place).iter().map(|case| case.target));
             }
             _ => targets.extend(instruction.target_from(address)),
         }

@@ -70,6 +70,17 @@ impl Opcode {
     pub(crate) fn effect(self) -> Effect {
         EFFECTS[self as usize]
     }
+
+    /// Whether it pushes a number or a string from the data block.
+    pub(crate) fn is_literal(self) -> bool {
+        matches!(self, Self::Long | Self::Double | Self::String)
+    }
+
+    /// Whether its target, if it has one, is the start of a function and no jump.
+    #[inline]
+    pub(crate) fn names_function(self) -> bool {
+        matches!(self, Self::CallUser | Self::Funcref)
+    }
 }
 
 /// How many locals a `foreach` keeps: its variable, its iterator and its counter.

@@ -148,16 +148,6 @@ impl<'s> Starts<'s> {
             }
         }
     }
-
-    fn add_called(&mut self) {
-        for (_, instruction) in self.script.instructions() {
-            if let (Opcode::CallUser | Opcode::Funcref, Some(start)) =
-                (instruction.opcode, instruction.operand.target())
-            {
-                self.add(start, FunctionKind::Function, None);
-            }
-        }
-    }
 }
 
 impl<'s> Annotated<'s> {
@@ -168,7 +158,10 @@ impl<'s> Annotated<'s> {
         starts.add(Address(0), FunctionKind::Main, None);
         starts.add_exports();
         starts.add_references();
-        starts.add_called();
+        let calls = self.script.instructions().having(Opcode::names_function);
+        for callee in calls.filter_map(|(_, call)| call.operand.target()) {
+            starts.add(callee, FunctionKind::Function, None);
+        }
         for function in self.debug.iter().flat_map(|debug| &debug.functions) {
             starts.add(
                 function.first,

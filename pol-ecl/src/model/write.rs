@@ -1,5 +1,7 @@
 //! Writing a whole script or debug file.
 
+use core::{fmt, ptr};
+
 use common_io::parse::to_usize;
 use common_io::{Context, Endian, Result, Sink, error};
 
@@ -8,7 +10,7 @@ use crate::records::debug::header::encode_debug_header;
 use crate::records::debug::string::encode_strings;
 use crate::records::header::encode_header;
 use crate::records::section::header::is_trailing;
-use crate::records::{Block, Constant, DebugFunction};
+use crate::records::{Block, ConstantKind, DebugFunction, Section};
 use crate::vocabulary::DebugVersion;
 use crate::vocabulary::limits::{MAX_SECTIONS, MAX_SOURCE_FILES, MAX_SOURCE_PATH};
 
@@ -36,6 +38,11 @@ impl Script<'_> {
     /// Fails if a value does not fit its field, if the file would parse to another model, or if the
     /// destination fails.
     pub fn encode(&self, sink: &mut Sink<'_>) -> Result<()> {
+        self.encode_cut_like(self, sink)
+    }
+
+    /// Writes the script. A map cuts its data where `pattern`, whose data is as long, has constants.
+    pub(crate) fn encode_cut_like(&self, pattern: &Script<'_>, sink: &mut Sink<'_>) -> Result<()> {
         // Room for the module and class sections, whose stated lengths are not their sizes.
         const UNSTATED: usize = 16 * 1024;
         self.check_framing()?;
@@ -45,33 +52,36 @@ impl Script<'_> {
         for (index, (section, usual)) in self.sections().iter().zip(lengths).enumerate() {
             let length = self.stated_lengths.get(&index).map_or(usual, |&length| to_usize(length));
             sink.item("sections", index, |sink| {
-                section.encode(
-                    length,
-                    self.version,
-                    |data, sink| self.encode_data(data, sink),
-                    sink,
-                )
+                let name = section.encode_header(length, self.version, sink)?;
+                sink.scope(name, |sink| match section {
+                    Section::Data(data) if sink.is_recording() && ptr::eq(&**data, self.data()) => {
+                        self.map_data(pattern, sink)
+                    }
+                    _ => section.encode_body(self.version, sink),
+                })
             })?;
         }
         sink.free("trailing", &self.trailing);
         Ok(())
     }
 
-    /// Writes a data block. For a map, the one in force is cut into its constants, as `at[offset]`.
-    /// Bytes that several share go to the first.
-    fn encode_data(&self, data: &[u8], sink: &mut Sink<'_>) -> Result<()> {
-        if !sink.is_recording() || !core::ptr::eq(data, self.data()) {
-            sink.bytes("bytes", data);
-            return Ok(());
-        }
+    /// Writes the body of the data section with a field `at[offset]` for each constant of
+    /// `pattern`. Bytes that several share go to the first.
+    fn map_data(&self, pattern: &Script<'_>, sink: &mut Sink<'_>) -> Result<()> {
+        let data = self.data();
+        sink.count::<u32>("size", Endian::Little, data.len())?;
         let mut written = 0;
-        for (offset, constant) in Pool::gather(self).into_constants() {
-            let end = offset.index() + constant.to_bytes(self.version)?.len();
+        for ((offset, kind), constant) in Pool::gather(pattern).constants {
+            let end = offset.index() + constant.to_bytes(pattern.version)?.len();
             let Some(bytes) = data.get(written..end) else { continue };
+            let value = fmt::from_fn(|f| match self.constant(offset, kind) {
+                Ok(own) => write!(f, "{kind} {own}"),
+                Err(_) => write!(f, "unreadable {kind}"),
+            });
             sink.item("at", offset.index(), |sink| {
-                match &constant {
-                    Constant::Unused(_) => sink.free("", bytes),
-                    _ => sink.encoded("", bytes, format_args!("{} {constant}", constant.kind())),
+                match kind {
+                    ConstantKind::Unused => sink.free("", bytes),
+                    _ => sink.encoded("", bytes, value),
                 }
                 Ok(())
             })?;

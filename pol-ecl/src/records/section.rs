@@ -185,15 +185,13 @@ impl Section<'_> {
         }
     }
 
-    /// Writes the section, stating `length`. The bytes of a data block go through `encode_data`,
-    /// as only the whole script can name the constants in them.
-    pub(crate) fn encode(
+    /// Writes the header, stating `length`, and gives the name under which the body follows.
+    pub(crate) fn encode_header(
         &self,
         length: usize,
         version: Version,
-        encode_data: impl FnOnce(&[u8], &mut Sink<'_>) -> Result<()>,
         sink: &mut Sink<'_>,
-    ) -> Result<()> {
+    ) -> Result<&'static str> {
         let code = self.code();
         let name = match (self, name_of(code, version)) {
             (Self::Unknown { .. }, None) => "unknown",
@@ -206,22 +204,17 @@ impl Section<'_> {
             (_, Some(name)) => name,
         };
         header::encode(code, length, sink)?;
-        sink.scope(name, |sink| self.encode_body(version, encode_data, sink))
+        Ok(name)
     }
 
-    fn encode_body(
-        &self,
-        version: Version,
-        encode_data: impl FnOnce(&[u8], &mut Sink<'_>) -> Result<()>,
-        sink: &mut Sink<'_>,
-    ) -> Result<()> {
+    pub(crate) fn encode_body(&self, version: Version, sink: &mut Sink<'_>) -> Result<()> {
         match self {
             Self::Program(program) => program.encode(sink),
             Self::Module(module) => module.encode(version, sink)?,
             Self::Code(code) => code.encode(version, sink)?,
             Self::Data(data) => {
                 sink.count::<u32>("size", Endian::Little, data.len())?;
-                encode_data(data, sink)?;
+                sink.bytes("bytes", data);
             }
             Self::GlobalNames(names) => {
                 sink.count::<u32>("count", Endian::Little, names.len())?;

@@ -146,7 +146,7 @@ fn an_operand_that_alone_has_changed_shows_even_if_its_value_is_equal() {
         let push = Instruction::new(Opcode::String, Operand::Constant(pol_ecl::DataOffset(offset)));
         crate::raw(Version::V12, [push], b"\0\0\0")
     };
-    let moved = ["~ field code[0]: string data[1] -> string data[2]"];
+    let moved = ["~ field sections[0].code.instructions[0]: string data[1] -> string data[2]"];
     assert_eq!(lines(&pushing(1).diff(&pushing(2))), moved);
     assert_eq!(lines(&pushing(1).diff(&pushing(0))), ["~ function main"]);
 }
@@ -156,7 +156,8 @@ fn a_string_at_offset_0_that_loses_its_end_is_a_change() {
     let operand = pol_ecl::Operand::Constant(pol_ecl::DataOffset(0));
     let code = [pol_ecl::Instruction::new(pol_ecl::Opcode::String, operand)];
     let [old, new] = [b"\0", b"x"].map(|data| crate::raw(pol_ecl::Version::V15, code, data));
-    assert_eq!(old.diff(&new)[0].to_string(), "~ function main");
+    let change = r#"~ field sections[1].data.at[0]: string "" -> unreadable string"#;
+    assert_eq!(lines(&old.diff(&new)), [change]);
 }
 
 #[test]
@@ -167,5 +168,30 @@ fn a_string_at_offset_0_that_runs_into_the_next_is_a_change() {
     };
     let [old, new] =
         [b"\0a\0", b"xa\0"].map(|data| crate::raw(pol_ecl::Version::V15, [push(0), push(1)], data));
-    assert_eq!(lines(&old.diff(&new)), [r#"~ field data[0]: "" -> "xa""#]);
+    let change = r#"~ field sections[1].data.at[0]: string "" -> string "xa""#;
+    assert_eq!(lines(&old.diff(&new)), [change]);
+}
+
+/// A script of statement markers, each with its position in the source and the offset of its text.
+/// The offsets 1 and 3 have the same text.
+fn marked(markers: &[(u32, u32)]) -> Script<'static> {
+    let mut data = b"\0a\0a\0".to_vec();
+    let mut code = Vec::new();
+    for &(position, text) in markers {
+        let offset = pol_ecl::DataOffset::from_index(data.len()).unwrap();
+        code.push(Instruction::new(Opcode::Statement, Operand::Constant(offset)));
+        data.extend([1, position, text].map(u32::to_le_bytes).concat());
+    }
+    crate::raw(Version::V15, code, &data)
+}
+
+#[test]
+fn statements_that_have_moved_in_the_source_are_no_change() {
+    assert_eq!(marked(&[(10, 1), (20, 3)]).diff(&marked(&[(15, 1), (25, 3)])), []);
+}
+
+#[test]
+fn a_marker_that_alone_names_an_equal_text_is_a_change() {
+    let changes = marked(&[(10, 1), (20, 3)]).diff(&marked(&[(10, 1), (20, 1)]));
+    assert_eq!(changes[0].name, "sections[1].data.at[17]");
 }

@@ -53,24 +53,14 @@ impl DebugInfo<'_> {
             names.iter().enumerate().for_each(|(index, name)| outline.add_value(part, index, name));
         }
         for function in &self.functions {
-            outline.add_value(
-                "function",
-                &function.name,
-                format_args!("{} to {}", function.first, function.last),
-            );
+            let extent = format_args!("{} to {}", function.first, function.last);
+            outline.add_value("function", &function.name, extent);
         }
         for (index, block) in self.blocks.iter().enumerate() {
-            let names = block
-                .locals
-                .iter()
-                .map(|name| Quoted(name).to_string())
-                .collect::<Vec<_>>()
-                .join(", ");
-            outline.add_value(
-                "block",
-                index,
-                format_args!("[{names}] from {} in {}", block.first_local, block.parent),
-            );
+            let names = block.locals.iter().map(|name| Quoted(name).to_string());
+            let names = Vec::from_iter(names).join(", ");
+            let scope = format_args!("[{names}] from {} in {}", block.first_local, block.parent);
+            outline.add_value("block", index, scope);
         }
         outline.add(LINES.0, LINES.1, &self.lines);
         if !self.trailing.is_empty() {

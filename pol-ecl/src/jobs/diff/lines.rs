@@ -7,11 +7,11 @@ use alloc::vec::Vec;
 use common_io::diff::CodeLines;
 
 use super::named::Named;
-use crate::meaning::{Function, LocalNames};
+use crate::meaning::LocalNames;
 use crate::records::{Constant, ConstantKind, ConstantPlace, Instruction, Operand};
+use crate::vocabulary::Address;
 use crate::vocabulary::excerpt::shortened;
 use crate::vocabulary::limits::max_constant_bytes;
-use crate::vocabulary::{Address, LocalId};
 
 pub(super) struct Lines<'n, 's> {
     pub(super) named: &'n Named<'s>,
@@ -65,9 +65,17 @@ impl<'n, 's> Lines<'n, 's> {
     }
 
     fn of(&mut self, function: usize, style: LocalStyle) -> CodeLines {
-        let function = &self.named.functions[function];
+        let named = self.named;
+        let function = &named.functions[function];
         let mut lines = CodeLines::new();
-        for (address, instruction) in function.instructions(self.named.script) {
+        for (address, instruction) in function.instructions(named.script) {
+            // A target shows as a label, or as a title if it lies outside the function.
+            let mut push = |text: String, target: Option<Address>| match target {
+                Some(target) if !function.holds_jump(instruction, target) => {
+                    lines.push(address.index(), format!("{text} {}", named.position(target)), []);
+                }
+                _ => lines.push(address.index(), text, target.map(Address::index)),
+            };
             let spare = instruction.spare;
             let words = [
                 Some(instruction.opcode.name().into()),
@@ -76,13 +84,10 @@ impl<'n, 's> Lines<'n, 's> {
                 (spare.offset != 0).then(|| format!("(stray offset {})", spare.offset)),
             ];
             let text = Vec::from_iter(words.into_iter().flatten()).join(" ");
-            let mut push = |text, target| {
-                push_line(self.named, function, (address, instruction), text, target, &mut lines);
-            };
             push(text, instruction.target_from(address));
             if let Some(place @ (_, ConstantKind::Cases)) = instruction.constant_place() {
-                let mut reader = self.named.reader.borrow_mut();
-                let cases = reader.read(place).map_or(&[][..], Constant::cases);
+                let mut reader = named.reader.borrow_mut();
+                let cases = reader.cases(place);
                 for case in cases.iter().take(self.spare_cases) {
                     push(format!("  {}:", case.value), Some(case.target));
                 }
@@ -110,7 +115,16 @@ impl<'n, 's> Lines<'n, 's> {
             },
             Operand::Branch { when, .. } => format!("if {when}"),
             Operand::Number(number) => number.to_string(),
-            Operand::Local(operand) => self.local(address, instruction, operand, style),
+            Operand::Local(operand) => {
+                let slot = self.locals.slot(address, instruction, operand);
+                let name = slot.and_then(|slot| self.locals.name(address, slot)).map(shortened);
+                match (name, style) {
+                    (Some(name), LocalStyle::Name) => name,
+                    (Some(name), LocalStyle::NameAndOperand) => format!("{name} #{operand}"),
+                    (None, LocalStyle::Name) => format!("#{}", slot.unwrap_or(operand)),
+                    (None, LocalStyle::NameAndOperand) => format!("#{operand}"),
+                }
+            }
             Operand::Global(global) => named.global(global),
             Operand::Member(member) => known(member.name(version), member.0),
             Operand::Method { name, arguments } => format!("{}/{arguments}", named.string(name)),
@@ -132,39 +146,5 @@ impl<'n, 's> Lines<'n, 's> {
             Operand::Unpack { count, rest: Some(rest) } => format!("{count}, rest at {rest}"),
             Operand::Unknown(number) => format!("{number:#04x}"),
         })
-    }
-
-    fn local(
-        &self,
-        address: Address,
-        instruction: Instruction,
-        operand: LocalId,
-        style: LocalStyle,
-    ) -> String {
-        let slot = self.locals.slot(address, instruction, operand);
-        let name = slot.and_then(|slot| self.locals.name(address, slot)).map(shortened);
-        match (name, style) {
-            (Some(name), LocalStyle::Name) => name,
-            (Some(name), LocalStyle::NameAndOperand) => format!("{name} #{operand}"),
-            (None, LocalStyle::Name) => format!("#{}", slot.unwrap_or(operand)),
-            (None, LocalStyle::NameAndOperand) => format!("#{operand}"),
-        }
-    }
-}
-
-/// Adds a line whose `target` shows as a label, or as a title if it lies outside the function.
-fn push_line(
-    named: &Named<'_>,
-    function: &Function<'_>,
-    (address, instruction): (Address, Instruction),
-    text: String,
-    target: Option<Address>,
-    lines: &mut CodeLines,
-) {
-    match target {
-        Some(target) if !function.holds_jump(instruction, target) => {
-            lines.push(address.index(), format_args!("{text} {}", named.position(target)), []);
-        }
-        _ => lines.push(address.index(), text, target.map(Address::index)),
     }
 }

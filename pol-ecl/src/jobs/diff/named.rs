@@ -1,7 +1,5 @@
 //! The parts of one script, under titles that do not depend on addresses.
 
-mod content;
-
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -10,8 +8,7 @@ use core::cell::RefCell;
 
 use common_io::{Digest, Listing, Quoted};
 
-use self::content::Content;
-pub(super) use self::content::Link;
+use super::content::Content;
 use crate::meaning::{Annotated, Function, FunctionKind, starting_at};
 use crate::model::{Reader, Script};
 use crate::records::section::{FunctionReference, Module};
@@ -152,15 +149,7 @@ impl<'s> Named<'s> {
     /// All that a function reference says, with only a digest of its default entries.
     pub(super) fn reference(&self, id: ReferenceId) -> String {
         let Some(&reference) = self.references.get(id.index()) else { return format!("#{id}") };
-        let FunctionReference {
-            address,
-            parameters,
-            captures,
-            variadic,
-            class,
-            constructor,
-            default_entries,
-        } = reference;
+        let default_entries = &reference.default_entries;
         let defaults = (!default_entries.is_empty()).then(|| {
             let mut digests = self.reference_digests.borrow_mut();
             let digest = digests.entry(id).or_insert_with(|| {
@@ -170,12 +159,12 @@ impl<'s> Named<'s> {
             format!("{} defaults {}", default_entries.len(), fingerprint(*digest))
         });
         let parts = [
-            address.map(|address| self.position(address)),
-            Some(format!("{parameters} parameters")),
-            (*captures != 0).then(|| format!("{captures} captures")),
-            variadic.is_set().then(|| "variadic".into()),
-            class.map(|class| format!("of {}", self.class(class))),
-            constructor.is_set().then(|| "constructor".into()),
+            reference.address.map(|address| self.position(address)),
+            Some(format!("{} parameters", reference.parameters)),
+            (reference.captures != 0).then(|| format!("{} captures", reference.captures)),
+            reference.variadic.is_set().then(|| "variadic".into()),
+            reference.class.map(|class| format!("of {}", self.class(class))),
+            reference.constructor.is_set().then(|| "constructor".into()),
             defaults,
         ];
         Vec::from_iter(parts.into_iter().flatten()).join(", ")
@@ -194,12 +183,10 @@ impl<'s> Named<'s> {
         if let Some(&known) = self.constants.borrow().get(&place) {
             return known;
         }
-        let constant = self.read(place);
-        let digest = match constant {
+        let digest = match self.read(place) {
             Some(Constant::Marker(it)) => self.constant_digest((it.text, ConstantKind::String)),
             Some(constant) => Digest::of(constant).value(),
-            // A string at the offset 0 has no value, but it matters whether it ends in the data.
-            None => Digest::of((place, self.reader.borrow().size_of(place).is_some())).value(),
+            None => Digest::of(place).value(),
         };
         self.constants.borrow_mut().insert(place, digest);
         digest
@@ -207,12 +194,10 @@ impl<'s> Named<'s> {
 
     /// A constant other than a case table. A long string is cut, and ends with a digest of it all.
     pub(super) fn constant(&self, place: ConstantPlace) -> String {
-        let constant = self.read(place);
-        let digest = || fingerprint(self.constant_digest(place));
-        match constant {
+        match self.read(place) {
             Some(Constant::Marker(marker)) => self.string(marker.text),
             Some(Constant::String(text)) if text.len() > Listing::EXCERPT_BYTES => {
-                format!("{}... {}", Quoted(cut(&text)), digest())
+                format!("{}... {}", Quoted(cut(&text)), fingerprint(self.constant_digest(place)))
             }
             Some(constant) => constant.to_string(),
             None => format!("data[{}]?", place.0),
@@ -225,8 +210,7 @@ impl<'s> Named<'s> {
 
     /// The distinct literals of a function as they are [shown](Self::constant), and their places.
     pub(super) fn literals(&self, function: usize) -> BTreeMap<String, ConstantPlace> {
-        let is_literal = |opcode| matches!(opcode, Opcode::Long | Opcode::Double | Opcode::String);
-        let pushes = self.functions[function].instructions(self.script).having(is_literal);
+        let pushes = self.functions[function].instructions(self.script).having(Opcode::is_literal);
         let mut places: Vec<_> = pushes.filter_map(|(_, push)| push.constant_place()).collect();
         places.sort_unstable();
         places.dedup();

@@ -8,9 +8,10 @@ use core::cmp::Reverse;
 use core::hash::Hash;
 
 use common_io::Digest;
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 
-use super::named::{Link, Named, Numbering};
+use super::content::Link;
+use super::named::{Named, Numbering};
 use crate::meaning::FunctionKind;
 use crate::vocabulary::GlobalId;
 use crate::vocabulary::excerpt::{cut, shortened};
@@ -37,10 +38,8 @@ fn pair_functions(sides: &Sides<'_>) -> Matching {
         Some((named.functions[index].kind, named.contents[index].shape.value()))
     }
 
-    let mut rounds = Rounds {
-        sides,
-        matching: Matching::new(sides[0].functions.len(), sides[1].functions.len()),
-    };
+    let matching = Matching::new(sides[OLD].functions.len(), sides[NEW].functions.len());
+    let mut rounds = Rounds { sides, matching };
     rounds.by_unique(name);
     rounds.by_unique(|named, index| name(named, index).zip(shape(named, index)));
     rounds.by_unique(shape);
@@ -149,8 +148,7 @@ fn global_names(named: &Named<'_>) -> Vec<Option<String>> {
     let names = named.source.global_names(&mut named.reader.borrow_mut());
     let links = named.contents.iter().flat_map(|content| &content.links);
     let counts = links.map(|link| if let Link::Global(id) = link { id.index() + 1 } else { 0 });
-    let name =
-        |index| names.get(index).filter(|it: &&&[u8]| !it.is_empty()).map(|it| shortened(it));
+    let name = |index: usize| names.get(index).copied().filter(|it| !it.is_empty()).map(shortened);
     let stated = named.script.global_count().map_or(usize::MAX, usize::from);
     (0..counts.max().unwrap_or(0).min(stated)).map(name).collect()
 }
@@ -190,7 +188,7 @@ fn pair_globals(
 fn title_globals(sides: &mut Sides<'_>, globals: &Matching, names: &[Vec<Option<String>>; 2]) {
     let mut numbering = Numbering::default();
     for places @ [from, to] in globals.places() {
-        let name = [1, 0].into_iter().find_map(|side| names[side][places[side]?].clone());
+        let name = [NEW, OLD].into_iter().find_map(|side| names[side][places[side]?].clone());
         let number = || to.map_or(format!("#{} (old)", from.unwrap_or(0)), |to| format!("#{to}"));
         let title = numbering.distinct(&name.unwrap_or_else(number));
         for (named, place) in sides.iter_mut().zip(places) {

@@ -138,7 +138,7 @@ impl Script<'_> {
 
 /// Makes `instruction` take a constant of `kind`, if it can.
 fn retype(instruction: &mut Instruction, kind: ConstantKind) -> Result<()> {
-    if matches!(instruction.opcode, Opcode::Long | Opcode::Double | Opcode::String) {
+    if instruction.opcode.is_literal() {
         instruction.opcode = match kind {
             ConstantKind::Integer => Opcode::Long,
             ConstantKind::Double => Opcode::Double,

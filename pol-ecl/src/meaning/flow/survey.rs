@@ -3,9 +3,9 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::{Frame, Misstep};
 use common_io::Table;
 
+use super::{Frame, Misstep};
 use crate::meaning::Control;
 use crate::model::{Reader, Script};
 use crate::records::section::FunctionReference;
@@ -53,13 +53,10 @@ impl<'s> Survey<'s> {
         let mut starts: Vec<_> = self.references.iter().filter_map(|it| it.address).collect();
         let mut reader = Reader::new(self.script);
         let mut spare_cases = self.script.most_cases();
-        let is_wanted = |opcode: Opcode| {
-            opcode.effect().control.has_target()
-                || matches!(opcode, Opcode::CallUser | Opcode::Funcref)
-        };
+        let is_wanted = |it: Opcode| it.effect().control.has_target() || it.names_function();
         for (address, instruction) in self.script.instructions().having(is_wanted) {
             match (instruction.opcode, instruction.constant_place()) {
-                (Opcode::CallUser | Opcode::Funcref, _) => {
+                (opcode, _) if opcode.names_function() => {
                     starts.extend(instruction.operand.target());
                     continue;
                 }

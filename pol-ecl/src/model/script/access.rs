@@ -98,8 +98,9 @@ impl<'a> Script<'a> {
     /// Fails if a constant that is used cannot be read, or if they add up to more than [the
     /// limit](crate::limits::max_constant_bytes).
     pub fn constants(&self) -> Result<Vec<(DataOffset, Constant<'_>)>> {
-        let constants = Pool::gather(self).complete()?.into_constants();
-        Ok(constants.filter(|(_, constant)| constant.kind() != ConstantKind::Unused).collect())
+        let constants = Pool::gather(self).complete()?.constants.into_iter();
+        let used = constants.filter(|&((_, kind), _)| kind != ConstantKind::Unused);
+        Ok(used.map(|((offset, _), constant)| (offset, constant)).collect())
     }
 
     /// Every string that is used, with the offset of the constant that holds it: literals, names,

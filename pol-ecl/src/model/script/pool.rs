@@ -39,7 +39,7 @@ impl<'s> Pool<'s> {
         }
         let mut pool = Self::default();
         let mut covered = 0;
-        for (place, reading) in reader.into_readings() {
+        for (place, reading) in reader.readings {
             match reading {
                 Ok((constant, size)) => {
                     pool.add_unused(&data[..place.0.index()], covered);
@@ -69,10 +69,6 @@ impl<'s> Pool<'s> {
 
     pub(crate) fn at(&self, place: ConstantPlace) -> Result<&Constant<'s>> {
         self.constants.get(&place).ok_or_else(|| absent(place))
-    }
-
-    pub(crate) fn into_constants(self) -> impl Iterator<Item = (DataOffset, Constant<'s>)> {
-        self.constants.into_iter().map(|((offset, _), constant)| (offset, constant))
     }
 
     /// Lays the constants out: where they were if they still agree there, and otherwise closely

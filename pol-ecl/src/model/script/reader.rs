@@ -5,7 +5,7 @@ use alloc::collections::BTreeMap;
 use common_io::{Result, error};
 
 use super::Script;
-use crate::records::{Constant, ConstantKind, ConstantPlace, constant};
+use crate::records::{Case, Constant, ConstantKind, ConstantPlace, constant};
 use crate::vocabulary::limits::max_constant_bytes;
 use crate::vocabulary::{DataOffset, Version};
 
@@ -17,7 +17,7 @@ pub(crate) struct Reader<'s> {
     data: &'s [u8],
     version: Version,
     budget: usize,
-    readings: BTreeMap<ConstantPlace, Reading<'s>>,
+    pub(super) readings: BTreeMap<ConstantPlace, Reading<'s>>,
 }
 
 impl<'s> Reader<'s> {
@@ -57,8 +57,8 @@ impl<'s> Reader<'s> {
         self.read((offset, ConstantKind::String)).ok()?.as_string()?.as_borrowed()
     }
 
-    /// All that was asked for, in the order of the data block.
-    pub(super) fn into_readings(self) -> BTreeMap<ConstantPlace, Reading<'s>> {
-        self.readings
+    /// The entries of the case table at `place`; none if it is unreadable.
+    pub(crate) fn cases(&mut self, place: ConstantPlace) -> &[Case<'s>] {
+        self.read(place).map_or(&[], Constant::cases)
     }
 }

@@ -4,22 +4,22 @@ use alloc::vec::Vec;
 
 use common_io::Digest;
 
-use super::Named;
+use super::named::Named;
 use crate::meaning::Function;
 use crate::records::{ConstantKind, Instruction, Operand};
-use crate::vocabulary::{Address, GlobalId, Opcode, ReferenceId};
+use crate::vocabulary::{Address, GlobalId, ReferenceId};
 
 /// The code of one function. Two are the same if their shapes are, and their links lead to partners.
 #[derive(Default)]
-pub(in crate::jobs::diff) struct Content {
+pub(super) struct Content {
     /// Everything but the links.
-    pub(in crate::jobs::diff) shape: Digest,
-    pub(in crate::jobs::diff) links: Vec<Link>,
+    pub(super) shape: Digest,
+    pub(super) links: Vec<Link>,
 }
 
 /// A use of something outside the function, whose number depends on the rest of the script.
 #[derive(Clone, Copy)]
-pub(in crate::jobs::diff) enum Link {
+pub(super) enum Link {
     Code(Address),
     Global(GlobalId),
     Reference(ReferenceId),
@@ -27,13 +27,8 @@ pub(in crate::jobs::diff) enum Link {
 
 impl Function<'_> {
     /// Whether `instruction`, which is one of this function's, jumps within it by going to `target`.
-    pub(in crate::jobs::diff) fn holds_jump(
-        &self,
-        instruction: Instruction,
-        target: Address,
-    ) -> bool {
-        !matches!(instruction.opcode, Opcode::CallUser | Opcode::Funcref)
-            && (self.start..self.end).contains(&target)
+    pub(super) fn holds_jump(&self, instruction: Instruction, target: Address) -> bool {
+        !instruction.opcode.names_function() && (self.start..self.end).contains(&target)
     }
 }
 
@@ -106,7 +101,7 @@ impl Named<'_> {
     }
 
     /// All of a function, with the titles of what it links to.
-    pub(in crate::jobs::diff) fn digest(&self, function: usize) -> u128 {
+    pub(super) fn digest(&self, function: usize) -> u128 {
         let Content { shape, links } = &self.contents[function];
         let mut digest = shape.clone();
         for &link in links {
