@@ -134,3 +134,11 @@ fn a_long_chain_of_forwarders_is_no_change() {
     });
     assert_eq!(changes, [""; 0]);
 }
+
+#[test]
+fn an_outline_has_the_byte_order_once() {
+    let mut swapped = sample();
+    swapped.set_byte_order(Endian::Big).unwrap();
+    let changes = sample().outline().diff(&swapped.outline());
+    assert_eq!(changes.iter().filter(|change| change.name == "byte_order").count(), 1);
+}

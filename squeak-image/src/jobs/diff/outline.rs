@@ -16,18 +16,14 @@ impl Image<'_> {
     /// Objects can share a name, so outlines can miss what [`diff`](Self::diff) sees.
     pub fn outline(&self) -> Outline {
         let mut outline = Outline::new();
-        settings(self)
-            .into_iter()
-            .for_each(|(name, value)| outline.add_value("header", name, value));
-        outline.add_value("header", "byte_order", self.byte_order());
+        for (name, value) in settings(self) {
+            outline.add_value("header", name, value);
+        }
         outline.add_value("header", "base_address", Oop(self.header.base_address));
         let graph = Graph::new(self);
         let digests = Digests::new(&graph);
-        outline.add(
-            "header",
-            "special_objects",
-            digests.reference(self.header.special_objects, None),
-        );
+        let special_objects = digests.reference(self.header.special_objects, None);
+        outline.add("header", "special_objects", special_objects);
         self.objects().for_each(|object| digests.add(object, &mut outline));
         outline
     }
