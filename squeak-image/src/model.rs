@@ -11,5 +11,6 @@ pub use self::image::Image;
 pub use self::image::addresses::Addresses;
 pub use self::image::object::Object;
 pub use self::image::object::method::Method;
+pub(crate) use self::image::object::method::QuickResult;
 pub use self::image::slots::Slots;
 pub use self::read::parse;

@@ -42,12 +42,9 @@ impl Image<'_> {
         let traits = |version: Version| {
             (version.memory(), version.word_size(), version.has_platform_floats())
         };
-        if traits(version) != traits(self.version()) {
-            return Err(error!(
-                Unsupported,
-                "versions {} and {version} are not laid out alike",
-                self.version()
-            ));
+        let own = self.version();
+        if traits(version) != traits(own) {
+            return Err(error!(Unsupported, "versions {own} and {version} are not laid out alike"));
         }
         self.layout = Layout::new(version, self.byte_order());
         Ok(())
@@ -66,10 +63,10 @@ impl Image<'_> {
             return Ok(());
         }
         if let Some(opaque) = self.chunks().find(|object| object.kind() == Kind::Opaque) {
+            let id = opaque.id();
             return Err(error!(
                 InvalidModel,
-                "{} cannot be decoded, so its words cannot be swapped",
-                opaque.id()
+                "{id} cannot be decoded, so its words cannot be swapped"
             ));
         }
         self.layout = Layout::new(self.version(), byte_order);

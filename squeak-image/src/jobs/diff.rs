@@ -13,7 +13,7 @@ mod pairing;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::diff::{self, Matching, Treatment};
+use common_io::diff::{self, Matching, NEW, OLD, Treatment};
 use common_io::{Change, ChangeKind, Hex, Quoted};
 
 use self::graph::Graph;
@@ -21,9 +21,6 @@ use self::names::Names;
 use crate::model::{Image, Object};
 use crate::records::{ClassRef, Header, ObjectFlags};
 use crate::vocabulary::{Kind, Value};
-
-const OLD: usize = 0;
-const NEW: usize = 1;
 
 /// The other flags are the garbage collector's, or only say how the header is stored.
 const MEANINGFUL_FLAGS: ObjectFlags = ObjectFlags::IMMUTABLE.union(ObjectFlags::PINNED);
@@ -52,11 +49,8 @@ impl Image<'_> {
             names: graphs.each_ref().map(Names::new),
             graphs: &graphs,
         };
-        diff::conclude(
-            comparison.changes(),
-            treatment,
-            [&|sink| self.encode(sink), &|sink| new.encode(sink)],
-        )
+        let changes = comparison.changes();
+        diff::conclude(changes, treatment, [&|sink| self.encode(sink), &|sink| new.encode(sink)])
     }
 }
 

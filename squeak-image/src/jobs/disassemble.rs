@@ -9,11 +9,10 @@ use hashbrown::HashSet;
 use crate::meaning::name::{sort_key, split_method_name};
 use crate::meaning::smalltalk::{Subject, classes_named};
 use crate::meaning::{Class, Smalltalk};
-use crate::model::{Image, Method};
-use crate::records::method_header::{NAMED_PRIMITIVE, QUICK_PRIMITIVES};
-use crate::records::{Located, Trailer, TrailerStyle};
+use crate::model::{Image, Method, QuickResult};
+use crate::records::method_header::NAMED_PRIMITIVE;
+use crate::records::{Located, MethodHeader, Trailer, TrailerStyle};
 use crate::vocabulary::limits::MAX_DESCRIBED_BYTES;
-use crate::vocabulary::slots::METHOD_DICTIONARY;
 use crate::vocabulary::{ObjectId, Opcode, Value};
 
 const COMMENT_COLUMN: usize = 44;
@@ -31,9 +30,8 @@ impl Image<'_> {
         let mut lister = Lister::new(&smalltalk, listing);
         smalltalk.sorted_behaviors().into_iter().try_for_each(|class| lister.class(class, None))?;
         lister.slot_names.clear();
-        self.objects()
-            .filter_map(|object| object.as_method())
-            .try_for_each(|method| lister.method_with_blocks(method))
+        let mut methods = self.objects().filter_map(|object| object.as_method());
+        methods.try_for_each(|method| lister.method_with_blocks(method))
     }
 
     /// Lists what `name` names: `Class` (both sides), `Class class`, `Class>>selector`,
@@ -89,21 +87,15 @@ impl<'s, 'i, 'w> Lister<'s, 'i, 'w> {
     }
 
     fn class(&mut self, class: Class<'i>, only: Option<&[u8]>) -> Result<()> {
-        if !self.dictionaries.insert(class.object().slot(METHOD_DICTIONARY)) {
+        if !self.dictionaries.insert(class.dictionary_key()) {
             return Ok(());
         }
         let image = self.smalltalk.image();
         let named = |(selector, method)| {
-            Some((
-                image.resolve(selector).and_then(|key| key.as_bytes()),
-                image.resolve(method)?.as_method()?,
-            ))
+            Some((image.bytes_of(selector), image.resolve(method)?.as_method()?))
         };
-        let mut methods: Vec<_> = class
-            .methods()
-            .filter_map(named)
-            .filter(|(name, _)| only.is_none() || *name == only)
-            .collect();
+        let mut methods: Vec<_> = class.methods().filter_map(named).collect();
+        methods.retain(|(name, _)| only.is_none() || *name == only);
         methods.sort_by_key(|&(name, _)| sort_key(name));
         if !methods.is_empty() {
             self.slot_names = class.slot_names();
@@ -129,39 +121,14 @@ impl<'s, 'i, 'w> Lister<'s, 'i, 'w> {
     }
 
     fn method(&mut self, method: Method<'i>) -> Result<()> {
-        let smalltalk = self.smalltalk;
-        let header = method.header();
         let code = method.code();
-        self.listing
-            .styled(Style::Heading, |listing| {
-                listing.display(smalltalk.method_name(method.object()))
-            })
-            .end_line()?;
+        let name = self.smalltalk.method_name(method.object());
         let trailer = Trailer::decode(self.trailer_style, code.trailer());
-        let details = fmt::from_fn(|f| {
-            let id = method.object().id();
-            let literals = method.literals().len();
-            write!(
-                f,
-                "  {id}, {}, {} arguments, {} temporaries, {literals} literals",
-                header.bytecode_set, header.arguments, header.temporaries
-            )?;
-            method.primitive().map_or(Ok(()), |number| {
-                write!(f, ", primitive {number}{}", primitive_note(smalltalk, method, number))
-            })?;
-            match trailer {
-                Trailer::SourcePointer(pointer) => write!(f, ", source at {pointer:#x}"),
-                Trailer::Other(bytes) if bytes.len() <= MAX_DESCRIBED_BYTES / 8 => {
-                    write!(f, ", trailer {}", Hex(bytes))
-                }
-                Trailer::Other(bytes) => write!(f, ", trailer of {} bytes", bytes.len()),
-                Trailer::Empty => Ok(()),
-            }
-        });
+        let details = details(self.smalltalk, method, trailer);
+        self.listing.styled(Style::Heading, |listing| listing.display(name)).end_line()?;
         self.listing.styled(Style::Faint, |listing| listing.display(details)).end_line()?;
         let first = method.initial_pc();
-        let target_pc =
-            |located: &Located| usize::try_from(located.target()?).ok()?.checked_add(first);
+        let target_pc = |located: &Located| located.target_offset()?.checked_add(first);
         let labels: JumpLabels =
             code.instructions().filter_map(|located| target_pc(&located)).collect();
         for located in code.instructions() {
@@ -169,10 +136,9 @@ impl<'s, 'i, 'w> Lister<'s, 'i, 'w> {
             self.listing.instruction(first + located.offset(), None, located.name());
             let target =
                 target_pc(&located).map(|pc| self.listing.target(&labels, pc).text(" ")).is_some();
-            located
-                .operands()
-                .skip(target.into())
-                .for_each(|operand| _ = self.listing.number(operand).text(" "));
+            for operand in located.operands().skip(target.into()) {
+                self.listing.number(operand).text(" ");
+            }
             self.comment(method, located);
             self.listing.end_line()?;
         }
@@ -194,27 +160,38 @@ impl<'s, 'i, 'w> Lister<'s, 'i, 'w> {
     }
 }
 
-fn primitive_note<'i>(
+/// The line below a method's name: its header, its primitive and its trailer.
+fn details<'i>(
     smalltalk: &Smalltalk<'i>,
     method: Method<'i>,
-    number: u16,
+    trailer: Trailer<'_>,
 ) -> impl fmt::Display {
-    const QUICK_RETURNS: [&str; 8] = ["self", "true", "false", "nil", "-1", "0", "1", "2"];
     fmt::from_fn(move |f| {
-        if method.code().is_quick() {
-            let index = usize::from(number - QUICK_PRIMITIVES.start());
-            return match QUICK_RETURNS.get(index) {
-                Some(value) => write!(f, " (returns {value})"),
-                None => write!(f, " (returns slot {})", index - QUICK_RETURNS.len()),
-            };
+        let MethodHeader { bytecode_set, arguments, temporaries, .. } = method.header();
+        write!(f, "  {}, {bytecode_set}, {arguments} arguments, ", method.object().id())?;
+        write!(f, "{temporaries} temporaries, {} literals", method.literals().len())?;
+        if let Some(number) = method.primitive() {
+            write!(f, ", primitive {number}")?;
         }
-        let names = method
-            .object()
-            .child(0)
-            .filter(|_| number == NAMED_PRIMITIVE)
-            .and_then(|names| names.slot(0).zip(names.slot(1)));
-        names.map_or(Ok(()), |(module, name)| {
-            write!(f, " ({} in {})", smalltalk.describe(name), smalltalk.describe(module))
-        })
+        match method.quick_result() {
+            Some(QuickResult::Receiver) => f.write_str(" (returns self)")?,
+            Some(QuickResult::Constant(value)) => write!(f, " (returns {value})")?,
+            Some(QuickResult::Slot(index)) => write!(f, " (returns slot {index})")?,
+            None => {}
+        }
+        if method.primitive() == Some(NAMED_PRIMITIVE)
+            && let Some(names) = method.object().child(0)
+            && let Some((module, name)) = names.slot(0).zip(names.slot(1))
+        {
+            write!(f, " ({} in {})", smalltalk.describe(name), smalltalk.describe(module))?;
+        }
+        match trailer {
+            Trailer::SourcePointer(pointer) => write!(f, ", source at {pointer:#x}"),
+            Trailer::Other(bytes) if bytes.len() <= MAX_DESCRIBED_BYTES / 8 => {
+                write!(f, ", trailer {}", Hex(bytes))
+            }
+            Trailer::Other(bytes) => write!(f, ", trailer of {} bytes", bytes.len()),
+            Trailer::Empty => Ok(()),
+        }
     })
 }

@@ -98,12 +98,9 @@ impl Image<'_> {
     pub fn set_slot(&mut self, id: ObjectId, index: usize, value: impl Into<Value>) -> Result<()> {
         let object = self.existing(id)?;
         let value = value.into();
-        if index >= object.slots().len() {
-            return Err(error!(
-                NotFound,
-                "{id} has {} slots, and so no slot {index}",
-                object.slots().len()
-            ));
+        let count = object.slots().len();
+        if index >= count {
+            return Err(error!(NotFound, "{id} has {count} slots, and so no slot {index}"));
         }
         self.check_slot(object.kind(), value)
             .in_item("slots", index)

@@ -110,18 +110,14 @@ impl CodeTotals {
             code.instructions()
                 .for_each(|located| counts[usize::from(code.as_bytes()[located.offset()])] += 1);
         }
-        Self {
-            opcodes: (0..=u8::MAX).zip(counts).filter(|&(_, count)| count > 0).collect(),
-            ..totals
-        }
+        totals.opcodes = (0..=u8::MAX).zip(counts).filter(|&(_, count)| count > 0).collect();
+        totals
     }
 }
 
 fn plain_name(class: Class<'_>) -> String {
-    class
-        .name()
-        .filter(|name| name.len() <= MAX_DESCRIBED_BYTES)
-        .map_or_else(|| class.to_string(), utf8_or_latin1)
+    let name = class.name().filter(|name| name.len() <= MAX_DESCRIBED_BYTES);
+    name.map_or_else(|| class.to_string(), utf8_or_latin1)
 }
 
 fn installed_name<'i>(smalltalk: &Smalltalk<'i>, context: Context<'i>) -> String {
@@ -131,11 +127,6 @@ fn installed_name<'i>(smalltalk: &Smalltalk<'i>, context: Context<'i>) -> String
         None if context.is_block() => "[] in ?".into(),
         None => "?".into(),
     }
-}
-
-fn installed_method_count(smalltalk: &Smalltalk<'_>) -> usize {
-    let mut sizes = HashMap::new();
-    smalltalk.behaviors().map(|class| class.method_count(&mut sizes)).sum()
 }
 
 impl Image<'_> {
@@ -153,24 +144,23 @@ impl Image<'_> {
                 entry.instances;
         }
         let blocks = smalltalk.objects_where(|class| {
-            smalltalk
-                .class_object(class)
-                .is_some_and(|class| smalltalk.view(class).name() == Some(b"CompiledBlock"))
+            smalltalk.class_at(class).is_some_and(|class| class.name() == Some(b"CompiledBlock"))
         });
         let compiled_block_count = blocks.filter(|block| block.as_method().is_some()).count();
         let object_count = instances.values().sum();
         let mut ranking = Vec::from_iter(instances);
         ranking.sort_by_key(|&(_, count)| Reverse(count));
-        let mut class_names: Vec<_> = smalltalk.classes().map(plain_name).collect();
+        let classes = smalltalk.all_behaviors().filter(|class| !class.is_meta());
+        let mut class_names: Vec<_> = classes.map(plain_name).collect();
         class_names.sort();
-        let floats = || {
-            smalltalk
-                .special_id(Special::FloatClass)
-                .into_iter()
-                .flat_map(|class| smalltalk.instances_of(class))
-        };
+        let mut sizes = HashMap::new();
+        let method_counts = smalltalk.all_behaviors().map(|class| class.method_count(&mut sizes));
+        let float_class = smalltalk.special_id(Special::FloatClass);
+        let floats = || float_class.into_iter().flat_map(|class| smalltalk.instances_of(class));
         let values = floats().filter_map(|float| Some(float.float_bits()?.get()));
         let active = smalltalk.active_process();
+        let stack = active.iter().flat_map(|process| process.stack());
+        let specials = smalltalk.special_objects();
         Ok(Facts {
             format: Squeak::NAME,
             version: self.version().number(),
@@ -185,33 +175,26 @@ impl Image<'_> {
             base_address: self.header.base_address,
             special_objects_oop: match self.header.special_objects {
                 Value::Raw(address) => Some(address),
-                value => {
-                    value.as_object().and_then(|id| smalltalk.addresses().oop(id)).map(|oop| oop.0)
-                }
+                Value::Object(id) => smalltalk.addresses().oop(id).map(|oop| oop.0),
+                _ => None,
             },
             header_flags: self.header.flags.bits(),
             window_width: self.header.window_width,
             window_height: self.header.window_height,
             segment_count: self.segments().len(),
             object_count,
-            special_object_count: smalltalk
-                .special_objects()
-                .map_or(0, |array| array.slots().len()),
+            special_object_count: specials.map_or(0, |array| array.slots().len()),
             class_count: class_names.len(),
             compiled_method_count: code.methods - compiled_block_count,
             compiled_block_count,
-            installed_method_count: installed_method_count(&smalltalk),
+            installed_method_count: method_counts.sum(),
             primitive_method_count: code.primitives,
             literal_count: code.literals,
             bytecode_sets: code.sets,
             boxed_float_count: floats().count(),
             largest_boxed_float: values.filter(|value| value.is_finite()).reduce(f64::max),
             active_process_priority: active.and_then(|process| process.priority()),
-            active_stack: active
-                .iter()
-                .flat_map(|process| process.stack())
-                .map(|context| installed_name(&smalltalk, context))
-                .collect(),
+            active_stack: stack.map(|context| installed_name(&smalltalk, context)).collect(),
             most_common_classes: ranking.into_iter().take(COMMON_CLASSES).collect(),
             class_names,
             opcodes: code.opcodes,
@@ -233,23 +216,14 @@ impl Image<'_> {
                 sets.insert(method.header().bytecode_set);
             }
         }
-        summary.add(
-            "format",
-            format_args!("Squeak image {}: {}, {}", self.version(), self.layout, self.byte_order()),
-        );
+        let format = format_args!("{}: {}, {}", self.version(), self.layout, self.byte_order());
+        summary.add("format", format_args!("Squeak image {format}"));
         if let Some(release) = smalltalk.release() {
             summary.add("system", release);
         }
-        summary
-            .add(
-                "heap",
-                format_args!(
-                    "{} bytes at {:#x}",
-                    smalltalk.addresses().heap_bytes(),
-                    header.base_address
-                ),
-            )
-            .add("segments", self.segments().len());
+        let heap_bytes = smalltalk.addresses().heap_bytes();
+        summary.add("heap", format_args!("{heap_bytes} bytes at {:#x}", header.base_address));
+        summary.add("segments", self.segments().len());
         for (label, part) in [("prefix", &self.prefix), ("trailing", &self.trailing)] {
             if !part.is_empty() {
                 summary.add(label, format_args!("{} bytes", part.len()));
@@ -258,7 +232,7 @@ impl Image<'_> {
         summary
             .add("window", format_args!("{} x {}", header.window_width, header.window_height))
             .add("objects", objects)
-            .add("classes", smalltalk.classes().count())
+            .add("classes", smalltalk.all_behaviors().filter(|class| !class.is_meta()).count())
             .add("methods", methods)
             .add_list("bytecodes", sets);
         match smalltalk.active_process().and_then(|process| process.stack().next()) {

@@ -99,10 +99,8 @@ impl Serialize for Image<'_> {
         let segments = || {
             self.segments().iter().map(|segment| SegmentForm {
                 objects: Streamed(move || {
-                    segment
-                        .ids()
-                        .filter_map(|id| self.object(id))
-                        .map(move |object| ObjectForm::new(smalltalk, labeller, object))
+                    let objects = segment.ids().filter_map(|id| self.object(id));
+                    objects.map(move |object| ObjectForm::new(smalltalk, labeller, object))
                 }),
                 bridge: (segment.bridge != Segment::usual_bridge(self.layout))
                     .then_some(HexWord(segment.bridge)),

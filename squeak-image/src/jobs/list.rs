@@ -29,24 +29,16 @@ impl<'i> Smalltalk<'i> {
     ///
     /// Fails if the listing's output does.
     pub fn list_classes(&self, listing: &mut Listing<'_>) -> Result<()> {
-        heading(
-            listing,
-            format_args!(
-                "{:NAME_COLUMN$}{:NAME_COLUMN$}methods  class side  instance variables",
-                "class", "superclass"
-            ),
-        )?;
+        let names = format_args!("{:NAME_COLUMN$}{:NAME_COLUMN$}", "class", "superclass");
+        heading(listing, format_args!("{names}methods  class side  instance variables"))?;
         let mut sizes = HashMap::new();
         let mut size = |class: Class<'i>| class.method_count(&mut sizes);
-        for class in
-            self.sorted_behaviors().into_iter().filter(|class| class.this_class().is_none())
-        {
+        for class in self.sorted_behaviors().into_iter().filter(|class| !class.is_meta()) {
             listing.display(class).column(NAME_COLUMN);
-            listing.display(
-                class
-                    .superclass()
-                    .map_or_else(|| "nil".into(), |superclass| superclass.to_string()),
-            );
+            match class.superclass() {
+                Some(superclass) => listing.display(superclass),
+                None => listing.text("nil"),
+            };
             listing
                 .column(2 * NAME_COLUMN)
                 .number_in(7, size(class))
@@ -70,9 +62,8 @@ impl<'i> Smalltalk<'i> {
         let mut bytes = 0;
         for entry in self.census() {
             listing.number_in(10, entry.instances).number_in(13, entry.bytes).text("  ");
-            listing
-                .display(entry.class.map_or_else(|| "(no class)".into(), |class| class.to_string()))
-                .end_line()?;
+            let name = entry.class.map_or_else(|| "(no class)".into(), |class| class.to_string());
+            listing.text(&name).end_line()?;
             instances += entry.instances;
             bytes += entry.bytes;
         }
@@ -88,14 +79,9 @@ impl<'i> Smalltalk<'i> {
         let mut listed = HashSet::new();
         for process in self.processes() {
             let priority = process.priority().map_or(Value::NIL, Value::Integer);
-            heading(
-                listing,
-                format_args!(
-                    "process {}: {}, priority {priority}",
-                    self.place_of(process.object().id()),
-                    process.state()
-                ),
-            )?;
+            let place = self.place_of(process.object().id());
+            let state = process.state();
+            heading(listing, format_args!("process {place}: {state}, priority {priority}"))?;
             for context in process.stack() {
                 let id = context.object().id();
                 listing.text("  ").display(id).column(12).display(self.context_name(context));
@@ -105,12 +91,8 @@ impl<'i> Smalltalk<'i> {
                 }
                 let pc = context.pc().map_or(Value::NIL, Value::Integer);
                 let receiver = context.receiver().unwrap_or(Value::NIL);
-                listing
-                    .styled(Style::Faint, |listing| {
-                        listing
-                            .display(format_args!("  pc {pc}, self is {}", self.describe(receiver)))
-                    })
-                    .end_line()?;
+                let details = format_args!("  pc {pc}, self is {}", self.describe(receiver));
+                listing.styled(Style::Faint, |listing| listing.display(details)).end_line()?;
             }
         }
         Ok(())
@@ -122,13 +104,9 @@ impl<'i> Smalltalk<'i> {
     ///
     /// `NotFound` if nothing keeps it alive; `Io` if the listing's output fails.
     pub fn list_path(&self, target: Object<'i>, listing: &mut Listing<'_>) -> Result<()> {
-        let links = self.path_to(target.id());
-        let links = links.ok_or_else(|| {
-            error!(
-                NotFound,
-                "no strong references lead to {} from the special objects",
-                target.id()
-            )
+        let id = target.id();
+        let links = self.path_to(id).ok_or_else(|| {
+            error!(NotFound, "no strong references lead to {id} from the special objects")
         })?;
         listing.text("special objects");
         for Link { holder, reference } in links {
@@ -150,17 +128,9 @@ impl<'i> Smalltalk<'i> {
     /// Fails if the listing's output does.
     pub fn list_object(&self, object: Object<'i>, listing: &mut Listing<'_>) -> Result<()> {
         let header = object.header();
-        heading(
-            listing,
-            format_args!("{}  {}", self.place_of(object.id()), self.describe(object)),
-        )?;
-        listing.display(format_args!(
-            "  {}, {}, {} bytes, hash {}",
-            self.class_name_of(object),
-            object.kind(),
-            object.size(),
-            header.hash
-        ));
+        self.object_heading(object, listing)?;
+        listing.text("  ").display(self.class_name_of(object)).text(", ").display(object.kind());
+        listing.display(format_args!(", {} bytes, hash {}", object.size(), header.hash));
         header.flags.iter_names().for_each(|(flag, _)| _ = listing.text(", ").text(flag));
         listing.end_line()?;
         let names = self.slot_names_of(object);
@@ -171,25 +141,19 @@ impl<'i> Smalltalk<'i> {
         if let Some(text) = object.as_bytes().filter(|_| self.is_text(object)) {
             return listing.text("  ").quoted(text).end_line();
         }
-        let code = object.as_method().map(|method| method.code());
-        for line in object
-            .as_bytes()
-            .or(code.as_ref().map(|code| code.as_bytes()))
-            .unwrap_or_default()
-            .chunks(BYTES_PER_LINE)
-        {
+        let code = object.as_method().map(|_| object.code_bytes());
+        for line in object.as_bytes().or(code).unwrap_or_default().chunks(BYTES_PER_LINE) {
             listing.text("  ").display(Hex(line)).end_line()?;
         }
         for (index, element) in object.elements().enumerate() {
-            listing
-                .text("  [")
-                .number(index + 1)
-                .text("]")
-                .column(VALUE_COLUMN)
-                .display(format_args!("{element:#x}"))
-                .end_line()?;
+            listing.text("  [").number(index + 1).text("]").column(VALUE_COLUMN);
+            listing.display(format_args!("{element:#x}")).end_line()?;
         }
         Ok(())
+    }
+
+    fn object_heading(&self, object: Object<'i>, listing: &mut Listing<'_>) -> Result<()> {
+        heading(listing, format_args!("{}  {}", self.place_of(object.id()), self.describe(object)))
     }
 
     fn value_line(&self, value: Value, listing: &mut Listing<'_>) -> Result<()> {

@@ -127,11 +127,7 @@ fn refuse_new_errors(before: &Findings, after: &Findings) -> Result<()> {
     let old: HashSet<_> = before.iter().filter(is_error).map(|it| (it.code, &it.path)).collect();
     // Once findings are omitted, only their number tells whether one is new.
     let can_be_new = before.omitted_count() == 0 || after.error_count() > before.error_count();
-    match after.iter().filter(is_error).find(|it| can_be_new && !old.contains(&(it.code, &it.path)))
-    {
-        Some(new) => {
-            Err(error!(InvalidModel, "nothing is changed, as the image would have a new {new}"))
-        }
-        None => Ok(()),
-    }
+    let is_new = |it: &&Finding| can_be_new && !old.contains(&(it.code, &it.path));
+    let Some(new) = after.iter().filter(is_error).find(is_new) else { return Ok(()) };
+    Err(error!(InvalidModel, "nothing is changed, as the image would have a new {new}"))
 }

@@ -101,7 +101,7 @@ impl<'a> Rescue<'a> {
                     || resume(offset + least_size, next).is_none()
             });
             if let Some(chunk) = chunk {
-                self.walk.stored.add(offset, chunk.oop_offset(), chunk.is_free());
+                self.walk.stored.add(offset, chunk.oop_offset(), chunk.is_free);
                 offset += chunk.size();
             } else {
                 let next = resume(offset + least_size, end).unwrap_or(end);
@@ -125,7 +125,7 @@ impl<'a> Rescue<'a> {
             ClassRef::Free => {
                 layout.is_spur()
                     && header.hash == 0
-                    && !chunk.body().is_empty()
+                    && !chunk.body.is_empty()
                     && chunk.uncounted_words() == 0
             }
         };
@@ -143,10 +143,8 @@ impl<'a> Rescue<'a> {
             stored.layout.is_spur() && chunk.class_index() == HIDDEN_ARRAY_CLASS
         };
         let place = (to_usize(index) / CLASS_PAGE_SLOTS) << stored.layout.word_shift();
-        let page = stored
-            .chunk(ObjectId::HIDDEN_ROOTS)
-            .filter(is_root)
-            .and_then(|root| stored.layout.word(root.body().get(place..)?));
+        let root = stored.chunk(ObjectId::HIDDEN_ROOTS).filter(is_root);
+        let page = root.and_then(|root| stored.layout.word(root.body.get(place..)?));
         // `nil` is the first object.
         page.is_some_and(|page| stored.extents.first().is_some_and(|first| page == first.address))
     }
@@ -172,7 +170,7 @@ impl<'a> Rescue<'a> {
         add_about_object(&mut self.losses, Severity::Error, "lost-objects", place, id, message);
         if range.len() >= least_size {
             let filler = filler(stored.layout, &stored.bytes[range.clone()]);
-            let oop_offset = filler.frame(stored.layout).oop_offset(stored.layout, &filler.header);
+            let oop_offset = filler.oop_offset(stored.layout);
             stored.add(range.start, oop_offset, filler.header.class == ClassRef::Free);
             self.fillers.push((id, filler));
         }
@@ -190,9 +188,7 @@ fn filler(layout: Layout, lost: &[u8]) -> ObjectData {
     let body = if is_long { &body[layout.alignment()..] } else { body };
     let mut filler =
         ObjectData::new(ClassRef::Index(HIDDEN_LONGS_CLASS), Body::Bytes(body.to_vec().into()));
-    filler
-        .header
-        .flags
-        .set(ObjectFlags::LONG_HEADER, is_long && !needs_size_word(layout, body.len()));
+    let fits_short_header = is_long && !needs_size_word(layout, body.len());
+    filler.header.flags.set(ObjectFlags::LONG_HEADER, fits_short_header);
     filler
 }

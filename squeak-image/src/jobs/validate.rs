@@ -10,14 +10,14 @@ mod specials;
 
 use alloc::vec::Vec;
 use core::cell::OnceCell;
-use core::fmt;
+use core::fmt::{self, Display};
 
-use common_io::{Findings, Place, Severity, place};
+use common_io::{Element, Findings, Place, Severity, place};
 use hashbrown::{HashMap, HashSet};
 
+use crate::meaning::Smalltalk;
 use crate::meaning::code::Analysis;
 use crate::meaning::findings::add_about_object;
-use crate::meaning::{Context, Smalltalk};
 use crate::model::{Image, Object};
 use crate::records::ClassRef;
 use crate::vocabulary::{Kind, ObjectId, Shape, Special, Value};
@@ -41,7 +41,7 @@ impl Image<'_> {
             counters: Vec::new(),
             analysis: Analysis::default(),
             recent_bindings: alloc::vec![None; code::RECENT_BINDINGS],
-            has_block_copy: smalltalk.has_block_copy(),
+            has_block_copy: self.has_block_copy(),
             vital_classes: HashSet::new(),
             contradicted_classes: HashSet::new(),
             priorities: None,
@@ -110,14 +110,10 @@ struct Validator<'s, 'i> {
 }
 
 impl<'i> Validator<'_, 'i> {
+    /// Reports an error if `is_error`, and else a warning.
     #[cold]
-    fn report(
-        &mut self,
-        severity: Severity,
-        code: &'static str,
-        id: ObjectId,
-        message: impl fmt::Display,
-    ) {
+    fn report(&mut self, is_error: bool, code: &'static str, id: ObjectId, message: impl Display) {
+        let severity = if is_error { Severity::Error } else { Severity::Warning };
         self.report_within(severity, code, id, Place::new(), message);
     }
 
@@ -129,7 +125,7 @@ impl<'i> Validator<'_, 'i> {
         code: &'static str,
         id: ObjectId,
         inner: Place,
-        message: impl fmt::Display,
+        message: impl Display,
     ) {
         let smalltalk = self.smalltalk;
         let object = self.image.object(id);
@@ -146,8 +142,12 @@ impl<'i> Validator<'_, 'i> {
         add_about_object(&mut self.findings, severity, code, place, path, message);
     }
 
-    fn error(&mut self, code: &'static str, id: ObjectId, message: impl fmt::Display) {
-        self.report(Severity::Error, code, id, message);
+    fn error(&mut self, code: &'static str, id: ObjectId, message: impl Display) {
+        self.report(true, code, id, message);
+    }
+
+    fn warning(&mut self, code: &'static str, id: ObjectId, message: impl Display) {
+        self.report(false, code, id, message);
     }
 
     /// No VM reads the rest of a context's stack or most of a hidden object, so the other checks
@@ -212,11 +212,8 @@ impl<'i> Validator<'_, 'i> {
         match self.recent[place] {
             Some((known, verdict)) if known == key => verdict,
             _ => {
-                let smalltalk = self.smalltalk;
-                let verdict = *self
-                    .verdicts
-                    .entry(class)
-                    .or_insert_with(|| judge(smalltalk, class).unwrap_or_default());
+                let judge = || judge(self.smalltalk, class).unwrap_or_default();
+                let verdict = *self.verdicts.entry(class).or_insert_with(judge);
                 self.recent[place] = Some((key, verdict));
                 verdict
             }
@@ -229,11 +226,8 @@ impl<'i> Validator<'_, 'i> {
         let slots = object.slots().len();
         let named = verdict.named_slots;
         if object.kind() == Kind::Opaque {
-            self.error(
-                "object-format",
-                id,
-                "its format is unknown, or contradicts its size or method header",
-            );
+            let message = "its format is unknown, or contradicts its size or method header";
+            self.error("object-format", id, message);
         }
         if !verdict.is_sound {
             let message = fmt::from_fn(|f| match object.class_ref() {
@@ -243,12 +237,8 @@ impl<'i> Validator<'_, 'i> {
             return self.error("class", id, message);
         }
         if object.kind() == Kind::Pointers(Shape::Fixed) && slots != named {
-            self.report(
-                Severity::Warning,
-                "instance-size",
-                id,
-                format_args!("it has {slots} slots, and its class names {named}"),
-            );
+            let message = format_args!("it has {slots} slots, and its class names {named}");
+            self.warning("instance-size", id, message);
         }
         if Some(object.kind()) != verdict.kind {
             self.check_kind(object);
@@ -267,55 +257,39 @@ impl<'i> Validator<'_, 'i> {
     #[inline(never)]
     fn check_slots(&mut self, id: ObjectId) {
         let Some(object) = self.image.object(id) else { return };
-        let context = (object.shape() == Some(Shape::Mixed))
-            .then(|| self.smalltalk.as_context(object))
-            .flatten();
+        let live = self.smalltalk.live_slots_of(object);
         let (list, name) =
             if object.kind() == Kind::Method { ("literals", "literal") } else { ("slots", "slot") };
-        for (index, value) in object
-            .slots()
-            .enumerate()
-            .take(context.as_ref().map_or(usize::MAX, Context::live_slots))
-        {
+        for (index, value) in object.slots().enumerate().take(live) {
             let (code, word, fault) = match value {
                 Value::Raw(word) if !Value::has_immediate_tag(self.image.layout, word) => {
                     ("dangling-pointer", word, "which is not the start of an object")
                 }
-                Value::Object(target) => {
-                    match self.image.object(target).map(|target| target.kind()) {
-                        Some(Kind::Free) => (
-                            "free-pointer",
-                            self.smalltalk.addresses().oop(target).map_or(0, |oop| oop.0),
-                            "which is a free chunk",
-                        ),
-                        Some(_) => continue,
-                        None => ("dangling-pointer", target.0.into(), "an id that no object has"),
+                Value::Object(target) => match self.image.object(target).map(|it| it.kind()) {
+                    Some(Kind::Free) => {
+                        let oop = self.smalltalk.addresses().oop(target);
+                        ("free-pointer", oop.map_or(0, |oop| oop.0), "which is a free chunk")
                     }
-                }
+                    Some(_) => continue,
+                    None => ("dangling-pointer", target.0.into(), "an id that no object has"),
+                },
                 _ => continue,
             };
-            self.report_within(
-                Severity::Error,
-                code,
-                id,
-                Place::from(list).index(index),
-                format_args!("{name} {index} holds {word:#x}, {fault}"),
-            );
+            let message = format_args!("{name} {index} holds {word:#x}, {fault}");
+            self.report_within(Severity::Error, code, id, Element(list, index).into(), message);
         }
     }
 }
 
 #[cold]
 fn judge(smalltalk: &Smalltalk<'_>, reference: ClassRef) -> Option<Verdict> {
-    let class = smalltalk.view(smalltalk.class_object(reference)?);
-    let code_runners = [Special::ContextClass, Special::BlockContextClass, Special::ClosureClass];
+    let class = smalltalk.class_at(reference)?;
+    let is = |special| smalltalk.special_id(special) == Some(class.id());
     Some(Verdict {
         is_sound: true,
         makes_classes: smalltalk.makes_classes(reference),
-        runs_code: code_runners
-            .into_iter()
-            .any(|special| smalltalk.special_id(special) == Some(class.id())),
-        is_semaphore: smalltalk.special_id(Special::SemaphoreClass) == Some(class.id()),
+        runs_code: Special::ACTIVATIONS.into_iter().any(is),
+        is_semaphore: is(Special::SemaphoreClass),
         kind: class.instance_kind(),
         named_slots: class.format()?.named_slots,
     })

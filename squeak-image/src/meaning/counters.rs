@@ -31,8 +31,8 @@ impl CounterIndex {
 
     pub(crate) fn counters(&self, image: &Image<'_>, method: ObjectId) -> Vec<Counter> {
         let mut counters = Vec::new();
-        for &(_, holder) in self.holders.range((method, ObjectId(0))..=(method, ObjectId(u32::MAX)))
-        {
+        let of_method = (method, ObjectId(0))..=(method, ObjectId(u32::MAX));
+        for &(_, holder) in self.holders.range(of_method) {
             let Some(object) = image.object(holder) else { continue };
             let found = image.smalltalk_without_dialect().program_counters(object);
             for &slot in found.map_or(&[][..], |(_, slots)| slots) {
@@ -49,9 +49,7 @@ impl Object<'_> {
     pub(crate) fn is_activation(&self) -> bool {
         self.kind() == Kind::Pointers(Shape::Mixed) && {
             let smalltalk = self.image().smalltalk_without_dialect();
-            [Special::ContextClass, Special::BlockContextClass, Special::ClosureClass]
-                .into_iter()
-                .any(|class| smalltalk.is_instance(*self, class))
+            Special::ACTIVATIONS.into_iter().any(|class| smalltalk.is_instance(*self, class))
         }
     }
 }

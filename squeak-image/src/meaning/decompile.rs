@@ -59,7 +59,7 @@ pub(crate) struct Compiler {
 
 /// Why a method cannot be written as source.
 #[derive(Clone, Copy, Debug)]
-struct Defeat(&'static str);
+pub(crate) struct Defeat(&'static str);
 
 impl Defeat {
     const TOO_DEEP: Self = Self("it nests too deeply");
@@ -85,32 +85,13 @@ impl Fuel {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Decompiler<'s, 'i> {
-    smalltalk: &'s Smalltalk<'i>,
-    compiler: Compiler,
+    pub(crate) smalltalk: &'s Smalltalk<'i>,
+    pub(crate) compiler: Compiler,
 }
 
-impl<'s, 'i> Decompiler<'s, 'i> {
-    pub(crate) fn new(smalltalk: &'s Smalltalk<'i>, compiler: Compiler) -> Self {
-        Self { smalltalk, compiler }
-    }
-
-    /// The method's text, and whether that is only a listing. `stored_names` are those of its
-    /// temporaries, as its trailer has them.
-    pub(crate) fn text_of(
-        &self,
-        class: Class<'i>,
-        selector: &str,
-        method: Method<'i>,
-        stored_names: &str,
-        line_end: char,
-    ) -> (String, bool) {
-        match self.decompile(class, selector, method, stored_names, line_end) {
-            Ok(text) => (text, false),
-            Err(defeat) => (self.listing(class, selector, method, defeat, line_end), true),
-        }
-    }
-
-    fn decompile(
+impl<'i> Decompiler<'_, 'i> {
+    /// The method's text. `stored_names` are those of its temporaries, as its trailer has them.
+    pub(crate) fn decompile(
         &self,
         class: Class<'i>,
         selector: &str,

@@ -1,28 +1,26 @@
 //! The flow of a method's code, which depends a little on its literals and its image.
 
 use common_io::flow::Flow;
-use common_io::{Result, error};
+use common_io::{Error, ErrorKind, Result};
 
-use crate::meaning::Smalltalk;
 use crate::meaning::code::{
     Analysis, BraceEffect, Depth, Flaw, Idioms, LARGE_FRAME, SMALL_FRAME, Sizes,
 };
-use crate::model::Method;
+use crate::model::{Image, Method};
 use crate::records::instruction::instruction;
 use crate::records::method_header::CALL_PRIMITIVE_BYTES;
 use crate::records::{Code, Located};
-use crate::vocabulary::{BytecodeSet, Effect, Instruction, Opcode, Special, Value};
+use crate::vocabulary::instruction::effect::BLOCK_COPY;
+use crate::vocabulary::{BytecodeSet, Effect, Instruction, Opcode};
 
 const PUSH_CONTEXT: u8 = 137;
 const SEND_BLOCK_COPY: u8 = 200;
-/// The place of `blockCopy:` among the special selectors, which newer images give to `~~`.
-const BLOCK_COPY_SLOT: usize = 48;
 /// Early Squeak builds `{a. b}` with a method that pops the elements off its sender's stack.
 const FROM_BRACES: &[u8] = b"fromBraceStack:";
 /// It assigns to `{a. b}` with one that pushes them there.
 const TO_BRACES: &[u8] = b"toBraceStack:";
 
-impl<'i> Method<'i> {
+impl Method<'_> {
     /// The depth of the stack at each instruction that can run, by its
     /// [offset](crate::code::Located::offset), and the greatest.
     ///
@@ -45,23 +43,26 @@ impl<'i> Method<'i> {
     /// Fails if a path leaves the code, empties the stack, meets another at a different depth, or
     /// comes to an instruction whose [effect](crate::code::Located::effect) is not known.
     pub fn flow(&self) -> Result<Flow<Depth>> {
+        let analysis = self.analysis(self.object.image().has_block_copy());
+        let breaks_flow = |(_, flaw): &(usize, Flaw)| {
+            !matches!(flaw, Flaw::Literal { .. } | Flaw::Temporary { .. } | Flaw::Overflow { .. })
+        };
+        let Some((offset, flaw)) = analysis.reached_flaws().find(breaks_flow) else {
+            return Ok(analysis.flow);
+        };
+        let kind =
+            if flaw == Flaw::UnknownEffect { ErrorKind::Unsupported } else { ErrorKind::Malformed };
+        Err(Error::new(kind, flaw).in_item("code", offset))
+    }
+
+    /// What following its code finds. For a quick method that is nothing.
+    pub(crate) fn analysis(&self, has_block_copy: bool) -> Analysis {
         let code = self.code();
         let mut analysis = Analysis::default();
         if !code.is_quick() {
-            let has_block_copy = self.object.image().smalltalk_without_dialect().has_block_copy();
             self.analyse(&code, has_block_copy, &mut analysis);
         }
-        let breaks_flow = |flaw: &Flaw| {
-            !matches!(flaw, Flaw::Literal { .. } | Flaw::Temporary { .. } | Flaw::Overflow { .. })
-        };
-        let mut flaws = analysis.flaws.iter();
-        match flaws.find(|(offset, flaw)| breaks_flow(flaw) && analysis.reaches(*offset)) {
-            Some(&(offset, flaw @ Flaw::UnknownEffect)) => {
-                Err(error!(Unsupported, "{flaw}").in_item("code", offset))
-            }
-            Some(&(offset, flaw)) => Err(error!(Malformed, "{flaw}").in_item("code", offset)),
-            None => Ok(analysis.flow),
-        }
+        analysis
     }
 
     /// How many values its contexts have room for.
@@ -72,7 +73,9 @@ impl<'i> Method<'i> {
 
     /// Follows `code`, which must be this method's and not quick.
     pub(crate) fn analyse(&self, code: &Code<'_>, has_block_copy: bool, analysis: &mut Analysis) {
-        let is_for_braces = |literal| matches!(self.text(literal), Some(FROM_BRACES | TO_BRACES));
+        let image = self.object.image();
+        let is_for_braces =
+            |literal| matches!(image.bytes_of(literal), Some(FROM_BRACES | TO_BRACES));
         let has_braces = has_block_copy && self.literals().any(is_for_braces);
         let brace_effect: &BraceEffect<'_> = &|count, send| self.brace_effect(count, send);
         self.analyse_with(code, has_block_copy, has_braces.then_some(brace_effect), analysis);
@@ -107,17 +110,13 @@ impl<'i> Method<'i> {
         analysis.follow(code, sizes, Idioms { block_arguments, brace_effect });
     }
 
-    fn text(&self, literal: Value) -> Option<&'i [u8]> {
-        self.object.image().resolve(literal)?.as_bytes()
-    }
-
     fn brace_effect(&self, count: &Located, send: &Located) -> Option<Effect> {
         if send.opcode() != Opcode::Send || count.end() != send.offset() {
             return None;
         }
         let count = self.pushed_count(count.instruction())?;
         let Effect { pops, pushes } = send.effect()?;
-        match self.text(self.literals().nth(send.literal()?)?)? {
+        match self.object.child_bytes(send.literal()?)? {
             FROM_BRACES => Some(Effect { pops: pops + u32::from(count), pushes }),
             TO_BRACES => Some(Effect { pops, pushes: pushes + count }),
             _ => None,
@@ -147,11 +146,9 @@ impl<'i> Method<'i> {
     }
 }
 
-impl Smalltalk<'_> {
+impl Image<'_> {
     /// Whether the image's code can make blocks as it did before closures.
     pub(crate) fn has_block_copy(&self) -> bool {
-        let selectors = self.special(Special::SpecialSelectors);
-        let selector = selectors.and_then(|selectors| selectors.child(BLOCK_COPY_SLOT));
-        selector.is_some_and(|selector| selector.as_bytes() == Some(b"blockCopy:"))
+        self.smalltalk_without_dialect().special_selector(BLOCK_COPY.into()) == Some(b"blockCopy:")
     }
 }

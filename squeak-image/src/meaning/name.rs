@@ -9,15 +9,8 @@ use crate::vocabulary::Kind;
 use crate::vocabulary::limits::MAX_DESCRIBED_BYTES;
 
 /// Prints the start of a name or string, escaped.
-pub(crate) struct Shortened<'b>(pub(crate) &'b [u8]);
-
-impl Display for Shortened<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        match self.0.split_at_checked(MAX_DESCRIBED_BYTES) {
-            Some((start, [_, ..])) => write!(f, "{}...", Escaped(start)),
-            _ => write!(f, "{}", Escaped(self.0)),
-        }
-    }
+pub(crate) fn shortened(text: &[u8]) -> impl Display {
+    Escaped(text).up_to(MAX_DESCRIBED_BYTES)
 }
 
 /// What a slot is called: `depth`, `slot 2`, `literal 0`, or `[1]` for the first element.
@@ -46,7 +39,7 @@ impl<'i> SlotName<'i> {
 impl Display for SlotName<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Variable(name) => Shortened(name).fmt(f),
+            Self::Variable(name) => shortened(name).fmt(f),
             Self::Unnamed(index) => write!(f, "slot {index}"),
             Self::Literal(index) => write!(f, "literal {index}"),
             Self::Element(number) => write!(f, "[{number}]"),

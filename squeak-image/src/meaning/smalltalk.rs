@@ -32,7 +32,7 @@ use crate::meaning::name::{sort_key, split_method_name};
 use crate::model::{Addresses, Image, Object};
 use crate::records::{ClassRef, TrailerStyle};
 use crate::vocabulary::limits::MAX_BLOCK_NESTING;
-use crate::vocabulary::slots::{CLASS_PAGE_SLOTS, METHOD_DICTIONARY};
+use crate::vocabulary::slots::CLASS_PAGE_SLOTS;
 use crate::vocabulary::{Kind, ObjectId, Oop, Special, Value};
 
 /// An image's classes, methods and processes. See [`Image::smalltalk`].
@@ -45,6 +45,8 @@ pub struct Smalltalk<'i> {
     image: &'i Image<'i>,
     specials: Option<Object<'i>>,
     pub(crate) dialect: Dialect,
+    /// All classes and metaclasses, once a question has needed them all.
+    behaviors: OnceCell<Vec<ObjectId>>,
     /// The class and the selector of each installed method.
     homes: OnceCell<HashMap<ObjectId, (ObjectId, Value)>>,
     addresses: OnceCell<Addresses<'i>>,
@@ -66,6 +68,7 @@ impl Image<'_> {
             image: self,
             specials,
             dialect: Dialect::default(),
+            behaviors: OnceCell::new(),
             homes: OnceCell::new(),
             addresses: OnceCell::new(),
             methods_name_themselves: OnceCell::new(),
@@ -89,14 +92,20 @@ impl<'i> Smalltalk<'i> {
         match self.specials {
             Some(specials) => specials.child(which as usize),
             // A Spur image that has lost its special objects still has its class table.
-            None => self.class_object(ClassRef::Index(
-                which.class_index().filter(|_| self.image.layout.is_spur())?,
-            )),
+            None if self.image.layout.is_spur() => {
+                self.class_object(ClassRef::Index(which.class_index()?))
+            }
+            None => None,
         }
     }
 
     pub(crate) fn special_id(&self, which: Special) -> Option<ObjectId> {
         self.special(which).map(|object| object.id())
+    }
+
+    /// The name of one of the 32 special selectors.
+    pub(crate) fn special_selector(&self, index: usize) -> Option<&'i [u8]> {
+        self.special(Special::SpecialSelectors)?.child_bytes(2 * index)
     }
 
     pub(crate) fn class_object(&self, class: ClassRef) -> Option<Object<'i>> {
@@ -106,16 +115,21 @@ impl<'i> Smalltalk<'i> {
             ClassRef::Index(index) => {
                 let index = common_io::parse::to_usize(index);
                 if self.image.layout.is_spur() {
-                    let page = self
-                        .image
-                        .object(ObjectId::HIDDEN_ROOTS)?
-                        .child(index / CLASS_PAGE_SLOTS)?;
-                    page.child(index % CLASS_PAGE_SLOTS)
+                    let table = self.image.object(ObjectId::HIDDEN_ROOTS)?;
+                    table.child(index / CLASS_PAGE_SLOTS)?.child(index % CLASS_PAGE_SLOTS)
                 } else {
                     self.special(Special::CompactClasses)?.child(index.checked_sub(1)?)
                 }
             }
         }
+    }
+
+    pub(crate) fn class_at(&self, class: ClassRef) -> Option<Class<'i>> {
+        self.class_object(class).map(|object| self.view(object))
+    }
+
+    pub(crate) fn class_id(&self, class: ClassRef) -> Option<ObjectId> {
+        self.class_object(class).map(|object| object.id())
     }
 
     /// The class of an object or an immediate. Hidden objects have none.
@@ -130,6 +144,11 @@ impl<'i> Smalltalk<'i> {
             ),
         };
         class.map(|object| self.view(object))
+    }
+
+    /// The name of the class of `object`, unless that is a metaclass.
+    pub(crate) fn class_name(&self, object: Object<'i>) -> Option<&'i [u8]> {
+        self.class_of(object)?.name()
     }
 
     pub(crate) fn view(&self, object: Object<'i>) -> Class<'i> {
@@ -148,9 +167,8 @@ impl<'i> Smalltalk<'i> {
     pub(crate) fn makes_classes(&self, class: ClassRef) -> bool {
         let is_metaclass = |class: Object<'i>| Some(class.id()) == self.dialect.metaclass;
         // In Pharo, the metaclass of a class with traits is an instance of a subclass of Metaclass.
-        let inherits_metaclass = |class: Object<'i>| {
-            is_metaclass(class) || self.view(class).superclasses().any(|up| is_metaclass(up.object))
-        };
+        let inherits_metaclass =
+            |class| self.view(class).lineage().any(|up| is_metaclass(up.object));
         let Some(class) = self.class_object(class) else { return false };
         let class_of = |object: Object<'i>| self.class_object(object.class_ref());
         // No metaclass inherits from Metaclass, which saves walking up its long chain.
@@ -190,18 +208,22 @@ impl<'i> Smalltalk<'i> {
             .map(|object| self.view(object))
     }
 
+    /// [`behaviors`](Self::behaviors), for callers that need all: only the first walks the heap.
+    pub(crate) fn all_behaviors(&self) -> impl Iterator<Item = Class<'i>> {
+        let ids = self.behaviors.get_or_init(|| self.behaviors().map(|class| class.id()).collect());
+        ids.iter().filter_map(|&id| Some(self.view(self.image.object(id)?)))
+    }
+
     /// All classes and metaclasses by name, each class before its metaclass.
     pub(crate) fn sorted_behaviors(&self) -> Vec<Class<'i>> {
-        let mut classes: Vec<_> = self.behaviors().collect();
-        classes.sort_by_cached_key(|class| {
-            (sort_key(class.this_class().unwrap_or(*class).name()), class.this_class().is_some())
-        });
+        let mut classes: Vec<_> = self.all_behaviors().collect();
+        classes.sort_by_cached_key(|it| (sort_key(it.instance_side().name()), it.is_meta()));
         classes
     }
 
     /// All classes, without metaclasses, in the heap's order.
     pub fn classes(&self) -> impl Iterator<Item = Class<'i>> {
-        self.behaviors().filter(|class| class.this_class().is_none())
+        self.behaviors().filter(|class| !class.is_meta())
     }
 
     /// The first class with this name. `Foo class` names a metaclass.
@@ -214,9 +236,7 @@ impl<'i> Smalltalk<'i> {
 
     /// The direct instances of a class.
     pub fn instances_of(&self, class: ObjectId) -> impl Iterator<Item = Object<'i>> {
-        self.objects_where(move |candidate| {
-            self.class_object(candidate).is_some_and(|object| object.id() == class)
-        })
+        self.objects_where(move |candidate| self.class_id(candidate) == Some(class))
     }
 
     /// The first byte object with exactly this content.
@@ -262,16 +282,10 @@ impl<'i> Smalltalk<'i> {
     pub fn home_of(&self, method: ObjectId) -> Option<(Class<'i>, Value)> {
         let homes = self.homes.get_or_init(|| {
             let mut homes = HashMap::new();
-            let mut seen = HashSet::new();
-            for class in
-                self.behaviors().filter(|class| seen.insert(class.object().slot(METHOD_DICTIONARY)))
-            {
+            for class in with_own_dictionary(self.all_behaviors()) {
                 for (selector, method) in class.methods() {
-                    homes.extend(
-                        self.image
-                            .resolve(method)
-                            .map(|method| (method.id(), (class.id(), selector))),
-                    );
+                    let method = self.image.resolve(method);
+                    homes.extend(method.map(|method| (method.id(), (class.id(), selector))));
                 }
             }
             homes
@@ -308,4 +322,12 @@ pub(crate) fn classes_named<'i>(classes: &[Class<'i>], name: &[u8]) -> Vec<Class
         None => class.name() == Some(name),
     };
     classes.iter().copied().filter(is_named).collect()
+}
+
+/// Leaves out each class that shares the method dictionary of an earlier one.
+pub(crate) fn with_own_dictionary<'i>(
+    classes: impl IntoIterator<Item = Class<'i>>,
+) -> impl Iterator<Item = Class<'i>> {
+    let mut seen = HashSet::new();
+    classes.into_iter().filter(move |class| seen.insert(class.dictionary_key()))
 }

@@ -17,7 +17,7 @@ pub use self::browser::{Browser, InstalledMethod};
 pub use self::changes::Changes;
 pub use self::chunks::{Chunk, Chunks};
 pub(crate) use self::chunks::{ClassName, FileOut};
-pub(crate) use self::definition::{Definition, Instances};
+pub(crate) use self::definition::Definition;
 pub use self::files::SourceFiles;
 pub(crate) use self::organization::Categories;
 pub use self::text::{MethodSource, Origin, Tally};

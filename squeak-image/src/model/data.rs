@@ -8,6 +8,8 @@ pub use self::method::MethodData;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+#[cfg(feature = "serde")]
+use common_io::serde_support::is_default;
 use common_io::{Bytes, Padding, Text};
 
 use crate::records::{ClassRef, ObjectHeader};
@@ -52,10 +54,7 @@ pub struct RawBody {
     /// The rest, up to the next chunk.
     pub bytes: Bytes<'static>,
     /// How many words at the end the header's slot count leaves out.
-    #[cfg_attr(
-        feature = "serde",
-        serde(skip_serializing_if = "common_io::serde_support::is_default")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
     pub uncounted_words: u8,
 }
 

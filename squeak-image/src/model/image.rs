@@ -14,7 +14,7 @@ use common_io::{Bytes, Endian, Result, error};
 
 use self::hints::Hints;
 use crate::model::image::stored::Stored;
-use crate::model::{Object, ObjectData};
+use crate::model::{Method, Object, ObjectData};
 use crate::records::{Header, Segment};
 use crate::vocabulary::kind::FORWARDER_FORMAT;
 use crate::vocabulary::limits::MAX_FORWARDERS;
@@ -111,6 +111,12 @@ impl<'a> Image<'a> {
         None
     }
 
+    /// The content of the string, symbol or other byte object that `value` refers to.
+    #[inline]
+    pub(crate) fn bytes_of(&self, value: Value) -> Option<&[u8]> {
+        self.resolve(value)?.as_bytes()
+    }
+
     /// The identity hash of `selector`. Modulo a dictionary's size, it is where the VM's search
     /// starts.
     #[inline]
@@ -137,6 +143,10 @@ impl<'a> Image<'a> {
 
     pub(crate) fn existing(&self, id: ObjectId) -> Result<Object<'_>> {
         self.object(id).ok_or_else(|| error!(NotFound, "there is no object {id}"))
+    }
+
+    pub(crate) fn existing_method(&self, id: ObjectId) -> Result<Method<'_>> {
+        self.existing(id)?.as_method().ok_or_else(|| error!(InvalidModel, "{id} is not a method"))
     }
 
     /// Replaces an object with `data`, which must have been admitted.
@@ -218,10 +228,7 @@ impl PartialEq for Image<'_> {
         (self.layout, &self.header, &self.segments)
             == (other.layout, &other.header, &other.segments)
             && (&self.prefix, &self.trailing) == (&other.prefix, &other.trailing)
-            && self
-                .chunks()
-                .map(|object| object.data())
-                .eq(other.chunks().map(|object| object.data()))
+            && self.chunks().map(|it| it.data()).eq(other.chunks().map(|it| it.data()))
     }
 }
 

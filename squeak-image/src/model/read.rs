@@ -10,7 +10,7 @@ use crate::model::Image;
 use crate::model::image::stored::{Extent, Stored};
 use crate::records::chunk::Chunk;
 use crate::records::header::{HeapExtent, header};
-use crate::records::segment::{BRIDGE_BYTES, address_after, bridge, segment_address};
+use crate::records::segment::{bridge, bridge_size, segment_address};
 use crate::records::signature::layout;
 use crate::records::{Header, Segment};
 use crate::vocabulary::limits::MAX_HEAP_BYTES;
@@ -67,14 +67,8 @@ impl<'a> Front<'a> {
     pub(crate) fn read(file: &'a [u8]) -> Result<Self> {
         let (at_header, layout) = layout(file)?;
         let (rest, (header, extent)) = field("header", header(layout)).parse(at_header)?;
-        Ok(Self {
-            prefix: &file[..file.len() - at_header.len()],
-            at_header,
-            layout,
-            header,
-            extent,
-            rest,
-        })
+        let prefix = &file[..file.len() - at_header.len()];
+        Ok(Self { prefix, at_header, layout, header, extent, rest })
     }
 }
 
@@ -92,53 +86,42 @@ impl<'a> Walk<'a> {
         let layout = front.layout;
         let base = front.header.base_address;
         if heap.len() as u64 > MAX_HEAP_BYTES {
-            return Err(error!(LimitExceeded, "a heap may have {MAX_HEAP_BYTES} bytes")
-                .in_field("heap")
-                .at_input(heap));
+            let error = error!(LimitExceeded, "a heap may have {MAX_HEAP_BYTES} bytes");
+            return Err(error.in_field("heap").at_input(heap));
         }
         if segment_address(layout, Some(base), 0).is_none() {
             let error = error!(Malformed, "{base:#x} is not a multiple of {}", layout.alignment());
-            return Err(error
-                .in_field("base_address")
-                .in_field("header")
-                .at_input(front.at_header));
+            let error = error.in_field("base_address").in_field("header");
+            return Err(error.at_input(front.at_header));
         }
-        let stored = Stored::new(layout, heap);
-        let next_size = Some(front.extent.first_segment_bytes);
         Ok(Self {
-            stored,
+            stored: Stored::new(layout, heap),
             segments: Vec::new(),
-            next_size,
+            next_size: Some(front.extent.first_segment_bytes),
             next_offset: 0,
             next_address: Some(base),
         })
     }
 
-    pub(crate) fn bridge_size(&self) -> usize {
-        if self.stored.layout.is_spur() { BRIDGE_BYTES } else { 0 }
-    }
-
     /// Places the next segment, which has `size` bytes with its bridge.
     pub(crate) fn start_segment(&mut self, size: u64) -> Result<Extent> {
-        let offset = self.next_offset;
         let rest = &self.stored.bytes[self.next_offset..];
-        if !(self.bridge_size()..=rest.len()).contains(&to_usize(size)) {
+        let left = rest.len();
+        let bridge = bridge_size(self.stored.layout);
+        if !(bridge..=left).contains(&to_usize(size)) {
             let error = error!(
                 Malformed,
-                "a segment of {size} bytes does not fit the {} left in the heap",
-                rest.len()
+                "a segment of {size} bytes does not fit the {left} left in the heap"
             );
             return Err(error.at_input(rest));
         }
-        self.place(offset, to_usize(size) - self.bridge_size())
+        self.place(self.next_offset, to_usize(size) - bridge)
     }
 
     pub(crate) fn place(&mut self, offset: usize, size: usize) -> Result<Extent> {
-        let address = segment_address(
-            self.stored.layout,
-            self.next_address,
-            (size + self.bridge_size()) as u64,
-        );
+        let layout = self.stored.layout;
+        let address =
+            segment_address(layout, self.next_address, (size + bridge_size(layout)) as u64);
         let unplaced = || {
             error!(Malformed, "its addresses are misaligned or exceed a word")
                 .at_input(&self.stored.bytes[offset..])
@@ -158,7 +141,7 @@ impl<'a> Walk<'a> {
             let chunk = Chunk::read(layout, rest).map_err(|fault| {
                 Error::from(fault).in_item("objects", self.stored.len()).at_input(rest)
             })?;
-            self.stored.add(offset, chunk.oop_offset(), chunk.is_free());
+            self.stored.add(offset, chunk.oop_offset(), chunk.is_free);
             offset += chunk.size();
         }
         Ok(())
@@ -169,19 +152,17 @@ impl<'a> Walk<'a> {
         let end = extent.offset + extent.size;
         let (word, next_size) =
             if layout.is_spur() { bridge(layout)(&self.stored.bytes[end..])?.1 } else { (0, 0) };
-        let size = (extent.size + self.bridge_size()) as u64;
-        self.next_address = address_after(layout, self.push_segment(word)?, extent.address, size);
-        self.next_offset = end + self.bridge_size();
+        let size = (extent.size + bridge_size(layout)) as u64;
+        self.next_address = self.push_segment(word)?.address_after(layout, extent.address, size);
+        self.next_offset = end + bridge_size(layout);
         self.next_size = Some(next_size).filter(|&size| size != 0);
         Ok(())
     }
 
     pub(crate) fn push_segment(&mut self, bridge: u64) -> Result<&Segment> {
         let first = self.segments.last().map_or(0, |segment| segment.ids.end);
-        Ok(self.segments.push_mut(Segment {
-            ids: first..common_io::fit("objects", self.stored.len())?,
-            bridge,
-        }))
+        let ids = first..common_io::fit("objects", self.stored.len())?;
+        Ok(self.segments.push_mut(Segment { ids, bridge }))
     }
 
     pub(crate) fn check_end(&self) -> Result<()> {

@@ -6,7 +6,7 @@ use common_io::{Context, Discard, Endian, Hex, Int, Result, Sink, error};
 
 use crate::model::{Addresses, Body, Image, Method, Object};
 use crate::records::header::HeapExtent;
-use crate::records::segment::{address_after, segment_address};
+use crate::records::segment::segment_address;
 use crate::records::signature::PREFIX_BYTES;
 use crate::records::{ClassRef, Instructions, signature};
 use crate::vocabulary::limits::MAX_HEAP_BYTES;
@@ -92,13 +92,12 @@ impl Writer<'_> {
                 error!(DoesNotFit, "from {base:#x}, the addresses are not multiples of {alignment} or exceed a word")
                     .in_field("base_address")
             })?;
-            next = address_after(self.layout, segment, address, size);
+            next = segment.address_after(self.layout, address, size);
         }
-        let special_objects = self
-            .word(Kind::Opaque, self.image.header.special_objects)
-            .in_field("special_objects")?;
+        let special_objects = self.word(Kind::Opaque, self.image.header.special_objects);
+        let special_objects = Oop(special_objects.in_field("special_objects")?);
         let first_segment_bytes = sizes.first().copied().unwrap_or(0);
-        Ok(HeapExtent { heap_bytes, first_segment_bytes, special_objects: Oop(special_objects) })
+        Ok(HeapExtent { heap_bytes, first_segment_bytes, special_objects })
     }
 
     fn heap(&self, is_as_read: bool, sink: &mut Sink<'_>) -> Result<()> {
@@ -172,12 +171,8 @@ impl Writer<'_> {
             "{literals} literals, {} arguments, {} temporaries",
             header.arguments, header.temporaries
         );
-        self.layout.put_word(
-            sink,
-            "method_header",
-            header.to_word(self.layout, literals)?,
-            meaning,
-        )?;
+        let word = header.to_word(self.layout, literals)?;
+        self.layout.put_word(sink, "method_header", word, meaning)?;
         self.slots("literals", &method.object(), sink)?;
         let code = method.code();
         if sink.may_copy() {
@@ -186,14 +181,11 @@ impl Writer<'_> {
         }
         let mut instructions = code.instructions();
         if sink.is_recording() {
-            sink.items(
-                "code",
-                instructions.by_ref().map(|located| located.instruction()),
-                |instruction, sink| {
-                    sink.encoded("", &instruction.to_bytes()[..instruction.size()], instruction);
-                    Ok(())
-                },
-            )?;
+            sink.items("code", instructions.by_ref(), |located, sink| {
+                let instruction = located.instruction();
+                sink.encoded("", &instruction.to_bytes()[..instruction.size()], instruction);
+                Ok(())
+            })?;
         } else {
             encode_in_runs(&mut instructions, sink);
         }
@@ -242,10 +234,8 @@ impl Writer<'_> {
     fn word(&self, kind: Kind, value: Value) -> Result<u64> {
         let word = match value {
             Value::Object(id) => {
-                self.addresses
-                    .oop(id)
-                    .ok_or_else(|| error!(InvalidModel, "there is no object {id}"))?
-                    .0
+                let oop = self.addresses.oop(id);
+                oop.ok_or_else(|| error!(InvalidModel, "there is no object {id}"))?.0
             }
             Value::Raw(word) if kind.has_links() => word,
             _ => value.to_word(self.layout)?,

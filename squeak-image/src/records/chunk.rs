@@ -4,6 +4,8 @@ pub(crate) mod parts;
 mod spur;
 mod v3;
 
+use core::fmt;
+
 use common_io::parse::{IResult, fail};
 use common_io::{Error, Result, Sink, error};
 
@@ -15,14 +17,15 @@ use crate::vocabulary::{Kind, Layout, Value};
 /// An object or free chunk as the file has it, before its addresses are resolved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chunk<'a> {
-    layout: Layout,
-    is_free: bool,
+    pub(crate) layout: Layout,
+    pub(crate) is_free: bool,
     has_size_word: bool,
     has_class_word: bool,
     base_header: u64,
     class_word: u64,
     counted: usize,
-    body: &'a [u8],
+    /// The body with its padding.
+    pub(crate) body: &'a [u8],
 }
 
 /// Why bytes are not a chunk. Unlike an [`Error`], it costs nothing to make.
@@ -154,9 +157,8 @@ impl<'a> Chunk<'a> {
         let rare_bits =
             self.base_header & if self.layout.is_spur() { spur::RARE_BITS } else { v3::RARE_BITS };
         if rare_bits != 0 {
-            flags.extend(
-                fields.flags.iter().filter(|(_, bit)| rare_bits & bit != 0).map(|&(flag, _)| flag),
-            );
+            let set = fields.flags.iter().filter(|(_, bit)| rare_bits & bit != 0);
+            flags.extend(set.map(|&(flag, _)| flag));
         }
         if self.has_size_word && !needs_size_word(self.layout, self.counted) {
             flags.insert(ObjectFlags::LONG_HEADER);
@@ -192,22 +194,6 @@ impl<'a> Chunk<'a> {
     #[inline]
     pub(crate) fn format(&self) -> u8 {
         if self.layout.is_spur() { spur::FORMAT.read(self.base_header) } else { v3::format(self) }
-    }
-
-    #[inline]
-    pub(crate) fn layout(&self) -> Layout {
-        self.layout
-    }
-
-    #[inline]
-    pub(crate) fn is_free(&self) -> bool {
-        self.is_free
-    }
-
-    /// The body with its padding.
-    #[inline]
-    pub(crate) fn body(&self) -> &'a [u8] {
-        self.body
     }
 
     pub(crate) fn uncounted_words(&self) -> u8 {
@@ -286,6 +272,19 @@ impl Frame {
             << layout.alignment_shift()
     }
 
+    /// What the byte map shows for the base header.
+    #[inline]
+    fn describe(&self, header: &ObjectHeader, format: u8) -> impl fmt::Display {
+        fmt::from_fn(move |f| {
+            write!(f, "format {format}, {} bytes, hash {}", self.counted, header.hash)?;
+            match header.class {
+                ClassRef::Index(index) => write!(f, ", class index {index}"),
+                ClassRef::Free => f.write_str(", free"),
+                ClassRef::Pointer { .. } => Ok(()),
+            }
+        })
+    }
+
     /// Writes the header words. `class_word` is the address of a class that the header points to.
     #[inline]
     pub(crate) fn encode(
@@ -302,24 +301,6 @@ impl Frame {
             spur::encode(layout, header, self, format, sink)
         } else {
             v3::encode(layout, header, self, format, class_word, sink)
-        }
-    }
-}
-
-/// What the byte map shows for a base header.
-struct Described<'h> {
-    header: &'h ObjectHeader,
-    format: u8,
-    counted: usize,
-}
-
-impl core::fmt::Display for Described<'_> {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(f, "format {}, {} bytes, hash {}", self.format, self.counted, self.header.hash)?;
-        match self.header.class {
-            ClassRef::Index(index) => write!(f, ", class index {index}"),
-            ClassRef::Free => f.write_str(", free"),
-            ClassRef::Pointer { .. } => Ok(()),
         }
     }
 }

@@ -13,20 +13,15 @@ use crate::vocabulary::BytecodeSet;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Code<'a> {
     pub(crate) set: BytecodeSet,
-    bytes: &'a [u8],
+    pub(super) bytes: &'a [u8],
     /// The size of a quick method's instructions, which need not end in a return.
-    quick_size: Option<usize>,
+    pub(super) quick_size: Option<usize>,
 }
 
 impl<'a> Code<'a> {
     /// The code that `bytes` hold.
     pub fn new(set: BytecodeSet, bytes: &'a [u8]) -> Self {
-        Self::of_method(set, bytes, None)
-    }
-
-    #[inline]
-    pub(crate) fn of_method(set: BytecodeSet, bytes: &'a [u8], quick_size: Option<usize>) -> Self {
-        Self { set, bytes, quick_size }
+        Self { set, bytes, quick_size: None }
     }
 
     /// The instructions and the trailer, undecoded.

@@ -113,16 +113,12 @@ impl Widths {
 
     /// The size of all fields together, from how many there are of each width.
     fn total(self) -> usize {
-        [
-            (3, self.number),
-            (6, self.word),
-            (4, self.cog_short),
-            (1, self.cog_long),
-            (2, self.spur_word),
-        ]
-        .into_iter()
-        .map(|(count, width)| count * width.map_or(0, Width::bytes))
-        .sum()
+        let bytes = |width: Option<Width>| width.map_or(0, Width::bytes);
+        3 * bytes(self.number)
+            + 6 * bytes(self.word)
+            + 4 * bytes(self.cog_short)
+            + bytes(self.cog_long)
+            + 2 * bytes(self.spur_word)
     }
 }
 
@@ -268,6 +264,7 @@ impl Header<'_> {
         }
         let window = self.window_width.checked_mul(1 << WINDOW_HEIGHT_BITS);
         let window = window.ok_or_else(|| error!(DoesNotFit, "{} is too wide", self.window_width));
+        let window = window.in_field("window_width")? + u64::from(self.window_height);
         let first_segment = if layout.is_spur() { extent.first_segment_bytes } else { 0 };
         for (name, width, number) in [
             ("version", widths.number, layout.version().number().into()),
@@ -276,11 +273,7 @@ impl Header<'_> {
             ("base_address", widths.word, self.base_address),
             ("special_objects", widths.word, extent.special_objects.0),
             ("hash_seed", widths.word, self.hash_seed),
-            (
-                "window",
-                widths.word,
-                window.in_field("window_width")? + u64::from(self.window_height),
-            ),
+            ("window", widths.word, window),
             ("flags", widths.word, self.flags.bits()),
             ("extra_memory", widths.number, self.extra_memory),
             ("stack_pages", widths.cog_short, self.stack_pages.into()),

@@ -3,6 +3,8 @@
 use core::ops::RangeInclusive;
 
 use common_io::parse::{IResult, field};
+#[cfg(feature = "serde")]
+use common_io::serde_support::is_default;
 use common_io::{Result, error};
 use nom::Parser;
 
@@ -24,28 +26,16 @@ pub struct MethodHeader {
     /// The number of temporaries, arguments included, up to 63.
     pub temporaries: u8,
     /// Whether the method needs a large context.
-    #[cfg_attr(
-        feature = "serde",
-        serde(skip_serializing_if = "common_io::serde_support::is_default")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
     pub large_frame: bool,
     /// V3 only: the primitive, up to 1023, or 0 for none.
-    #[cfg_attr(
-        feature = "serde",
-        serde(skip_serializing_if = "common_io::serde_support::is_default")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
     pub primitive: u16,
     /// Spur only: whether the first instruction calls a primitive.
-    #[cfg_attr(
-        feature = "serde",
-        serde(skip_serializing_if = "common_io::serde_support::is_default")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
     pub calls_primitive: bool,
     /// The bits that the VM ignores, in their places in the header's integer.
-    #[cfg_attr(
-        feature = "serde",
-        serde(skip_serializing_if = "common_io::serde_support::is_default")
-    )]
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
     pub spare_bits: u64,
 }
 
@@ -114,14 +104,11 @@ impl MethodHeader {
     pub(crate) fn decode(layout: Layout, word: u64) -> Self {
         let bits = header_bits(layout, word).unwrap_or(0);
         let is_spur = layout.is_spur();
+        let is_sista = is_spur && bits & sign(layout) != 0;
         let primitive =
             V3_PRIMITIVE_HIGH.read::<u16>(bits) << 9 | V3_PRIMITIVE_LOW.read::<u16>(bits);
         Self {
-            bytecode_set: if is_spur && bits & sign(layout) != 0 {
-                BytecodeSet::SistaV1
-            } else {
-                BytecodeSet::V3
-            },
+            bytecode_set: if is_sista { BytecodeSet::SistaV1 } else { BytecodeSet::V3 },
             arguments: ARGUMENTS.read(bits),
             temporaries: TEMPORARIES.read(bits),
             large_frame: LARGE_FRAME.is_set(bits),
@@ -168,6 +155,6 @@ impl MethodHeader {
     pub(crate) fn code(self, bytes: &[u8]) -> Code<'_> {
         let size = if self.calls_primitive { CALL_PRIMITIVE_BYTES } else { 0 };
         let quick_size = QUICK_PRIMITIVES.contains(&self.primitive_of(bytes)).then_some(size);
-        Code::of_method(self.bytecode_set, bytes, quick_size)
+        Code { set: self.bytecode_set, bytes, quick_size }
     }
 }

@@ -31,6 +31,11 @@ impl Segment {
         if self.bridge > BRIDGE_GAP.max() { BRIDGE_GAP.read(self.bridge) } else { 0 }
     }
 
+    /// The address of the next segment, if this one has `size` bytes from `address`.
+    pub(crate) fn address_after(&self, layout: Layout, address: u64, size: u64) -> Option<u64> {
+        address.checked_add(size)?.checked_add(self.gap_words() << layout.word_shift())
+    }
+
     /// The first word of a bridge over a gap of `bytes`, if one can span it.
     pub(crate) fn bridge_over(layout: Layout, bytes: u64) -> Option<u64> {
         let words = BRIDGE_GAP.place(bytes >> layout.word_shift()).ok()?;
@@ -68,20 +73,15 @@ pub fn bridge<'a>(layout: Layout) -> impl Fn(&'a [u8]) -> IResult<'a, (u64, u64)
     move |input| (word("bridge"), word("next_segment_bytes")).parse(input)
 }
 
+/// The size of the bridge behind each segment. V3 has none.
+pub(crate) fn bridge_size(layout: Layout) -> usize {
+    if layout.is_spur() { BRIDGE_BYTES } else { 0 }
+}
+
 /// Passes `address` if a segment of `size` bytes can start there.
 pub(crate) fn segment_address(layout: Layout, address: Option<u64>, size: u64) -> Option<u64> {
     let fits = |address: &u64| {
         address.checked_add(size).is_some_and(|end| end <= layout.word_width().max_value())
     };
     address.filter(fits).filter(|address| address.is_multiple_of(layout.alignment() as u64))
-}
-
-/// The address of the segment after `segment`, which has `size` bytes from `address`.
-pub(crate) fn address_after(
-    layout: Layout,
-    segment: &Segment,
-    address: u64,
-    size: u64,
-) -> Option<u64> {
-    address.checked_add(size)?.checked_add(segment.gap_words() << layout.word_shift())
 }

@@ -90,10 +90,10 @@ pub(crate) fn lookalike(bytes: &[u8]) -> Option<&'static str> {
 /// Fails if the version is unknown, or if `file` is no image. The error then says what it looks
 /// like.
 pub fn layout(file: &[u8]) -> IResult<'_, Layout> {
-    if let Some(found) =
-        Reading::all(file).find_map(|reading| Some((&file[reading.offset..], reading.known()?)))
-    {
-        return Ok(found);
+    for reading in Reading::all(file) {
+        if let Some(layout) = reading.known() {
+            return Ok((&file[reading.offset..], layout));
+        }
     }
     match Reading::all(file).find(Reading::resembles_image) {
         Some(Reading { offset, version, .. }) => {

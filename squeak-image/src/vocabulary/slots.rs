@@ -40,6 +40,8 @@ pub(crate) const LIST_FIRST: usize = 0;
 pub(crate) const LIST_LAST: usize = 1;
 pub(crate) const SEMAPHORE_SIGNALS: usize = 2;
 
+/// The size of V3's array of compact classes.
+pub(crate) const COMPACT_CLASSES: usize = 31;
 /// The most pages that Spur's class table has, and the classes on each.
 pub(crate) const CLASS_TABLE_PAGES: usize = 4096;
 pub(crate) const CLASS_PAGE_SLOTS: usize = 1024;

@@ -59,6 +59,10 @@ pub enum Special {
 }
 
 impl Special {
+    /// The classes of the objects that hold program counters.
+    pub(crate) const ACTIVATIONS: [Self; 3] =
+        [Self::ContextClass, Self::BlockContextClass, Self::ClosureClass];
+
     /// The classes whose place in Spur's class table is fixed.
     pub(crate) const CLASS_INDICES: &[(Self, u32)] = &[
         (Self::SmallIntegerClass, 1),

@@ -239,11 +239,8 @@ impl Layout {
         if self.is_wide {
             sink.encoded(name, &word.stored(self.byte_order), meaning);
         } else {
-            sink.encoded(
-                name,
-                &common_io::fit::<u32, _>(name, word)?.stored(self.byte_order),
-                meaning,
-            );
+            let word: u32 = common_io::fit(name, word)?;
+            sink.encoded(name, &word.stored(self.byte_order), meaning);
         }
         Ok(())
     }

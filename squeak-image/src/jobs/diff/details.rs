@@ -5,11 +5,11 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
-use common_io::diff::CodeLines;
+use common_io::diff::{CodeLines, NEW, OLD};
 use common_io::{Change, ChangeKind, Hex};
 
-use super::{Comparison, MEANINGFUL_FLAGS, NEW, OLD};
-use crate::meaning::name::Shortened;
+use super::{Comparison, MEANINGFUL_FLAGS};
+use crate::meaning::name::shortened;
 use crate::meaning::smalltalk::Subject;
 use crate::model::{Method, Object};
 use crate::records::MethodHeader;
@@ -56,9 +56,8 @@ fn place_lines(
         [None, new] => new.map(|new| format!("+{}: {}", name(NEW, new), value(NEW, new))),
     });
     let mut lines: Vec<_> = shown.collect();
-    lines.extend(
-        Some(places.count()).filter(|&rest| rest > 0).map(|rest| format!("and {rest} more")),
-    );
+    let rest = places.count();
+    lines.extend((rest > 0).then(|| format!("and {rest} more")));
     lines
 }
 
@@ -170,11 +169,9 @@ impl<'i> Comparison<'_, 'i> {
         let first = method.initial_pc();
         let mut lines = CodeLines::new();
         let mut start = first;
-        for located in method.code().instructions().filter(|it| it.opcode().role() != Role::Prefix)
-        {
-            let target = located.target().map(|target| {
-                usize::try_from(target).map_or(0, |target| first.saturating_add(target))
-            });
+        for located in method.code().instructions().filter(|it| it.role() != Role::Prefix) {
+            let pc_of = |offset| usize::try_from(offset).map_or(0, |at| first.saturating_add(at));
+            let target = located.target().map(pc_of);
             let subject = smalltalk.subject(method, &located, &slot_names);
             let skipped = usize::from(target.is_some() || subject.is_some());
             // SistaV1's fourth operand only counts prefixes, and a selector tells its arguments.
@@ -182,7 +179,7 @@ impl<'i> Comparison<'_, 'i> {
             let text = fmt::from_fn(|f| {
                 f.write_str(located.name())?;
                 match subject {
-                    Some(Subject::Name(name)) => write!(f, " {}", Shortened(name))?,
+                    Some(Subject::Name(name)) => write!(f, " {}", shortened(name))?,
                     Some(Subject::Literal(value)) => write!(f, " {}", self.describe(side, value))?,
                     None => {}
                 }
@@ -199,14 +196,12 @@ fn header_lines(objects: [Object<'_>; 2]) -> impl Iterator<Item = String> {
     let headers = objects.map(|object| object.header());
     let flags = headers.map(|header| {
         let names = (header.flags & MEANINGFUL_FLAGS).iter_names().map(|(name, _)| name);
-        Some(Vec::from_iter(names).join(", "))
-            .filter(|names| !names.is_empty())
-            .unwrap_or("none".into())
+        let names = Vec::from_iter(names).join(", ");
+        if names.is_empty() { "none".into() } else { names }
     });
     let kinds = objects.map(|object| object.kind());
-    [line("kind", kinds), line("hash", headers.map(|header| header.hash)), line("flags", flags)]
-        .into_iter()
-        .flatten()
+    let hashes = headers.map(|header| header.hash);
+    [line("kind", kinds), line("hash", hashes), line("flags", flags)].into_iter().flatten()
 }
 
 fn method_settings(header: MethodHeader) -> [(&'static str, String); 7] {
@@ -234,10 +229,9 @@ fn method_settings(header: MethodHeader) -> [(&'static str, String); 7] {
 fn bytes_line(name: &str, [old, new]: [&[u8]; 2]) -> Option<String> {
     let shared = old.iter().zip(new).take_while(|(old, new)| old == new).count();
     let start = if old.len().max(new.len()) <= SHOWN_BYTES { 0 } else { shared };
-    let shown = |bytes: &[u8]| match bytes[start..].split_at_checked(SHOWN_BYTES) {
-        Some((shown, [_, ..])) => format!("{}...", Hex(shown)),
-        _ if bytes.len() == start => "nothing".into(),
-        _ => Hex(&bytes[start..]).to_string(),
+    let shown = |bytes: &[u8]| match &bytes[start..] {
+        [] => "nothing".into(),
+        rest => Hex(rest).up_to(SHOWN_BYTES).to_string(),
     };
     let name = if start == 0 { name.into() } else { format!("{name} from [{}]", start + 1) };
     (old != new).then(|| format!("{name}: {} -> {}", shown(old), shown(new)))

@@ -64,7 +64,7 @@ impl<'i> Graph<'i> {
             ClassRef::Pointer { class, .. } => class.as_object(),
             _ if object.is_hidden() => None,
             class @ ClassRef::Index(index) => *(self.classes.borrow_mut().entry(index))
-                .or_insert_with(|| self.smalltalk.class_object(class).map(|class| class.id())),
+                .or_insert_with(|| self.smalltalk.class_id(class)),
             ClassRef::Free => None,
         }
     }

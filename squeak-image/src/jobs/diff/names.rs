@@ -10,12 +10,13 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::cell::{OnceCell, RefCell};
 
+use common_io::parse::to_usize;
 use common_io::{Float64, Place, Quoted, place};
 use hashbrown::HashMap;
 
 use super::MEANINGFUL_FLAGS;
 use super::graph::Graph;
-use crate::meaning::name::{Shortened, SlotName};
+use crate::meaning::name::{SlotName, shortened};
 use crate::model::Object;
 use crate::vocabulary::limits::MAX_PATH_STEPS;
 use crate::vocabulary::{Kind, ObjectId, Shape};
@@ -84,7 +85,7 @@ impl<'g, 'i> Names<'g, 'i> {
     pub(super) fn kind_name(&self, object: Object<'i>) -> String {
         let class = self.graph.smalltalk.class_name_of(object);
         match self.key(object) {
-            Some(key) => format!("{class} #{}", Shortened(key)),
+            Some(key) => format!("{class} #{}", shortened(key)),
             None => class.to_string(),
         }
     }
@@ -114,18 +115,12 @@ impl<'g, 'i> Names<'g, 'i> {
         let smalltalk = &self.graph.smalltalk;
         if self.own_part(object).is_some() {
             let (class, selector) = smalltalk.home_of(object.as_method()?.object().id())?;
-            return Some(
-                place!(method)
-                    .name(class)
-                    .field("selector")
-                    .name(smalltalk.selector_name(selector)),
-            );
+            let selector = smalltalk.selector_name(selector);
+            return Some(place!(method).name(class).field("selector").name(selector));
         }
         let place = place!(object).name(self.kind_name(object));
         Some(match self.holder_name(object) {
-            Some((holder, slot)) => {
-                place.field("holder").name(holder).index(common_io::parse::to_usize(slot))
-            }
+            Some((holder, slot)) => place.field("holder").name(holder).index(to_usize(slot)),
             None => place,
         })
     }
@@ -143,17 +138,15 @@ impl<'g, 'i> Names<'g, 'i> {
         if header.hash != 0 {
             value += &format!(", hash {}", header.hash);
         }
-        value.extend(
-            (header.flags & MEANINGFUL_FLAGS).iter_names().flat_map(|(flag, _)| [", ", flag]),
-        );
+        let flags = header.flags & MEANINGFUL_FLAGS;
+        value.extend(flags.iter_names().flat_map(|(flag, _)| [", ", flag]));
         Some(value)
     }
 
     /// Each slot that leads to an object, with the index of that.
     fn references(&self, object: Object<'i>) -> impl Iterator<Item = (u32, usize)> {
-        (0..)
-            .zip(object.slots())
-            .filter_map(|(slot, value)| Some((slot, self.graph.target(value)?)))
+        let slots = (0..).zip(object.slots());
+        slots.filter_map(|(slot, value)| Some((slot, self.graph.target(value)?)))
     }
 
     pub(super) fn first_holder(&self, id: ObjectId) -> Option<Holder> {
@@ -180,7 +173,7 @@ impl<'g, 'i> Names<'g, 'i> {
             let smalltalk = &self.graph.smalltalk;
             let mut parents = vec![None; self.graph.image().chunk_count()];
             let mut is_seen = vec![false; parents.len()];
-            let classes = smalltalk.behaviors().map(|class| class.id().index());
+            let classes = smalltalk.all_behaviors().map(|class| class.id().index());
             let specials = smalltalk.special_objects().map(|specials| specials.id().index());
             let mut queue: VecDeque<_> = specials.into_iter().chain(classes).collect();
             queue.iter().for_each(|&root| is_seen[root] = true);
@@ -207,13 +200,13 @@ impl<'g, 'i> Names<'g, 'i> {
         let start = loop {
             let (parent, slot) = self.parents()[current.id().index()]?;
             current = self.graph.node(parent.index())?;
-            steps.push(self.slot(current, common_io::parse::to_usize(slot)));
+            steps.push(self.slot(current, to_usize(slot)));
             if let Some((_, name)) = self.own_name(current) {
                 break name;
             } else if Some(parent) == smalltalk.special_objects().map(|specials| specials.id()) {
                 break "special objects".into();
             } else if let Some(key) = self.key(current).filter(|_| current.slots().len() == 2) {
-                break format!("#{}", Shortened(key));
+                break format!("#{}", shortened(key));
             } else if steps.len() == MAX_PATH_STEPS {
                 break format!("... {}", smalltalk.describe(current));
             }

@@ -9,15 +9,14 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::hash::{BuildHasher, Hash, Hasher};
 
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 use hashbrown::{DefaultHashBuilder, HashMap};
 
 use super::graph::Graph;
-use super::{NEW, OLD};
 use crate::meaning::Class;
+use crate::meaning::name::sort_key;
+use crate::meaning::smalltalk::with_own_dictionary;
 use crate::model::Object;
-use crate::vocabulary::limits::MAX_DESCRIBED_BYTES;
-use crate::vocabulary::slots::METHOD_DICTIONARY;
 use crate::vocabulary::{Kind, ObjectId, Value};
 
 /// How many references deep unreachable objects are told apart before their order decides.
@@ -50,7 +49,7 @@ fn undo_renaming([old, new]: &mut [Side<'_, '_>; 2]) {
     let name =
         |side: &Side<'_, '_>, at: usize| side.class_names.get(&side.classes[at].id()).copied();
     let identity = |class: Class<'_>| {
-        Some((class.object().header().hash, class.this_class().is_some(), class.instance_size()))
+        Some((class.object().header().hash, class.is_meta(), class.instance_size()))
     };
     let mut classes = Matching::new(old.classes.len(), new.classes.len());
     classes.by_key(|at| name(old, at), |at| name(new, at));
@@ -73,11 +72,10 @@ struct Side<'g, 'i> {
 
 impl<'g, 'i> Side<'g, 'i> {
     fn new(graph: &'g Graph<'i>, hasher: &DefaultHashBuilder) -> Self {
-        let classes: Vec<_> = graph.smalltalk.behaviors().collect();
+        let classes: Vec<_> = graph.smalltalk.all_behaviors().collect();
         let name = |class: &Class<'i>| {
-            let names = (class.name(), class.this_class().and_then(|class| class.name()));
-            let start = |name: &'i [u8]| name.get(..MAX_DESCRIBED_BYTES).unwrap_or(name);
-            (class.id(), hasher.hash_one((names.0.map(start), names.1.map(start))))
+            let names = [class.name(), class.this_class().and_then(|class| class.name())];
+            (class.id(), hasher.hash_one(names.map(sort_key)))
         };
         let class_names = classes.iter().map(name).collect();
         Self { graph, classes, class_names, looks: Vec::new() }
@@ -131,16 +129,11 @@ impl<'g, 'i> Side<'g, 'i> {
 
     /// Each installed method, with the class of its dictionary and its selector.
     fn methods(&self) -> Vec<((usize, usize), usize)> {
-        let mut seen = hashbrown::HashSet::new();
         let mut methods = Vec::new();
-        for class in
-            self.classes.iter().filter(|it| seen.insert(it.object().slot(METHOD_DICTIONARY)))
-        {
+        for class in with_own_dictionary(self.classes.iter().copied()) {
             methods.extend(class.methods().filter_map(|(selector, method)| {
-                Some((
-                    (class.id().index(), self.graph.target(selector)?),
-                    self.graph.target(method)?,
-                ))
+                let selector = self.graph.target(selector)?;
+                Some(((class.id().index(), selector), self.graph.target(method)?))
             }));
         }
         methods
@@ -200,7 +193,7 @@ impl<'g, 'i> Pairing<'g, 'i> {
             let classes: hashbrown::HashSet<_> =
                 side.classes.iter().filter(is_symbol).map(Class::id).collect();
             let symbols = smalltalk.objects_where(|class| {
-                smalltalk.class_object(class).is_some_and(|class| classes.contains(&class.id()))
+                smalltalk.class_id(class).is_some_and(|id| classes.contains(&id))
             });
             symbols.filter_map(|symbol| Some((symbol.as_bytes()?, symbol.id().index()))).collect()
         });

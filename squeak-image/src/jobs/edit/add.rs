@@ -17,7 +17,7 @@ use crate::model::{Body, Image, MethodData, ObjectData};
 use crate::records::ClassRef;
 use crate::records::chunk::max_hash;
 use crate::vocabulary::kind::FIRST_VISIBLE_CLASS;
-use crate::vocabulary::slots::{CONTEXT_FIXED_SLOTS, PROCESS_CONTEXT, SCHEDULER_ACTIVE_PROCESS};
+use crate::vocabulary::slots::{CONTEXT_FIXED_SLOTS, PROCESS_CONTEXT};
 use crate::vocabulary::{ObjectId, Shape, Special, Value};
 
 impl Image<'_> {
@@ -33,13 +33,24 @@ impl Image<'_> {
         })
     }
 
-    fn special_class(&self, which: Special) -> Result<ObjectId> {
-        let class = self
-            .resolve(self.header.special_objects)
-            .and_then(|specials| specials.child(which as usize));
-        class
-            .map(|class| class.id())
-            .ok_or_else(|| error!(NotFound, "the special objects have no {which:?}"))
+    /// Adds an instance of one of the classes that the VM knows.
+    fn add_special(&mut self, which: Special, body: Body) -> Result<ObjectId> {
+        let missing = || error!(NotFound, "the special objects have no {which:?}");
+        let specials = self.resolve(self.header.special_objects).ok_or_else(missing)?;
+        self.add_instance(specials.child(which as usize).ok_or_else(missing)?.id(), body)
+    }
+
+    /// Adds an object of slots without asking its class.
+    fn add_pointers(
+        &mut self,
+        class: ClassRef,
+        shape: Shape,
+        slots: Vec<Value>,
+        hash: u32,
+    ) -> Result<ObjectId> {
+        let mut data = ObjectData::new(class, Body::Pointers(shape, slots));
+        data.header.hash = hash;
+        self.add_object(data)
     }
 
     /// The next of the header's sequence of identity hashes, as the VM makes them.
@@ -58,8 +69,7 @@ impl Image<'_> {
         let format = class.format().ok_or_else(|| error!(InvalidModel, "{id} is not a class"))?;
         let index =
             if self.layout.is_spur() { class.object().header().hash } else { format.compact_index };
-        let is_listed =
-            smalltalk.class_object(ClassRef::Index(index)).is_some_and(|listed| listed.id() == id);
+        let is_listed = smalltalk.class_id(ClassRef::Index(index)) == Some(id);
         match self.layout.is_spur() {
             true if !is_listed || index < FIRST_VISIBLE_CLASS => Err(error!(
                 InvalidModel,
@@ -89,10 +99,7 @@ impl Image<'_> {
     ///
     /// Fails if the special objects lack its class, or if the heap cannot hold its content.
     pub fn add_string(&mut self, text: impl AsRef<[u8]>) -> Result<ObjectId> {
-        self.add_instance(
-            self.special_class(Special::StringClass)?,
-            Body::Bytes(text.as_ref().to_vec().into()),
-        )
+        self.add_special(Special::StringClass, Body::Bytes(text.as_ref().to_vec().into()))
     }
 
     /// Adds a symbol. A selector that the image already has must be [found](Self::find_symbol)
@@ -102,19 +109,16 @@ impl Image<'_> {
     ///
     /// Fails if the special objects lack `doesNotUnderstand:`, whose class it takes.
     pub fn add_symbol(&mut self, text: impl AsRef<[u8]>) -> Result<ObjectId> {
-        let class = self
-            .symbol_class()
-            .ok_or_else(|| error!(NotFound, "the special objects have no symbol"))?;
+        let class = self.symbol_class();
+        let class = class.ok_or_else(|| error!(NotFound, "the special objects have no symbol"))?;
         self.add_instance(class, Body::Bytes(text.as_ref().to_vec().into()))
     }
 
     /// The symbol with this text. This walks the heap.
     pub fn find_symbol(&self, text: impl AsRef<[u8]>) -> Option<ObjectId> {
         let smalltalk = self.smalltalk_without_dialect();
-        let symbol = smalltalk
-            .instances_of(self.symbol_class()?)
-            .find(|symbol| symbol.as_bytes() == Some(text.as_ref()));
-        symbol.map(|symbol| symbol.id())
+        let mut symbols = smalltalk.instances_of(self.symbol_class()?);
+        symbols.find(|symbol| symbol.as_bytes() == Some(text.as_ref())).map(|symbol| symbol.id())
     }
 
     fn symbol_class(&self) -> Option<ObjectId> {
@@ -128,10 +132,7 @@ impl Image<'_> {
     ///
     /// Fails if the special objects lack its class, or if the heap cannot hold its content.
     pub fn add_array(&mut self, slots: Vec<Value>) -> Result<ObjectId> {
-        self.add_instance(
-            self.special_class(Special::ArrayClass)?,
-            Body::Pointers(Shape::Indexable, slots),
-        )
+        self.add_special(Special::ArrayClass, Body::Pointers(Shape::Indexable, slots))
     }
 
     /// Adds a boxed float.
@@ -140,14 +141,11 @@ impl Image<'_> {
     ///
     /// Fails if the special objects lack its class, or if the heap cannot hold its content.
     pub fn add_float(&mut self, value: f64) -> Result<ObjectId> {
-        self.add_instance(
-            self.special_class(Special::FloatClass)?,
-            Body::Words(self.float_halves(value.into()).into()),
-        )
+        self.add_special(Special::FloatClass, Body::Words(self.float_halves(value.into()).into()))
     }
 
     fn add_code(&mut self, method: MethodData) -> Result<ObjectId> {
-        self.add_instance(self.special_class(Special::MethodClass)?, Body::Method(Box::new(method)))
+        self.add_special(Special::MethodClass, Body::Method(Box::new(method)))
     }
 
     /// Makes the image start by running `method` on `receiver`, in a new context on top of the
@@ -157,16 +155,9 @@ impl Image<'_> {
     ///
     /// Fails if `method` is no method, or if there is no active process or class of contexts.
     pub fn add_startup_context(&mut self, method: ObjectId, receiver: Value) -> Result<ObjectId> {
-        let code = self
-            .existing(method)?
-            .as_method()
-            .ok_or_else(|| error!(InvalidModel, "{method} is not a method"))?;
-        let process = self
-            .smalltalk()
-            .scheduler()
-            .and_then(|scheduler| scheduler.child(SCHEDULER_ACTIVE_PROCESS));
-        let found =
-            process.and_then(|process| Some((process.id(), process.slot(PROCESS_CONTEXT)?)));
+        let code = self.existing_method(method)?;
+        let process = self.smalltalk().active_process().map(|process| process.object());
+        let found = process.and_then(|it| Some((it.id(), it.slot(PROCESS_CONTEXT)?)));
         let (process, sender) =
             found.ok_or_else(|| error!(NotFound, "there is no active process"))?;
         let pc = Value::from_count(code.initial_pc())?;
@@ -174,10 +165,8 @@ impl Image<'_> {
         let mut slots = vec![sender, pc, depth, method.into(), Value::NIL, receiver];
         slots.resize(CONTEXT_FIXED_SLOTS + usize::from(code.frame_size()), Value::NIL);
         self.all_or_nothing(|image| {
-            let context = image.add_instance(
-                image.special_class(Special::ContextClass)?,
-                Body::Pointers(Shape::Mixed, slots),
-            )?;
+            let context =
+                image.add_special(Special::ContextClass, Body::Pointers(Shape::Mixed, slots))?;
             image.set_slot(process, PROCESS_CONTEXT, context).map(|()| context)
         })
     }

@@ -2,10 +2,12 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::mem::discriminant;
 
 use common_io::{Addresses, Assembly, Context, Label, Result, error};
+use hashbrown::HashSet;
 
-use crate::meaning::code::{Analysis, Anchor, Assembled, Assembler, Flaw, Labelled, Mark, Rows};
+use crate::meaning::code::{Analysis, Assembled, Assembler, Labelled, Mark, Rows};
 use crate::meaning::counters::Counter;
 use crate::model::{Body, Image, Method, MethodData, Object, ObjectData};
 use crate::vocabulary::{ObjectId, Role};
@@ -51,8 +53,7 @@ impl Image<'_> {
         edit: impl FnOnce(&mut Assembly<Labelled>) -> Result<()>,
     ) -> Result<()> {
         let mut counters = self.counters_in(method);
-        let old = self.existing(method)?.as_method();
-        let old = old.ok_or_else(|| error!(InvalidModel, "{method} is not a method"))?;
+        let old = self.existing_method(method)?;
         let mut marked: Vec<_> = counters.iter().filter_map(|it| old.offset_of(it.pc)).collect();
         marked.sort_unstable();
         let rows = Rows::of(&old.code(), &marked);
@@ -77,8 +78,7 @@ impl Image<'_> {
                 continue;
             };
             let moved = assembled.offset_of(marks.of(code.label_at(offset)?)?);
-            let anchor = rows.before(offset).and_then(|before| Anchor::of(before.opcode()));
-            ends.check_anchor(*pc, anchor, moved)?;
+            ends.check_anchor(*pc, rows.anchor_at(offset), moved)?;
             flows.check_depth(*pc, [offset, moved])?;
             *pc = common_io::fit("pc", new.initial_pc() + moved)?;
         }
@@ -147,29 +147,14 @@ struct Flows([Analysis; 2]);
 impl Flows {
     /// Fails if the new method has a kind of fault that the old one lacks.
     fn of(methods: [Method<'_>; 2]) -> Result<Self> {
-        let image = methods[0].object().image();
-        let has_block_copy = image.smalltalk_without_dialect().has_block_copy();
+        let has_block_copy = methods[0].object().image().has_block_copy();
         if let [Ok(()), Err(error)] = methods.map(|method| method.check_groups(has_block_copy)) {
             return Err(error);
         }
-        let [old, new] = methods.map(|method| {
-            let mut analysis = Analysis::default();
-            let code = method.code();
-            if !code.is_quick() {
-                method.analyse(&code, has_block_copy, &mut analysis);
-            }
-            analysis
-        });
-        let kinds = |analysis: &Analysis| {
-            let flaws = analysis.flaws.iter().filter(|(offset, _)| analysis.reaches(*offset));
-            let mut flaws: Vec<(usize, Flaw)> = flaws.copied().collect();
-            flaws.dedup_by_key(|(_, flaw)| core::mem::discriminant(flaw));
-            flaws
-        };
-        let known: hashbrown::HashSet<_> =
-            kinds(&old).iter().map(|(_, flaw)| core::mem::discriminant(flaw)).collect();
-        let is_new = |(_, flaw): &(usize, Flaw)| !known.contains(&core::mem::discriminant(flaw));
-        match kinds(&new).into_iter().find(is_new) {
+        let [old, new] = methods.map(|method| method.analysis(has_block_copy));
+        let known: HashSet<_> = old.reached_flaws().map(|(_, flaw)| discriminant(&flaw)).collect();
+        let added = new.reached_flaws().find(|(_, flaw)| !known.contains(&discriminant(flaw)));
+        match added {
             Some((offset, flaw)) => Err(error!(InvalidModel, "{flaw}").in_item("code", offset)),
             None => Ok(Self([old, new])),
         }

@@ -75,12 +75,8 @@ fn file_out(classes: &[&SelectedClass<'_>], encoding: Encoding, line_end: u8) ->
         methods.sort_by_key(|method| (method.is_meta, method.rank));
         for method in methods {
             class.is_meta = method.is_meta;
-            out.method(
-                &class,
-                &encoding.encode(&method.category),
-                &method.stamp,
-                &encoding.encode(&method.text),
-            );
+            let category = encoding.encode(&method.category);
+            out.method(&class, &category, &method.stamp, &encoding.encode(&method.text));
         }
     }
     for SelectedClass { definition, methods, .. } in classes {

@@ -30,10 +30,8 @@ impl FileNames {
             name.push('_');
         }
         // Every `~` of a wish has become `_`, so a numbered name cannot clash with a plain one.
-        match *self.0.entry(name.to_ascii_lowercase()).and_modify(|count| *count += 1).or_insert(1)
-        {
-            1 => name,
-            count => format!("{name}~{count}"),
-        }
+        let count = self.0.entry(name.to_ascii_lowercase()).or_default();
+        *count += 1;
+        if *count == 1 { name } else { format!("{name}~{count}") }
     }
 }

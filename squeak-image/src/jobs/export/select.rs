@@ -9,12 +9,13 @@ use common_io::{Result, error};
 use hashbrown::{HashMap, HashSet};
 
 use crate::meaning::Class;
+use crate::meaning::source::pointer::File;
 use crate::meaning::source::{
-    Browser, Changes, ClassName, Definition, InstalledMethod, Origin, Tally,
+    Browser, Categories, Changes, ClassName, Definition, InstalledMethod, Origin, Tally,
 };
 use crate::vocabulary::Value;
 use crate::vocabulary::limits::{MAX_EXPORT_RATIO, MAX_SOURCE_BYTES};
-use crate::vocabulary::slots::{ASSOCIATION_VALUE, METHOD_DICTIONARY};
+use crate::vocabulary::slots::ASSOCIATION_VALUE;
 use crate::vocabulary::syntax::{Pattern, Token, Tokens};
 
 const NO_CATEGORY: &str = "as yet unclassified";
@@ -69,7 +70,7 @@ pub(super) fn select<'i>(
         dictionaries: HashSet::new(),
         room,
     };
-    let release = browser.release().filter(|_| only_changed).map(Changes::read);
+    let release = browser.files.content(File::Sources).filter(|_| only_changed).map(Changes::read);
     let categories = browser.class_categories();
     let mut names = HashSet::new();
     let mut classes = Vec::new();
@@ -110,16 +111,14 @@ fn classes_in_order<'i>(browser: &Browser<'_, 'i>) -> Vec<Class<'i>> {
     let smalltalk = browser.smalltalk;
     let globals: HashMap<_, _> = (smalltalk.globals().into_iter())
         .flat_map(|globals| smalltalk.members(globals))
-        .filter_map(|binding| {
-            Some((binding.child(0)?.as_bytes()?, binding.child(ASSOCIATION_VALUE)?))
-        })
+        .filter_map(|binding| Some((binding.child_bytes(0)?, binding.child(ASSOCIATION_VALUE)?)))
         .collect();
     let is_replaced = |class: &Class<'i>| {
         let meant = class.name().and_then(|name| smalltalk.as_class(*globals.get(name)?));
         meant.is_some_and(|meant| meant.id() != class.id() && meant.name() == class.name())
     };
     let mut classes = browser.behaviors.clone();
-    classes.retain(|class| class.this_class().is_none());
+    classes.retain(|class| !class.is_meta());
     classes.sort_by_cached_key(|class| (is_replaced(class), class.superclasses().count()));
     classes
 }
@@ -132,10 +131,8 @@ fn is_released(definition: &Definition<'_>, release: &Changes<'_>) -> bool {
         for token in Tokens::new(text) {
             match token {
                 Token::String(string) => {
-                    let is_set = matches!(
-                        words.last(),
-                        Some(&(b"classVariableNames:" | b"poolDictionaries:"))
-                    );
+                    let keyword = words.last().copied().unwrap_or_default();
+                    let is_set = matches!(keyword, b"classVariableNames:" | b"poolDictionaries:");
                     let first = words.len();
                     words.extend(string.split(u8::is_ascii_whitespace).filter(|it| !it.is_empty()));
                     if is_set {
@@ -181,7 +178,7 @@ impl<'i> Selector<'_, '_, 'i> {
         name_bytes: usize,
         methods: &mut Vec<SelectedMethod<'i>>,
     ) -> Result<()> {
-        if !self.dictionaries.insert(class.object().slot(METHOD_DICTIONARY)) {
+        if !self.dictionaries.insert(class.dictionary_key()) {
             return Ok(());
         }
         let browser = self.browser;
@@ -190,12 +187,9 @@ impl<'i> Selector<'_, '_, 'i> {
             if self.only_changed && browser.is_released(method) {
                 continue;
             }
-            let listed = categories.of(method.selector.as_bytes());
-            let selected =
-                self.method(method, listed.map(|(rank, name)| (rank, browser.text_of(name))));
-            self.spend(
-                name_bytes + selected.category.len() + selected.stamp.len() + selected.text.len(),
-            )?;
+            let selected = self.method(method, &categories);
+            let SelectedMethod { category, stamp, text, .. } = &selected;
+            self.spend(name_bytes + category.len() + stamp.len() + text.len())?;
             methods.push(selected);
         }
         Ok(())
@@ -204,14 +198,16 @@ impl<'i> Selector<'_, '_, 'i> {
     fn method(
         &mut self,
         method: InstalledMethod<'i>,
-        listed: Option<(usize, Cow<'i, str>)>,
+        categories: &Categories<'i>,
     ) -> SelectedMethod<'i> {
         let line_end = self.line_end;
         let source = self.browser.source_with_line_end(method, line_end);
         self.tally.add(&source);
         let (heading, stamp) = self.browser.heading_of(&source).unzip();
-        let unlisted = || (usize::MAX, heading.map_or(NO_CATEGORY.into(), Cow::from));
-        let (rank, category) = listed.unwrap_or_else(unlisted);
+        let (rank, category) = match categories.of(method.selector.as_bytes()) {
+            Some((rank, name)) => (rank, self.browser.text_of(name)),
+            None => (usize::MAX, heading.map_or(NO_CATEGORY.into(), Cow::from)),
+        };
         let mut text = source.text;
         if source.origin == Origin::Decompiled
             && !source.is_listing
@@ -220,7 +216,7 @@ impl<'i> Selector<'_, '_, 'i> {
             text.insert_str(pattern.end, &format!("{line_end}\t\"decompiled\""));
         }
         SelectedMethod {
-            is_meta: method.class.this_class().is_some(),
+            is_meta: method.class.is_meta(),
             selector: self.browser.text_of(method.selector),
             category,
             rank,

@@ -11,8 +11,9 @@ use super::ExportedFile;
 use super::names::FileNames;
 use super::select::{SelectedClass, SelectedMethod};
 use crate::meaning::decompile::Family;
-use crate::meaning::source::{Definition, Instances};
+use crate::meaning::source::Definition;
 use crate::vocabulary::syntax::{Pattern, Token, Tokens, lines, push_quoted};
+use crate::vocabulary::{Kind, Shape};
 
 /// What one package has of one class.
 struct Share<'c, 'i> {
@@ -27,24 +28,18 @@ pub(super) fn files(classes: &[SelectedClass<'_>], family: Family) -> Vec<Export
     let mut folders = FileNames::default();
     for (package, shares) in packages(classes) {
         let folder = folders.claim(package);
-        files.push(file(
-            format!("{folder}/package.st"),
-            format!("Package {{ #name : {} }}\n", string(package)),
-        ));
+        let text = format!("Package {{ #name : {} }}\n", string(package));
+        files.push(file(format!("{folder}/package.st"), text));
         let mut names = FileNames::default();
-        for Share { class: SelectedClass { definition, .. }, is_definition, mut methods } in shares
-        {
+        for Share { class, is_definition, mut methods } in shares {
+            let name = &class.definition.name;
             let (kind, mut text) = match is_definition {
-                true => ("class", class_text(definition)),
-                false => {
-                    ("extension", format!("Extension {{ #name : {} }}\n", string(&definition.name)))
-                }
+                true => ("class", class_text(&class.definition)),
+                false => ("extension", format!("Extension {{ #name : {} }}\n", string(name))),
             };
             methods.sort_by_key(|method| !method.is_meta);
-            methods
-                .iter()
-                .for_each(|method| write_method(&definition.name, method, family, &mut text));
-            files.push(file(format!("{folder}/{}.{kind}.st", names.claim(&definition.name)), text));
+            methods.iter().for_each(|method| write_method(name, method, family, &mut text));
+            files.push(file(format!("{folder}/{}.{kind}.st", names.claim(name)), text));
         }
     }
     files
@@ -102,17 +97,17 @@ fn class_text(definition: &Definition<'_>) -> String {
         let names: Vec<_> = names.iter().map(|name| format!("\t\t{}", string(name))).collect();
         (!names.is_empty()).then(|| format!("[\n{}\n\t]", names.join(",\n")))
     };
-    let kind = match definition.instances {
-        Instances::Fixed => None,
-        Instances::Indexed => Some("variable"),
-        Instances::Weak => Some("weak"),
-        Instances::Ephemeron => Some("ephemeron"),
-        Instances::Bytes => Some("bytes"),
-        Instances::Shorts => Some("DoubleByteLayout"),
-        Instances::Words => Some("words"),
-        Instances::Longs => Some("DoubleWordLayout"),
-        Instances::Code => Some("compiledMethod"),
-        Instances::Immediate => Some("immediate"),
+    let kind = match definition.instance_kind {
+        Some(Kind::Pointers(Shape::Empty | Shape::Fixed)) => None,
+        Some(Kind::Pointers(Shape::Indexable | Shape::Mixed)) => Some("variable"),
+        Some(Kind::Pointers(Shape::Weak)) => Some("weak"),
+        Some(Kind::Pointers(Shape::Ephemeron)) => Some("ephemeron"),
+        Some(Kind::Bytes) => Some("bytes"),
+        Some(Kind::Shorts) => Some("DoubleByteLayout"),
+        Some(Kind::Words) => Some("words"),
+        Some(Kind::Longs) => Some("DoubleWordLayout"),
+        Some(Kind::Method) => Some("compiledMethod"),
+        _ => Some("immediate"),
     };
     let fields = [
         ("name", Some(string(&definition.name))),
@@ -126,10 +121,8 @@ fn class_text(definition: &Definition<'_>) -> String {
         ("package", Some(string(&definition.package))),
         ("tag", definition.tag.as_deref().map(string)),
     ];
-    let fields: Vec<_> = fields
-        .into_iter()
-        .filter_map(|(key, value)| Some(format!("\t#{key} : {}", value?)))
-        .collect();
+    let line = |(key, value): (_, Option<String>)| Some(format!("\t#{key} : {}", value?));
+    let fields: Vec<_> = fields.into_iter().filter_map(line).collect();
     let mut text = String::new();
     if let Some(comment) = &definition.comment {
         push_quoted(&mut text, '"', &format!("\n{}\n", with_line_feeds(&comment.text)));

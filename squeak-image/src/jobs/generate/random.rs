@@ -138,18 +138,12 @@ impl Generator<'_, '_> {
             1 => (ClassRef::Index(FORWARDER_CLASS), FORWARDER_FORMAT, 0, vec![self.root.into()], 2),
             _ => {
                 let format = Kind::Longs.format(layout, 0).unwrap_or(0);
-                (
-                    ClassRef::Index(HIDDEN_LONGS_CLASS),
-                    format,
-                    2,
-                    vec![Value::Raw(0), Value::Raw(0), self.root.into()],
-                    STACK_PAGE_WORDS,
-                )
+                let links = vec![Value::Raw(0), Value::Raw(0), self.root.into()];
+                (ClassRef::Index(HIDDEN_LONGS_CLASS), format, 2, links, STACK_PAGE_WORDS)
             }
         };
-        let bytes =
-            vec![self.source.arbitrary()?; (words - numbers - links.len()) * layout.word_size()]
-                .into();
+        let size = (words - numbers - links.len()) * layout.word_size();
+        let bytes = vec![self.source.arbitrary()?; size].into();
         let body = RawBody { format, numbers: vec![1; numbers], links, bytes, uncounted_words: 0 };
         accepted(self.image.add_object(ObjectData::new(class, Body::Raw(Box::new(body))))).map(drop)
     }
@@ -158,10 +152,8 @@ impl Generator<'_, '_> {
         let layout = self.image.layout;
         if let Some(last) = self.image.segments.last_mut().filter(|_| layout.is_spur()) {
             last.bridge = 0xff << 56 | u64::from(self.source.arbitrary::<u8>()?) << 8;
-            let end = last.ids.end;
-            self.image
-                .segments
-                .push(Segment { ids: end..end, bridge: Segment::usual_bridge(layout) });
+            let ids = last.ids.end..last.ids.end;
+            self.image.segments.push(Segment { ids, bridge: Segment::usual_bridge(layout) });
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use common_io::{Endian, Result, error};
+use common_io::{Endian, Result};
 
 use crate::model::{Body, Image, MethodData};
 use crate::vocabulary::{BytecodeSet, ObjectId, Shape, Special, Value, Version};
@@ -27,11 +27,7 @@ const STATEMENTS: [&[&str]; 4] = [
 /// Fails if `bytes` is more than a heap [may have](crate::limits::MAX_HEAP_BYTES).
 pub fn sized(bytes: usize) -> Result<Vec<u8>> {
     let mut image = Image::new(Version::SPUR_64, Endian::Little)?;
-    let root = image
-        .smalltalk()
-        .find_class("Object")
-        .ok_or_else(|| error!(NotFound, "no class Object"))?
-        .id();
+    let root = image.smalltalk().find_object("Object")?.id();
     let selectors =
         (0..4 * METHODS_PER_CLASS).map(|number| image.add_symbol(format!("selector{number}:")));
     let selectors = selectors.collect::<Result<Vec<_>>>()?;
@@ -68,20 +64,14 @@ fn add_class(
     number: usize,
 ) -> Result<ObjectId> {
     let class = image.add_class(format!("Record{number}"), root, &["name", "value", "next"])?;
-    for (index, &selector) in
-        selectors.iter().cycle().skip(number % selectors.len()).take(METHODS_PER_CLASS).enumerate()
-    {
+    let own = selectors.iter().cycle().skip(number % selectors.len()).take(METHODS_PER_CLASS);
+    for (index, &selector) in own.enumerate() {
         let statements = (0..=index)
             .flat_map(|line| STATEMENTS[(number + line * line + index) % STATEMENTS.len()]);
         let lines: Vec<_> = statements.chain(&["return_self"]).collect();
         let text = image.add_string(format!("a literal of method {index}"))?;
-        let literals = vec![
-            selectors[index].into(),
-            text.into(),
-            selectors[index + 1].into(),
-            selector.into(),
-            Value::NIL,
-        ];
+        let literals = [selectors[index], text, selectors[index + 1], selector, ObjectId::NIL];
+        let literals = literals.map(Value::from).into();
         let mut method = MethodData::assemble(BytecodeSet::SistaV1, literals, &lines)?;
         method.header.arguments = 1;
         method.header.temporaries = 1;

@@ -51,7 +51,7 @@ pub(super) fn image(form: ImageForm<'_, Vec<SegmentForm<ReadObjects>>>) -> Resul
         image.segments.push(Segment { ids, bridge });
     }
     admit_all(&mut image)?;
-    let has_block_copy = image.smalltalk_without_dialect().has_block_copy();
+    let has_block_copy = image.has_block_copy();
     for (index, notes) in notes {
         finish_method(&mut image, ObjectId::from_index(index)?, &notes, has_block_copy)
             .in_item("objects", index)?;

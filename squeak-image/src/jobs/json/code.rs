@@ -55,7 +55,7 @@ impl Labeller {
         (JsonVersion::in_force() > JsonVersion::V1).then(|| {
             let mut counters = CounterIndex::default();
             counters.update(image);
-            Self { counters, has_block_copy: image.smalltalk_without_dialect().has_block_copy() }
+            Self { counters, has_block_copy: image.has_block_copy() }
         })
     }
 
@@ -71,7 +71,7 @@ impl Labeller {
         let saved_pc = |&offset: &usize| SavedPc {
             pc: ((method.initial_pc() + offset) as u64).cast_signed(),
             at: labels.target(Some(offset), offset),
-            behind: rows.before(offset).and_then(|before| Anchor::of(before.opcode())),
+            behind: rows.anchor_at(offset),
         };
         let lines = rows.rows.iter().map(|row| (row.offset, text_of(row, &rows, &labels)));
         MethodForm {

@@ -15,7 +15,7 @@ use super::value::HexWord;
 use crate::meaning::Smalltalk;
 use crate::model::{Body, Object, ObjectData, RawBody};
 use crate::records::{ClassRef, ObjectFlags, ObjectHeader};
-use crate::vocabulary::{Shape, Special, Value};
+use crate::vocabulary::{Shape, Value};
 
 /// A free chunk has neither `class` nor `class_index`.
 #[derive(Serialize, Deserialize)]
@@ -78,16 +78,8 @@ impl ObjectForm<MethodForm<String>> {
             ClassRef::Free => (None, None),
         };
         let body = BodyForm::new(smalltalk, labeller, object, body);
-        Self {
-            id: object.id().0,
-            class,
-            class_index,
-            hash,
-            flags,
-            spare_bits: HexWord(spare_bits),
-            body,
-            padding,
-        }
+        let id = object.id().0;
+        Self { id, class, class_index, hash, flags, spare_bits: HexWord(spare_bits), body, padding }
     }
 }
 
@@ -194,13 +186,9 @@ impl BodyForm<MethodForm<String>> {
             }
             Body::Shorts(elements) => Self::Shorts(elements),
             Body::Words(elements) => {
-                let text = smalltalk
-                    .is_text(object)
-                    .then(|| elements.iter().copied().map(char::from_u32).collect())
-                    .flatten();
-                let float = object
-                    .float_bits()
-                    .filter(|_| smalltalk.is_instance(object, Special::FloatClass));
+                let characters = elements.iter().copied().map(char::from_u32);
+                let text = if smalltalk.is_text(object) { characters.collect() } else { None };
+                let float = smalltalk.boxed_float(object);
                 float.map(Self::Float).or(text.map(Self::WideText)).unwrap_or(Self::Words(elements))
             }
             Body::Longs(elements) => Self::Longs(elements.into_iter().map(HexWord).collect()),

@@ -84,10 +84,8 @@ impl<'de> Visitor<'de> for ValueVisitor {
     }
 
     fn visit_u64<E: de::Error>(self, integer: u64) -> Result<Value, E> {
-        integer
-            .try_into()
-            .map(Value::Integer)
-            .map_err(|_| E::invalid_value(Unexpected::Unsigned(integer), &self))
+        let value = integer.try_into().map(Value::Integer);
+        value.map_err(|_| E::invalid_value(Unexpected::Unsigned(integer), &self))
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Value, E> {

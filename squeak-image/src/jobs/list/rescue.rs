@@ -18,9 +18,8 @@ impl<'i> Smalltalk<'i> {
         for action in self.startup_actions()? {
             listing.name(action.name);
             if let Some(category) = action.category {
-                listing
-                    .column(CATEGORY_COLUMN)
-                    .styled(Style::Faint, |listing| listing.name(category));
+                listing.column(CATEGORY_COLUMN);
+                listing.styled(Style::Faint, |listing| listing.name(category));
             }
             listing.end_line()?;
         }
@@ -41,17 +40,13 @@ impl<'i> Smalltalk<'i> {
         let mut count = 0_usize;
         for instance in self.instances_of(class.id()) {
             count += 1;
-            let heading =
-                format_args!("{}  {}", self.place_of(instance.id()), self.describe(instance));
-            listing.styled(Style::Heading, |listing| listing.display(heading)).end_line()?;
+            self.object_heading(instance, listing)?;
             if holdings.peek().is_none_or(|holding| holding.held != instance.id()) {
                 listing.text("  in no slot").end_line()?;
             }
             while let Some(holding) = holdings.next_if(|holding| holding.held == instance.id()) {
-                listing
-                    .text("  in ")
-                    .display(self.slot_name(holding.holder, holding.slot))
-                    .end_line()?;
+                let slot = self.slot_name(holding.holder, holding.slot);
+                listing.text("  in ").display(slot).end_line()?;
             }
         }
         listing.display(format_args!("instances of {class}: {count}")).end_line()

@@ -28,9 +28,7 @@ pub(super) fn installed<'i>(
     let named = || {
         let (class, selector) = split_method_name(name);
         let class = smalltalk.find_class(class)?;
-        let is_named =
-            |key| smalltalk.image().resolve(key).and_then(|key| key.as_bytes()) == selector;
-        Some((class, class.methods().find(|&(key, _)| is_named(key))?.0))
+        Some((class, class.find_entry(selector?)?.0))
     };
     let (class, selector) = named().unwrap_or(home);
     Ok((class, selector, method))

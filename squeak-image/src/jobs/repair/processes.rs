@@ -7,7 +7,7 @@ use common_io::{Nearest, Quoted, Result, error};
 
 use super::Repaired;
 use crate::meaning::ProcessState;
-use crate::meaning::name::Shortened;
+use crate::meaning::name::shortened;
 use crate::model::{Body, Image};
 use crate::vocabulary::slots::{
     LIST_FIRST, LIST_LAST, PROCESS_CONTEXT, PROCESS_LIST, PROCESS_NEXT,
@@ -24,10 +24,8 @@ pub(super) fn drop_startup(image: &mut Image<'_>, name: &[u8]) -> Result<Repaire
         let nearest = Nearest::to(name, actions.iter().map(|action| action.name));
         return Err(error!(NotFound, "there is no start-up action {}{nearest}", Quoted(name)));
     }
-    Ok(Repaired {
-        objects,
-        description: format!("{} is no longer a start-up action", Shortened(name)),
-    })
+    let description = format!("{} is no longer a start-up action", shortened(name));
+    Ok(Repaired { objects, description })
 }
 
 /// Takes the action out of one list that has it, and gives that list.
@@ -38,12 +36,7 @@ fn drop_one(image: &mut Image<'_>, name: &[u8]) -> Result<Option<ObjectId>> {
     };
     let holder = action.holder;
     let is_array = holder.kind() == Kind::Pointers(Shape::Indexable);
-    let part = if is_array {
-        Some((holder, 0..holder.slots().len()))
-    } else {
-        smalltalk.ordered_part(holder)
-    };
-    let Some((array, used)) = part else {
+    let Some((array, used)) = smalltalk.ordered_part(holder) else {
         return Err(error!(
             InvalidModel,
             "{} has the action written out; stub the method that it calls instead",
@@ -87,9 +80,8 @@ pub(super) fn terminate(image: &mut Image<'_>, name: &[u8]) -> Result<Repaired> 
         let before =
             links.take(image.chunk_count()).find(|link| link.slot(PROCESS_NEXT) == Some(id.into()));
         changes.extend(before.map(|before| (before.id(), PROCESS_NEXT, next)));
-        for (end, other) in
-            [(LIST_FIRST, next), (LIST_LAST, before.map_or(Value::NIL, Value::from))]
-        {
+        let before = before.map_or(Value::NIL, Value::from);
+        for (end, other) in [(LIST_FIRST, next), (LIST_LAST, before)] {
             changes.extend((list.slot(end) == Some(id.into())).then_some((list.id(), end, other)));
         }
     }

@@ -1,7 +1,6 @@
 //! Setting references to `nil`, wherever they are.
 
 use alloc::format;
-use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::Write;
 
@@ -43,8 +42,7 @@ pub(super) fn clear_dangling(image: &mut Image<'_>) -> Result<Repaired> {
 }
 
 fn clear(image: &mut Image<'_>, slots: Vec<(ObjectId, usize)>, what: &str) -> Result<Repaired> {
-    let mut description = String::new();
-    _ = write!(description, "{what} that are now nil: {}", slots.len());
+    let mut description = format!("{what} that are now nil: {}", slots.len());
     let smalltalk = image.smalltalk();
     for &(holder, slot) in slots.iter().take(SLOTS_NAMED) {
         _ = write!(description, "\n  {}", smalltalk.slot_name(image.existing(holder)?, slot));

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::Repaired;
 use super::methods::{installed, place_of};
-use crate::meaning::name::Shortened;
+use crate::meaning::name::shortened;
 use crate::meaning::{Class, Smalltalk};
 use crate::model::{Body, Image, Method, Object};
 use crate::vocabulary::limits::MAX_RESTORED_OBJECTS;
@@ -55,11 +55,8 @@ pub(super) fn restore(image: &mut Image<'_>, name: &[u8], other: &Image<'_>) -> 
     while let Some(&original) = copier.originals.get(copies.len()) {
         copies.push(copier.copy(original)?);
     }
-    if copier.new_symbols > 0 {
-        description += &format!(
-            "; {} of its symbols are new, and not in the symbol table",
-            copier.new_symbols
-        );
+    if let count @ 1.. = copier.new_symbols {
+        description += &format!("; {count} of its symbols are new, and not in the symbol table");
     }
     let place = place_of(class, selector);
     let dictionary = class.object().child(METHOD_DICTIONARY).map(|dictionary| dictionary.id());
@@ -87,12 +84,8 @@ fn install(image: &mut Image<'_>, class: ObjectId, selector: Value, method: Valu
 }
 
 fn class_like<'i>(into: &Smalltalk<'i>, class: Class<'_>) -> Result<Class<'i>> {
-    let found = match class.this_class() {
-        Some(instance) => {
-            instance.name().and_then(|name| into.class_of(into.find_class(name)?.id()))
-        }
-        None => class.name().and_then(|name| into.find_class(name)),
-    };
+    let found = class.instance_side().name().and_then(|name| into.find_class(name));
+    let found = if class.is_meta() { found.and_then(|it| into.class_of(it.id())) } else { found };
     found.ok_or_else(|| error!(NotFound, "this image has no class {class}"))
 }
 
@@ -103,17 +96,11 @@ fn differs(what: impl core::fmt::Display) -> Error {
 impl<'f> Copier<'_, 'f, '_> {
     /// What this image has for a value of the other, or will have once it is copied.
     fn counterpart(&mut self, value: Value) -> Result<Value> {
-        let object = match value {
-            Value::NIL
-            | Value::TRUE
-            | Value::FALSE
-            | Value::Integer(_)
-            | Value::Character(_)
-            | Value::Float(_) => {
-                return Ok(value);
-            }
-            _ => self.from.image().resolve(value),
-        };
+        let is_immediate = !matches!(value, Value::Object(_) | Value::Raw(_));
+        if is_immediate || matches!(value, Value::NIL | Value::TRUE | Value::FALSE) {
+            return Ok(value);
+        }
+        let object = self.from.image().resolve(value);
         let object = object.ok_or_else(|| error!(InvalidModel, "the method holds {value}"))?;
         if let Some(&known) = self.counterparts.get(&object.id()) {
             return Ok(known);
@@ -127,9 +114,9 @@ impl<'f> Copier<'_, 'f, '_> {
                 ));
             }
             None => {
+                let index = self.into.image().chunk_count() + self.originals.len();
                 self.originals.push(object);
-                ObjectId::from_index(self.into.image().chunk_count() + self.originals.len() - 1)?
-                    .into()
+                ObjectId::from_index(index)?.into()
             }
         };
         self.counterparts.insert(object.id(), counterpart);
@@ -160,10 +147,8 @@ impl<'f> Copier<'_, 'f, '_> {
             return Err(differs(format_args!("the variables of {class}")));
         }
         if let Some(float) = self.from.float(original) {
-            return Ok((
-                class.id(),
-                Body::Words(self.into.image().float_halves(float.into()).into()),
-            ));
+            let halves = self.into.image().float_halves(float.into());
+            return Ok((class.id(), Body::Words(halves.into())));
         }
         if let Some(method) = original.as_method() {
             self.bind_variables(method)?;
@@ -184,11 +169,8 @@ impl<'f> Copier<'_, 'f, '_> {
 
     /// The method must share this image's bindings, which are found by name as its compiler would.
     fn bind_variables(&mut self, method: Method<'f>) -> Result<()> {
-        use Opcode::{PopIntoVariable, PushVariable, StoreVariable};
         let code = method.code();
-        let used = code
-            .instructions()
-            .filter(|it| matches!(it.opcode(), PushVariable | StoreVariable | PopIntoVariable));
+        let used = code.instructions().filter(|it| it.opcode().uses_variable());
         let last =
             method.literals().len().checked_sub(1).and_then(|last| method.object().child(last));
         let own =
@@ -199,7 +181,7 @@ impl<'f> Copier<'_, 'f, '_> {
                 self.from.key_of(binding).filter(|_| !self.counterparts.contains_key(&binding.id()))
             {
                 let found = self.binding(name).ok_or_else(|| {
-                    error!(NotFound, "this image has no variable {}", Shortened(name))
+                    error!(NotFound, "this image has no variable {}", shortened(name))
                 })?;
                 self.counterparts.insert(binding.id(), found.into());
             }
@@ -209,15 +191,10 @@ impl<'f> Copier<'_, 'f, '_> {
 
     fn binding(&self, name: &[u8]) -> Option<ObjectId> {
         let into = self.into;
-        let class = self.class.this_class().unwrap_or(self.class);
-        let pools = core::iter::once(class).chain(class.superclasses()).flat_map(|class| {
-            let shared = into
-                .field(class.object(), "sharedPools")
-                .into_iter()
-                .flat_map(|it| into.members(it));
-            let shared = shared.filter_map(|pool| {
-                into.as_class(pool).map_or(Some(pool), |it| into.class_pool(it))
-            });
+        let variables_of = |pool| into.as_class(pool).map_or(Some(pool), |it| into.class_pool(it));
+        let pools = self.class.instance_side().lineage().flat_map(|class| {
+            let shared = into.field(class.object(), "sharedPools").into_iter();
+            let shared = shared.flat_map(|it| into.members(it)).filter_map(variables_of);
             into.class_pool(class).into_iter().chain(shared)
         });
         let undeclared = into.global("Undeclared").and_then(|it| into.image().resolve(it));
@@ -240,16 +217,13 @@ impl<'f> Copier<'_, 'f, '_> {
             return Err(differs("their bytecode sets"));
         }
         for located in code.instructions() {
-            let index =
-                located.operands().next().and_then(|it| usize::try_from(it).ok()).unwrap_or(0);
+            let index = located.operand(0).unwrap_or(0);
             match located.opcode() {
-                Opcode::PushSlot | Opcode::StoreSlot | Opcode::PopIntoSlot
-                    if old_names.get(index) != names.get(index) =>
-                {
+                opcode if opcode.uses_slot() && old_names.get(index) != names.get(index) => {
                     return Err(differs(format_args!("the variables of {}", self.class)));
                 }
                 Opcode::SendSpecial
-                    if special_selector(self.from, index) != special_selector(self.into, index) =>
+                    if self.from.special_selector(index) != self.into.special_selector(index) =>
                 {
                     return Err(differs("their special selectors"));
                 }
@@ -261,8 +235,4 @@ impl<'f> Copier<'_, 'f, '_> {
         }
         Ok(())
     }
-}
-
-fn special_selector<'i>(smalltalk: &Smalltalk<'i>, index: usize) -> Option<&'i [u8]> {
-    smalltalk.special(Special::SpecialSelectors)?.child(2 * index)?.as_bytes()
 }

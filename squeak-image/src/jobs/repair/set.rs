@@ -19,10 +19,8 @@ pub(super) fn set(
     let smalltalk = image.smalltalk();
     let found = smalltalk.find_object(object)?;
     let index = slot_named(&smalltalk, found, slot);
-    let (index, old) =
-        index.and_then(|index| Some((index, found.slot(index)?))).ok_or_else(|| {
-            error!(NotFound, "{} has no slot {}", smalltalk.describe(found), Quoted(slot))
-        })?;
+    let missing = || error!(NotFound, "{} has no slot {}", smalltalk.describe(found), Quoted(slot));
+    let (index, old) = index.and_then(|at| Some((at, found.slot(at)?))).ok_or_else(missing)?;
     let mut description =
         format!("{} was {}", smalltalk.slot_name(found, index), smalltalk.describe(old));
     let id = found.id();
@@ -32,10 +30,8 @@ pub(super) fn set(
     image.set_slot(id, index, value)?;
     let smalltalk = image.smalltalk();
     description += &format!(", and is now {}", smalltalk.describe(value));
-    if image
-        .resolve(value)
-        .is_some_and(|it| it.id().index() >= first_new && smalltalk.is_symbol(it))
-    {
+    let added = image.resolve(value).filter(|object| object.id().index() >= first_new);
+    if added.is_some_and(|object| smalltalk.is_symbol(object)) {
         description += ", which is new, and not in the symbol table";
     }
     Ok(Repaired { objects: vec![id], description })
@@ -70,9 +66,9 @@ fn add_value(image: &mut Image<'_>, text: &[u8]) -> Result<Value> {
     let content = |quoted: &str| {
         let inner =
             quoted.strip_prefix('\'').map_or(Some(quoted), |inner| inner.strip_suffix('\''));
-        let bytes =
-            inner.ok_or_else(unreadable)?.replace("''", "'").chars().map(u8::try_from).collect();
-        core::result::Result::<Vec<u8>, _>::map_err(bytes, |_| unreadable())
+        let inner = inner.ok_or_else(unreadable)?.replace("''", "'");
+        let bytes: Option<Vec<u8>> = inner.chars().map(|it| it.try_into().ok()).collect();
+        bytes.ok_or_else(unreadable)
     };
     Ok(match text {
         b"nil" => Value::NIL,
@@ -93,9 +89,8 @@ fn add_value(image: &mut Image<'_>, text: &[u8]) -> Result<Value> {
         },
         _ => {
             let smalltalk = image.smalltalk();
-            smalltalk
-                .value_named(text)
-                .map_or_else(|| smalltalk.find_object(text).map(Value::from), Ok)?
+            let named = smalltalk.value_named(text);
+            named.map_or_else(|| smalltalk.find_object(text).map(Value::from), Ok)?
         }
     })
 }

@@ -46,11 +46,8 @@ impl Serialize for SourcesByName<'_, '_, '_> {
             tally.add(&source);
             // Two classes can have one name, and then the later one's methods add their ids.
             let mut name = self.browser.name_of(method);
-            if !names.insert((
-                method.class.this_class().map(|it| it.name()),
-                method.class.name(),
-                method.selector.id(),
-            )) {
+            let class = (method.class.is_meta(), method.class.instance_side().name());
+            if !names.insert((class, method.selector.id())) {
                 name += &alloc::format!(" {}", method.method.object().id());
             }
             (name, source)

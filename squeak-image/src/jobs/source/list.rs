@@ -47,9 +47,8 @@ impl Browser<'_, '_> {
                     push_quoted(&mut quoted, '"', comment.text.trim_end());
                     quoted
                 });
-                for text in
-                    [Some(definition.expression('\n')), class_side, comment].iter().flatten()
-                {
+                let texts = [Some(definition.expression('\n')), class_side, comment];
+                for text in texts.iter().flatten() {
                     list_text(text, listing).and_then(|()| listing.end_line())?;
                 }
             }

@@ -3,8 +3,6 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use common_io::Severity;
-
 use super::Validator;
 use crate::meaning::Class;
 use crate::model::Object;
@@ -15,8 +13,7 @@ use crate::vocabulary::{Kind, Shape, Value};
 impl<'i> Validator<'_, 'i> {
     /// Notes a class that the VM knows.
     pub(super) fn note_vital(&mut self, class: Class<'i>) {
-        let chain = core::iter::once(class).chain(class.superclasses());
-        self.vital_classes.extend(chain.map(|class| class.id()));
+        self.vital_classes.extend(class.lineage().map(|class| class.id()));
     }
 
     pub(super) fn check_class(&mut self, class: Class<'i>) {
@@ -78,8 +75,7 @@ impl<'i> Validator<'_, 'i> {
             self.report_format(class, fault);
         }
         let index = format.compact_index;
-        let listed = self.smalltalk.class_object(ClassRef::Index(index));
-        if index != 0 && listed.is_none_or(|listed| listed.id() != class.id()) {
+        if index != 0 && self.smalltalk.class_id(ClassRef::Index(index)) != Some(class.id()) {
             let fault = format_args!("its new instances would be of compact class {index}");
             self.report_format(class, fault);
         }
@@ -109,7 +105,6 @@ impl<'i> Validator<'_, 'i> {
     /// classes that were left out when their superclasses changed.
     fn report_format(&mut self, class: Class<'i>, fault: impl fmt::Display) {
         let is_vital = self.vital_classes.contains(&class.id());
-        let severity = if is_vital { Severity::Error } else { Severity::Warning };
-        self.report(severity, "class-format", class.id(), format_args!("{class}: {fault}"));
+        self.report(is_vital, "class-format", class.id(), format_args!("{class}: {fault}"));
     }
 }

@@ -1,10 +1,7 @@
 //! The code of methods: its stack on every path, and what it takes its literals for.
 
 use alloc::vec::Vec;
-use core::fmt;
 use core::mem::discriminant;
-
-use common_io::Severity;
 
 use super::Validator;
 use crate::meaning::code::{Flaw, LARGE_FRAME};
@@ -78,9 +75,7 @@ impl<'i> Validator<'_, 'i> {
         let fault = |located: Located| {
             let literal = method.literals().nth(located.literal()?);
             let fault = match located.opcode() {
-                Opcode::PushVariable | Opcode::StoreVariable | Opcode::PopIntoVariable
-                    if !self.is_binding(literal) =>
-                {
+                opcode if opcode.uses_variable() && !self.is_binding(literal) => {
                     "its literal is not the binding of a variable"
                 }
                 Opcode::PushFullClosure if !self.is_code(literal) => {
@@ -96,7 +91,9 @@ impl<'i> Validator<'_, 'i> {
         let mut reached =
             code.instructions().filter(|located| self.analysis.reaches(located.offset()));
         if let Some((offset, fault)) = reached.find_map(fault) {
-            self.report_code(method, Severity::Error, "literal-kind", offset, fault);
+            let id = method.object().id();
+            let message = format_args!("at offset {offset}: {fault}");
+            self.report(self.can_run(id), "literal-kind", id, message);
         }
     }
 
@@ -105,7 +102,8 @@ impl<'i> Validator<'_, 'i> {
     fn report_flaws(&mut self, method: &Method<'i>, code: &Code<'_>) {
         let is_in_loop = self.loops(code);
         let greatest_depth = self.analysis.flow.greatest_depth();
-        let mut worst: Vec<(Severity, usize, Flaw)> = Vec::new();
+        // Each with whether it is an error, and its offset.
+        let mut worst: Vec<(bool, usize, Flaw)> = Vec::new();
         for &(offset, flaw) in &self.analysis.flaws {
             let is_harmful = match flaw {
                 // What is left over is dropped at the return, unless a loop piles it up.
@@ -120,15 +118,16 @@ impl<'i> Validator<'_, 'i> {
                 _ => true,
             };
             let is_error = is_harmful && self.analysis.reaches(offset);
-            let severity = if is_error { Severity::Error } else { Severity::Warning };
             match worst.iter_mut().find(|known| discriminant(&known.2) == discriminant(&flaw)) {
-                Some(known) if is_error && known.0 != severity => *known = (severity, offset, flaw),
+                Some(known) if is_error && !known.0 => *known = (is_error, offset, flaw),
                 Some(_) => {}
-                None => worst.push((severity, offset, flaw)),
+                None => worst.push((is_error, offset, flaw)),
             }
         }
-        for (severity, offset, flaw) in worst {
-            self.report_code(method, severity, code_of(flaw), offset, flaw);
+        let id = method.object().id();
+        for (is_error, offset, flaw) in worst {
+            let message = format_args!("at offset {offset}: {flaw}");
+            self.report(is_error && self.can_run(id), code_of(flaw), id, message);
         }
     }
 
@@ -136,8 +135,7 @@ impl<'i> Validator<'_, 'i> {
     fn loops(&self, code: &Code<'_>) -> Vec<bool> {
         let mut ends = alloc::vec![0; code.as_bytes().len()];
         for located in code.instructions().filter(|it| self.analysis.reaches(it.offset())) {
-            let target = located.target().and_then(|target| usize::try_from(target).ok());
-            if let Some(end) = target.and_then(|target| ends.get_mut(target)) {
+            if let Some(end) = located.target_offset().and_then(|target| ends.get_mut(target)) {
                 *end = located.end();
             }
         }
@@ -147,20 +145,6 @@ impl<'i> Validator<'_, 'i> {
             offset < farthest
         };
         ends.into_iter().enumerate().map(is_in_loop).collect()
-    }
-
-    fn report_code(
-        &mut self,
-        method: &Method<'i>,
-        severity: Severity,
-        code: &'static str,
-        offset: usize,
-        fault: impl fmt::Display,
-    ) {
-        let id = method.object().id();
-        let is_error = severity == Severity::Error && self.can_run(id);
-        let severity = if is_error { Severity::Error } else { Severity::Warning };
-        self.report(severity, code, id, format_args!("at offset {offset}: {fault}"));
     }
 
     /// Whether the method is installed or being run. Images also keep half-built and discarded

@@ -1,6 +1,5 @@
 //! Contexts and closures, against the code that they run.
 
-use common_io::Severity;
 use hashbrown::HashSet;
 
 use super::Validator;
@@ -12,7 +11,7 @@ use crate::vocabulary::slots::{
     CLOSURE_FIXED_SLOTS, CLOSURE_OUTER_CONTEXT, CLOSURE_START_PC, CONTEXT_CLOSURE, CONTEXT_DEPTH,
     CONTEXT_PC, CONTEXT_SENDER, PROCESS_CONTEXT,
 };
-use crate::vocabulary::{ObjectId, Opcode, Role, Value};
+use crate::vocabulary::{ObjectId, Role, Value};
 
 /// How sure a process is to go on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -149,7 +148,7 @@ impl<'i> Validator<'_, 'i> {
     ) {
         let flow = &self.analysis.flow;
         let frame = self.frames.get(&holder).copied();
-        let offset = usize::try_from(pc - (method.initial_pc() as u64).cast_signed()).ok();
+        let offset = method.offset_of(pc);
         let Some(offset) = offset.filter(|&at| flow.starts_instruction(at) || at == flow.end())
         else {
             // Terminating a process can leave its pc in code that never runs.
@@ -157,12 +156,11 @@ impl<'i> Validator<'_, 'i> {
                 offset.is_some_and(|at| (flow.end()..=code.as_bytes().len()).contains(&at));
             let is_active = frame.is_some_and(|frame| frame.standing == Standing::Active);
             let is_error = is_active || (!is_past_end && self.is_on_stack(holder));
-            let severity = if is_error { Severity::Error } else { Severity::Warning };
             let smalltalk = self.smalltalk;
             let name = smalltalk.method_name(method.object());
             let message =
                 format_args!("its pc, {pc}, is not the start of an instruction of {name}");
-            return self.report(severity, "pc", holder, message);
+            return self.report(is_error, "pc", holder, message);
         };
         let context = self.image.object(holder).and_then(Context::new);
         let (Some(frame), Some(context), Some(needs), CONTEXT_PC) = (frame, context, needs, slot)
@@ -199,7 +197,7 @@ impl<'i> Validator<'_, 'i> {
     fn follows_return(&self, code: &Code<'_>, offset: usize) -> bool {
         let before = offset.checked_sub(1).filter(|&at| self.analysis.flow.starts_instruction(at));
         let before = before.and_then(|at| code.instruction_at(at));
-        before.is_some_and(|located| located.opcode().role() == Role::Return)
+        before.is_some_and(|located| located.role() == Role::Return)
     }
 
     fn check_depth(&mut self, context: Context<'i>, frame: Frame, depth: Depth) {
@@ -228,23 +226,13 @@ impl<'i> Validator<'_, 'i> {
     /// What the method that was last followed asks of its contexts.
     fn needs(&self, code: &Code<'_>) -> Needs {
         let analysis = &self.analysis;
-        let mut needs = Needs {
-            is_balanced: analysis.flaws.iter().all(|&(offset, flaw)| {
-                matches!(flaw, Flaw::Overflow { .. }) || !analysis.reaches(offset)
-            }),
-            receiver_slots: 0,
-        };
-        for located in code.instructions().filter(|located| analysis.reaches(located.offset())) {
-            if matches!(
-                located.opcode(),
-                Opcode::PushSlot | Opcode::StoreSlot | Opcode::PopIntoSlot
-            ) {
-                let index = located.operands().next().and_then(|it| usize::try_from(it).ok());
-                let slots = index.map_or(usize::MAX, |index| index.saturating_add(1));
-                needs.receiver_slots = needs.receiver_slots.max(slots);
-            }
-        }
-        needs
+        let is_balanced =
+            analysis.reached_flaws().all(|(_, it)| matches!(it, Flaw::Overflow { .. }));
+        let reached = code.instructions().filter(|located| analysis.reaches(located.offset()));
+        let slots = reached
+            .filter(|located| located.opcode().uses_slot())
+            .map(|located| located.operand(0).map_or(usize::MAX, |index| index.saturating_add(1)));
+        Needs { is_balanced, receiver_slots: slots.max().unwrap_or(0) }
     }
 
     fn check_needs(&mut self, context: Context<'i>, needs: &Needs) {

@@ -1,7 +1,5 @@
 //! Method dictionaries.
 
-use common_io::Severity;
-
 use super::Validator;
 use crate::meaning::Class;
 use crate::model::Object;
@@ -70,36 +68,21 @@ impl<'i> Validator<'_, 'i> {
                 |method: Value| method == Value::NIL || (!is_spur && method.as_integer().is_some());
             let is_plain = methods.stored_word(place).is_some_and(is_plain_reference);
             if !is_plain && methods.clone().nth(place).is_none_or(is_missing) {
-                self.error(
-                    "method-dictionary",
-                    id,
-                    format_args!("{class}>>{} has no method", name()),
-                );
+                let message = format_args!("{class}>>{} has no method", name());
+                self.error("method-dictionary", id, message);
             }
-            if self
-                .image
-                .selector_hash(selector)
-                .is_some_and(|hash| place.wrapping_sub(hash) & (capacity - 1) > run)
-            {
+            let hash = self.image.selector_hash(selector);
+            if hash.is_some_and(|hash| place.wrapping_sub(hash) & (capacity - 1) > run) {
                 let is_searched = is_spur && capacity <= LINEAR_SEARCH_CAPACITY;
-                let severity = if is_searched { Severity::Warning } else { Severity::Error };
-                self.report(
-                    severity,
-                    "selector-order",
-                    id,
-                    format_args!("{class}>>{} is not where its hash leads", name()),
-                );
+                let message = format_args!("{class}>>{} is not where its hash leads", name());
+                self.report(!is_searched, "selector-order", id, message);
             }
             run += 1;
             count += 1;
         }
         if dictionary.slot(DICTIONARY_TALLY).and_then(Value::as_count) != Some(count) {
-            self.report(
-                Severity::Warning,
-                "method-count",
-                id,
-                format_args!("{class} has {count} methods, but another tally"),
-            );
+            let message = format_args!("{class} has {count} methods, but another tally");
+            self.warning("method-count", id, message);
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The scheduler, semaphores, and the processes that they hold.
 
-use common_io::Severity;
-
 use super::Validator;
 use super::contexts::Standing;
 use crate::model::Object;
@@ -19,10 +17,9 @@ enum List {
 
 impl<'i> Validator<'_, 'i> {
     pub(super) fn check_scheduler(&mut self, specials: Object<'i>) {
-        let binding = specials.slot(Special::SchedulerAssociation as usize);
-        let scheduler = self
-            .with_slots(binding.unwrap_or(Value::NIL), ASSOCIATION_VALUE + 1)
-            .and_then(|binding| self.child_with_slots(binding, ASSOCIATION_VALUE, 2));
+        let slot = Special::SchedulerAssociation as usize;
+        let binding = self.child_with_slots(specials, slot, ASSOCIATION_VALUE + 1);
+        let scheduler = binding.and_then(|it| self.child_with_slots(it, ASSOCIATION_VALUE, 2));
         let process = scheduler.and_then(|scheduler| {
             self.child_with_slots(scheduler, SCHEDULER_ACTIVE_PROCESS, PROCESS_LIST + 1)
         });
@@ -55,8 +52,7 @@ impl<'i> Validator<'_, 'i> {
             return;
         }
         if semaphore.slot(SEMAPHORE_SIGNALS).and_then(Value::as_integer).is_none() {
-            let severity = if is_signalled { Severity::Error } else { Severity::Warning };
-            self.report(severity, "semaphore", semaphore.id(), "it has no count of signals");
+            self.report(is_signalled, "semaphore", semaphore.id(), "it has no count of signals");
         }
         // The copy of a semaphore names processes that wait on another, or did once.
         let first = self.child_with_slots(semaphore, LIST_FIRST, PROCESS_LIST + 1);
@@ -97,8 +93,7 @@ impl<'i> Validator<'_, 'i> {
             if process.slot(PROCESS_CONTEXT) == Some(Value::NIL) {
                 // Terminated processes stay on semaphores that nobody signals any more.
                 let is_error = kind == List::RunQueue && !self.image.layout.is_spur();
-                let severity = if is_error { Severity::Error } else { Severity::Warning };
-                self.report(severity, code, list.id(), format_args!("{link} on it has ended"));
+                self.report(is_error, code, list.id(), format_args!("{link} on it has ended"));
             } else {
                 self.check_stack(process, Standing::Listed);
             }

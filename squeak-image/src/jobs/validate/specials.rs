@@ -7,6 +7,7 @@ use super::Validator;
 use crate::meaning::Class;
 use crate::model::Object;
 use crate::vocabulary::instruction::effect::SPECIAL_ARGUMENTS;
+use crate::vocabulary::slots::COMPACT_CLASSES;
 use crate::vocabulary::{Kind, Shape, Special, Value};
 use Presence::{Optional, Required};
 
@@ -67,7 +68,6 @@ const OPTIONAL_IN_V3: RangeInclusive<usize> = 23..=24;
 /// The special selectors from `class` on.
 const OPTIONAL_IN_SPUR: RangeInclusive<usize> = 23..=31;
 const CHARACTERS: usize = 256;
-const COMPACT_CLASSES: usize = 31;
 
 impl<'i> Validator<'_, 'i> {
     pub(super) fn check_specials(&mut self, specials: Object<'i>) {

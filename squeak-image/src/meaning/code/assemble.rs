@@ -137,11 +137,11 @@ impl Assembled {
     }
 
     pub(crate) fn ends(&self) -> Ends {
-        let ends =
-            iterator(&self.code[..self.end], instruction(self.set)).scan(0, |end, instruction| {
-                *end += instruction.size();
-                Some((*end, instruction.opcode()))
-            });
+        let mut end = 0;
+        let ends = iterator(&self.code[..self.end], instruction(self.set)).map(|instruction| {
+            end += instruction.size();
+            (end, instruction.opcode())
+        });
         Ends(ends.collect())
     }
 }

@@ -6,10 +6,9 @@ use common_io::{Result, error};
 
 use crate::model::Method;
 use crate::records::Located;
+use crate::vocabulary::instruction::effect::BLOCK_COPY;
 use crate::vocabulary::{BytecodeSet, Opcode, Role};
 
-/// The place of `blockCopy:` among the special selectors. Newer images have `~~` there.
-const BLOCK_COPY: i32 = 24;
 /// The VM starts a block's code this far behind the send of `blockCopy:`.
 const BLOCK_JUMP_BYTES: usize = 2;
 
@@ -40,7 +39,7 @@ impl Located {
     pub(crate) fn is_block_copy(&self) -> bool {
         self.opcode() == Opcode::SendSpecial
             && self.instruction().set() == BytecodeSet::V3
-            && self.instruction().operands() == [BLOCK_COPY]
+            && self.instruction().operands() == [i32::from(BLOCK_COPY)]
     }
 }
 
@@ -93,15 +92,10 @@ impl Method<'_> {
             }
         }
         let leads_inside = |jump: &&Located| {
-            let target = jump.target().and_then(|target| usize::try_from(target).ok());
-            target.is_some_and(|target| inner.binary_search(&target).is_ok())
+            jump.target_offset().is_some_and(|target| inner.binary_search(&target).is_ok())
         };
-        match code.iter().find(leads_inside) {
-            Some(jump) => {
-                parted(jump.offset(), "it leads between instructions that belong together")
-            }
-            None => Ok(()),
-        }
+        let cause = "it leads between instructions that belong together";
+        code.iter().find(leads_inside).map_or(Ok(()), |jump| parted(jump.offset(), cause))
     }
 }
 

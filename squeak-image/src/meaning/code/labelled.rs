@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use common_io::{Assembly, Label, Result};
 
+use super::Anchor;
 use crate::records::{Code, Located};
 use crate::vocabulary::instruction::ANY_DISTANCE;
 use crate::vocabulary::{BytecodeSet, Instruction, Opcode};
@@ -90,8 +91,8 @@ impl Rows {
             let located = rows.rows[index].located;
             // A jump of one byte ignores a prefix, which a longer encoding would not.
             let can_grow = !located.has_prefix_b() || located.instruction().size() > 1;
-            let target = located.target().and_then(|target| usize::try_from(target).ok());
-            rows.rows[index].target = target.filter(|&target| can_grow && rows.has_place(target));
+            let target = located.target_offset().filter(|&at| can_grow && rows.has_place(at));
+            rows.rows[index].target = target;
         }
         if code.set == BytecodeSet::SistaV1 {
             rows.fold_prefixes(marked);
@@ -108,6 +109,11 @@ impl Rows {
     pub(crate) fn before(&self, offset: usize) -> Option<&Located> {
         let index = self.rows.binary_search_by_key(&offset, |row| row.located.end()).ok()?;
         Some(&self.rows[index].located)
+    }
+
+    /// What a saved pc at `offset` must stay behind.
+    pub(crate) fn anchor_at(&self, offset: usize) -> Option<Anchor> {
+        Anchor::of(self.before(offset)?.opcode())
     }
 
     /// Drops each prefix that the assembler would add by itself.

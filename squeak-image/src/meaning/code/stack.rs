@@ -112,6 +112,11 @@ impl Analysis {
         }
     }
 
+    /// The flaws that a path leads to, each with its offset.
+    pub(crate) fn reached_flaws(&self) -> impl Iterator<Item = (usize, Flaw)> {
+        self.flaws.iter().copied().filter(|&(offset, _)| self.reaches(offset))
+    }
+
     /// Whether a path leads to `offset`. Compilers leave dead jumps after returns, and one that
     /// leads past the code makes the trailer look like instructions.
     pub(crate) fn reaches(&self, offset: usize) -> bool {

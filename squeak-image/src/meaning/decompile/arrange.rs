@@ -77,9 +77,8 @@ fn parts(node: &Node<'_>) -> Vec<Part> {
         },
         Node::Cascade(receiver, messages) => {
             let messages = messages.iter().flat_map(|message| {
-                selector(message)
-                    .into_iter()
-                    .chain(message.arguments.iter().copied().map(Part::Child))
+                let arguments = message.arguments.iter().copied().map(Part::Child);
+                selector(message).into_iter().chain(arguments)
             });
             core::iter::once(Part::Child(*receiver)).chain(messages).collect()
         }
@@ -121,10 +120,9 @@ impl Arranger<'_, '_> {
             while let Some(statement) = self.statement(&mut rest)? {
                 statements.push(statement);
             }
-            self.tree
-                .block_mut(id)
-                .into_iter()
-                .for_each(|block| block.statements.append(&mut statements));
+            if let Some(block) = self.tree.block_mut(id) {
+                block.statements = statements;
+            }
         } else {
             for part in parts(&self.tree[id]) {
                 match part {
@@ -233,9 +231,9 @@ impl Arranger<'_, '_> {
             let statements = self.tree.statements(id).iter().copied();
             statements.skip_while(|&it| self.tree.guard(it) != Some(true)).skip(1)
         });
-        Ok(Some(wanted).filter(|_| {
-            self.new_literals(after_inner_guards).is_ok_and(|it| !it.contains(&wanted))
-        }))
+        let is_unexplained =
+            self.new_literals(after_inner_guards).is_ok_and(|it| !it.contains(&wanted));
+        Ok(is_unexplained.then_some(wanted))
     }
 
     /// Whether the literals get the same places if `arm` is the guard's as if it follows that.
@@ -250,7 +248,7 @@ impl Arranger<'_, '_> {
 
     /// Whether a statement has other instructions when its value is not wanted.
     fn has_effect_form(&self, id: NodeId) -> bool {
-        let is_nil = |&arm: &NodeId| matches!(self.tree.statements(arm), &[only] if self.tree.is_constant(only, Value::NIL));
+        let is_nil = |&arm: &NodeId| self.tree.is_just(arm, Value::NIL);
         match self.tree.control(id) {
             Some((Control::IfTrueIfFalse, _, arms)) => arms.iter().any(is_nil),
             Some((control, ..)) => !matches!(control, Control::CaseOf | Control::CaseOfOtherwise),

@@ -11,7 +11,7 @@ use alloc::vec::Vec;
 use hashbrown::HashSet;
 
 use super::program::{Program, TempKind};
-use super::scopes::{ScopeId, Scopes};
+use super::scopes::{Scope, ScopeId, Scopes};
 use super::tree::{BlockKind, BodyId, Node, NodeId, TempId, Tree};
 use super::{Attempt, Compiler, Defeat, Family, Fuel};
 use crate::vocabulary::syntax::{Encoding, is_identifier};
@@ -77,9 +77,9 @@ pub(super) fn declare<'i>(
     for block in scopes.all.iter().map(|scope| scope.block).collect::<Vec<_>>() {
         let mut statements = tree.statements(block).to_vec();
         statements.retain(|&statement| !matches!(tree[statement], Node::Vector(_)));
-        tree.block_mut(block)
-            .into_iter()
-            .for_each(|block| block.statements.clone_from(&statements));
+        if let Some(block) = tree.block_mut(block) {
+            block.statements = statements;
+        }
     }
     for (block, temp) in declarations {
         tree.block_mut(block).into_iter().for_each(|block| block.temporaries.push(temp));
@@ -88,14 +88,6 @@ pub(super) fn declare<'i>(
 }
 
 impl Declarer<'_, '_> {
-    fn is_bound_by_inlining(&self, temp: TempId) -> bool {
-        self.program[temp].kind == TempKind::Local
-            && self.scopes.usages[temp.0]
-                .binders
-                .iter()
-                .any(|&scope| self.scopes.all[scope].is_inlined())
-    }
-
     /// An argument must not be used outside its block. Only before closures can blocks share one,
     /// and there authors also read a real block's argument after that block.
     fn check_binders(&mut self) -> Attempt<()> {
@@ -104,14 +96,15 @@ impl Declarer<'_, '_> {
             let is_shared =
                 usage.binders.len() > 1 && self.compiler.family != Family::BlockContexts;
             let is_free = usage.binders.is_empty() && *kind != TempKind::Shared;
-            let is_real = |&scope: &ScopeId| !self.scopes.all[scope].is_inlined();
+            let is_bound_by_inlining =
+                *kind == TempKind::Local && self.scopes.binders(temp).any(Scope::is_inlined);
             let outlives_block = self.compiler.family == Family::BlockContexts
                 && *kind == TempKind::Local
-                && usage.binders.iter().any(is_real)
+                && !self.scopes.binders(temp).all(Scope::is_inlined)
                 && !usage.is_used_early;
             let is_sound =
                 is_free || ((usage.home.is_none() || outlives_block) && !usage.is_bound_twice);
-            if self.is_bound_by_inlining(temp) && (is_shared || !is_sound) {
+            if is_bound_by_inlining && (is_shared || !is_sound) {
                 self.not_arguments.push(temp);
             } else if !is_sound {
                 return Err(Defeat::TEMPORARY);
@@ -121,10 +114,10 @@ impl Declarer<'_, '_> {
     }
 
     fn place_shared(&mut self) {
-        for (temp, usage) in (0..).map(TempId).zip(&self.scopes.usages) {
+        for temp in (0..self.program.temps.len()).map(TempId) {
             if self.program[temp].kind == TempKind::Shared {
-                let blocks = usage.binders.iter().map(|&scope| self.scopes.all[scope].block);
-                self.declarations.extend(blocks.map(|block| (block, temp)));
+                let binders = self.scopes.binders(temp);
+                self.declarations.extend(binders.map(|scope| (scope.block, temp)));
             }
         }
     }
@@ -195,12 +188,8 @@ impl Declarer<'_, '_> {
         };
         // If the order fails, the likelier mistake is a later temporary taken for that of
         // `ifNotNil:`.
-        let is_bound_by = |temp: &TempId, kind| {
-            self.scopes.usages[temp.0]
-                .binders
-                .iter()
-                .any(|&scope| self.scopes.all[scope].kind == kind)
-        };
+        let is_bound_by =
+            |&temp: &TempId, kind| self.scopes.binders(temp).any(|it| it.kind == kind);
         if keeps_order
             && locals[..own_count].iter().any(|temp| is_bound_by(temp, BlockKind::Loop))
             && let Some(&later) =
@@ -212,10 +201,9 @@ impl Declarer<'_, '_> {
         let mut previous = ((0, 0), top);
         for (index, &temp) in locals.iter().enumerate() {
             let usage = &self.scopes.usages[temp.0];
-            let is_inlined = |&scope: &ScopeId| self.scopes.all[scope].is_inlined();
+            let is_inlined = self.scopes.binders(temp).all(Scope::is_inlined);
             let is_bound = !usage.binders.is_empty();
-            if is_bound && keeps_order && index < own_count && usage.binders.iter().all(is_inlined)
-            {
+            if is_bound && keeps_order && index < own_count && is_inlined {
                 self.not_arguments.push(temp);
             }
             let is_in_tail = index >= own_count && previous.1 != top;

@@ -76,11 +76,8 @@ impl Speller<'_, '_> {
         choices.iter().rev().try_for_each(|choice| self.apply(choice))?;
         let tree = self.tree;
         // Statements that became arms lie deeper now, so the heights are checked again.
-        tree.descendants(root)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .rev()
-            .try_for_each(|id| tree.measure(id))?;
+        let nodes: Vec<_> = tree.descendants(root).collect();
+        nodes.into_iter().rev().try_for_each(|id| tree.measure(id))?;
         let is_implied =
             |last: &NodeId| matches!(tree[*last], Node::Return(it) if tree[it] == Node::SELF);
         if tree.statements(root).last().is_some_and(is_implied) {
@@ -133,10 +130,6 @@ impl Speller<'_, '_> {
                 || second.iter().min() < first.iter().min() && !second.is_empty()))
     }
 
-    fn is_just(&self, arm: NodeId, value: Value) -> bool {
-        matches!(self.tree.statements(arm), &[only] if self.tree.is_constant(only, value))
-    }
-
     /// `x`, if the test is `x == nil` and the compiler would make the same of `x ifNil:`.
     fn tested_for_nil(&self, test: NodeId) -> Option<NodeId> {
         let (receiver, arguments) = self.tree.send(test, b"==")?;
@@ -150,27 +143,24 @@ impl Speller<'_, '_> {
         let tests_nil = self.tested_for_nil(test).is_some();
         // The oldest `ifNotNil:` keeps its receiver as its value, and has no second arm.
         let has_nil_arms = tests_nil && self.compiler.family != Family::BlockContexts;
+        let or_padded = |natural, padded| vec![(natural, Cost::Natural), (padded, Cost::Padded)];
         let (natural, cost) = match (control, arms) {
             // A conditional with one arm is a statement, so its value does not matter.
             (IfTrue, _) => (vec![(IfNil, tests_nil), (IfTrue, true)], self.cost_of_second_arm(id)),
             (IfFalse, _) => (vec![(IfNotNil, tests_nil), (IfFalse, true)], Cost::Padded),
             (IfTrueIfFalse, &[first, second]) => {
                 let short = vec![
-                    (IfTrue, self.is_just(second, Value::NIL)),
-                    (IfNotNil, has_nil_arms && self.is_just(first, Value::NIL)),
-                    (IfFalse, self.is_just(first, Value::NIL)),
-                    (And, self.is_just(second, Value::FALSE)),
-                    (Or, self.is_just(first, Value::TRUE)),
+                    (IfTrue, self.tree.is_just(second, Value::NIL)),
+                    (IfNotNil, has_nil_arms && self.tree.is_just(first, Value::NIL)),
+                    (IfFalse, self.tree.is_just(first, Value::NIL)),
+                    (And, self.tree.is_just(second, Value::FALSE)),
+                    (Or, self.tree.is_just(first, Value::TRUE)),
                 ];
                 (short, Cost::Natural)
             }
-            (WhileTrue, []) => {
-                return vec![(WhileTrueAlone, Cost::Natural), (control, Cost::Padded)];
-            }
-            (WhileFalse, []) => {
-                return vec![(WhileFalseAlone, Cost::Natural), (control, Cost::Padded)];
-            }
-            (ToDo, _) => return vec![(ToDo, Cost::Natural), (ToByDo, Cost::Padded)],
+            (WhileTrue, []) => return or_padded(WhileTrueAlone, control),
+            (WhileFalse, []) => return or_padded(WhileFalseAlone, control),
+            (ToDo, _) => return or_padded(ToDo, ToByDo),
             _ => return vec![(control, Cost::Natural)],
         };
         let two_armed = [

@@ -10,15 +10,15 @@ use hashbrown::HashSet;
 use super::print::pattern;
 use super::{Decompiler, Defeat};
 use crate::meaning::Class;
-use crate::meaning::name::Shortened;
+use crate::meaning::name::shortened;
+use crate::meaning::smalltalk::Subject;
 use crate::model::Method;
 use crate::records::Located;
 use crate::vocabulary::limits::MAX_SOURCE_BYTES;
 use crate::vocabulary::syntax::{push_quoted, selector_shape};
-use crate::vocabulary::{Opcode, Special};
 
 impl<'i> Decompiler<'_, 'i> {
-    pub(super) fn listing(
+    pub(crate) fn listing(
         &self,
         class: Class<'i>,
         selector: &str,
@@ -32,7 +32,9 @@ impl<'i> Decompiler<'_, 'i> {
         let mut listed = HashSet::new();
         while let Some(code) = pending.pop().filter(|_| comment.len() < MAX_SOURCE_BYTES) {
             _ = write!(comment, "{line_end}\t{}", self.smalltalk.describe(code.object()));
-            code.primitive().into_iter().for_each(|it| _ = write!(comment, ", primitive {it}"));
+            if let Some(primitive) = code.primitive() {
+                _ = write!(comment, ", primitive {primitive}");
+            }
             for located in code.code().instructions() {
                 if comment.len() >= MAX_SOURCE_BYTES {
                     break;
@@ -56,31 +58,24 @@ impl<'i> Decompiler<'_, 'i> {
         &self,
         code: Method<'i>,
         located: Located,
-        slot_names: &[Option<&[u8]>],
+        slot_names: &[Option<&'i [u8]>],
         line: &mut String,
     ) {
         let first = code.initial_pc();
         _ = write!(line, "{} {}", first + located.offset(), located.opcode());
         located.operands().for_each(|operand| _ = write!(line, " {operand}"));
-        let index = located.operands().next().and_then(|index| usize::try_from(index).ok());
-        let named = match located.opcode() {
-            Opcode::PushSlot | Opcode::StoreSlot | Opcode::PopIntoSlot => {
-                let name = index.and_then(|index| *slot_names.get(index)?);
-                name.into_iter().for_each(|it| {
-                    _ = write!(line, "  {}", Shortened(it));
-                });
-                None
-            }
-            Opcode::SendSpecial => {
-                let selectors = self.smalltalk.special(Special::SpecialSelectors);
-                selectors.zip(index).and_then(|(selectors, index)| selectors.slot(2 * index))
-            }
-            _ => located.literal().and_then(|index| code.literals().nth(index)),
+        // A variable shows as its binding, like any other literal.
+        let subject = match located.literal() {
+            Some(index) => code.literals().nth(index).map(Subject::Literal),
+            None => self.smalltalk.subject(code, &located, slot_names),
         };
-        named
-            .into_iter()
-            .for_each(|value| _ = write!(line, "  {}", self.smalltalk.describe(value)));
-        let target = located.target().and_then(|target| usize::try_from(target).ok());
-        target.into_iter().for_each(|target| _ = write!(line, "  to {}", first + target));
+        _ = match subject {
+            Some(Subject::Name(name)) => write!(line, "  {}", shortened(name)),
+            Some(Subject::Literal(value)) => write!(line, "  {}", self.smalltalk.describe(value)),
+            None => Ok(()),
+        };
+        if let Some(target) = located.target_offset() {
+            _ = write!(line, "  to {}", first + target);
+        }
     }
 }

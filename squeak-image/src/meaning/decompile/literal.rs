@@ -1,5 +1,6 @@
 //! Objects as the literals that make them.
 
+use alloc::borrow::Cow;
 use alloc::format;
 use alloc::string::{String, ToString};
 use core::fmt::Write;
@@ -17,6 +18,14 @@ const OLD_MARKS: [&str; 9] = [":", ";", ".", "^", "_", "[", "]", "{", "}"];
 const MAX_DECIMALS: u32 = 38;
 
 impl<'i> Decompiler<'_, 'i> {
+    /// The characters of a string or symbol.
+    pub(crate) fn text_of(&self, object: Object<'i>) -> Cow<'i, str> {
+        match object.as_bytes() {
+            Some(bytes) => self.compiler.encoding.decode_string(bytes),
+            None => self.smalltalk.text(object).unwrap_or_default().into(),
+        }
+    }
+
     pub(super) fn literal_text(&self, value: Value) -> Attempt<String> {
         let mut text = String::new();
         match self.geometry(value).filter(|_| self.compiler.has_backticks) {
@@ -34,12 +43,9 @@ impl<'i> Decompiler<'_, 'i> {
             smalltalk.is_instance(object, Special::PointClass).then_some(format!("{} @ {}", x?, y?))
         };
         let object = smalltalk.image().resolve(value).filter(|object| object.slots().len() == 2)?;
-        if smalltalk.class_of(object)?.name()? == b"Rectangle" {
-            return Some(format!(
-                "{} corner: {}",
-                point(object.child(0)?)?,
-                point(object.child(1)?)?
-            ));
+        if smalltalk.class_name(object)? == b"Rectangle" {
+            let [origin, corner] = [0, 1].map(|slot| point(object.child(slot)?));
+            return Some(format!("{} corner: {}", origin?, corner?));
         }
         point(object)
     }
@@ -73,10 +79,7 @@ impl<'i> Decompiler<'_, 'i> {
     }
 
     fn write_string(&self, object: Object<'i>, is_in_array: bool, text: &mut String) {
-        let content = match object.as_bytes() {
-            Some(bytes) => self.compiler.encoding.decode_string(bytes),
-            None => self.smalltalk.text(object).unwrap_or_default().into(),
-        };
+        let content = self.text_of(object);
         if !self.smalltalk.is_symbol(object) {
             return push_quoted(text, '\'', &content);
         }
@@ -130,7 +133,7 @@ impl<'i> Decompiler<'_, 'i> {
     /// A `ScaledDecimal` such as `1.50s2`, or a `Fraction` such as `1e-3`.
     fn fraction(&self, object: Object<'i>) -> Option<String> {
         let smalltalk = self.smalltalk;
-        let slot = |object: Object<'i>, name| object.slot(smalltalk.slot_index(object, name)?);
+        let slot = |object, name| smalltalk.named_slot(object, name);
         let integer = |value: Value| {
             value.as_integer().map(i128::from).or_else(|| smalltalk.large_integer(value)?.to_i128())
         };
@@ -142,7 +145,7 @@ impl<'i> Decompiler<'_, 'i> {
         let divides = |decimals: &u32| denominator > 0 && 10_i128.pow(*decimals) % denominator == 0;
         let decimals = (0..=MAX_DECIMALS).find(divides)?;
         let digits = numerator.checked_mul(10_i128.pow(decimals) / denominator)?;
-        match smalltalk.class_of(object)?.name()? {
+        match smalltalk.class_name(object)? {
             b"Fraction" => Some(format!("{digits}e-{decimals}")),
             b"ScaledDecimal" => {
                 let scale = slot(object, "scale")?.as_count()?;

@@ -13,24 +13,12 @@ use super::tree::{BodyId, Constant, Control, Name, Node, TempId, Variable};
 use super::{Attempt, Decompiler, Defeat, Family};
 use crate::meaning::Class;
 use crate::meaning::code::Depth;
-use crate::model::{Method, Object};
+use crate::model::{Method, QuickResult};
 use crate::records::Located;
-use crate::records::method_header::QUICK_PRIMITIVES;
 use crate::vocabulary::limits::{MAX_BLOCK_NESTING, MAX_DECOMPILED_INSTRUCTIONS, MAX_SOURCE_BYTES};
 use crate::vocabulary::syntax::{is_identifier, selector_shape};
-use crate::vocabulary::{Opcode, Role, Special, Value};
+use crate::vocabulary::{Opcode, Role, Value};
 
-/// What the quick primitives return, after the first, which returns `self`, and before those that
-/// return a slot.
-const QUICK_CONSTANTS: [Value; 7] = [
-    Value::TRUE,
-    Value::FALSE,
-    Value::NIL,
-    Value::Integer(-1),
-    Value::Integer(0),
-    Value::Integer(1),
-    Value::Integer(2),
-];
 const METHOD: BodyId = BodyId(0);
 const MISSING: Defeat = Defeat("it uses a literal or variable that has no name");
 
@@ -130,9 +118,13 @@ impl<'i> Lowering<'_, 'i> {
         let header = method.header();
         let locals = header.temporaries.saturating_sub(header.arguments);
         let frame = self.add_body(header.arguments.into(), &[], locals.into()).1;
-        if let Some(primitive) = method.primitive().filter(|_| method.code().is_quick()) {
-            let ops =
-                [Op::Push(self.quick_result(primitive.into())?), Op::Return { is_quick: true }];
+        if let Some(result) = method.quick_result() {
+            let result = match result {
+                QuickResult::Receiver => Node::SELF,
+                QuickResult::Constant(value) => self.constant(value, None)?,
+                QuickResult::Slot(index) => Node::Variable(self.slot(index)?),
+            };
+            let ops = [Op::Push(result), Op::Return { is_quick: true }];
             self.program.bodies[METHOD.0].steps = ops.map(|op| Step { op, depth: Some(0) }).into();
             return Ok(());
         }
@@ -160,23 +152,13 @@ impl<'i> Lowering<'_, 'i> {
         }
         let used: HashSet<_> = unit.instructions.iter().filter_map(Located::literal).collect();
         for index in 0..unit.method.literals().len().saturating_sub(OWN_LITERALS) {
-            let symbol = unit.method.object().child(index).and_then(|literal| literal.as_bytes());
+            let symbol = unit.method.object().child_bytes(index);
             let symbol =
                 symbol.filter(|&symbol| Control::ALL.iter().any(|it| it.selector() == symbol));
             let program = &mut self.program;
             let list =
                 if used.contains(&index) { &mut program.used_symbols } else { &mut program.noted };
             list.extend(symbol.filter(|symbol| !list.contains(symbol)));
-        }
-    }
-
-    fn quick_result(&mut self, primitive: usize) -> Attempt<Node<'i>> {
-        let Some(index) = primitive.checked_sub(usize::from(*QUICK_PRIMITIVES.start()) + 1) else {
-            return Ok(Node::SELF);
-        };
-        match QUICK_CONSTANTS.get(index) {
-            Some(&value) => self.constant(value, None),
-            None => self.slot(index - QUICK_CONSTANTS.len()).map(Node::Variable),
         }
     }
 
@@ -192,7 +174,7 @@ impl<'i> Lowering<'_, 'i> {
             .map_err(|_| Defeat("its paths disagree about the stack, or leave the code"))?;
         let mut follows_return = false;
         let is_kept = |located: &Located| {
-            let role = located.opcode().role();
+            let role = located.role();
             let is_reached = flow.state_at(located.offset()).is_some();
             let ends_arm = follows_return && matches!(role, Role::Jump | Role::Prefix);
             follows_return =
@@ -247,8 +229,7 @@ impl<'i> Lowering<'_, 'i> {
             offset: 0,
         };
         while let Some(first) = draft.rest.first() {
-            let is_prefix = |located: &Located| located.opcode().role() == Role::Prefix;
-            let Some(count) = draft.rest.iter().position(|located| !is_prefix(located)) else {
+            let Some(count) = draft.rest.iter().position(|it| it.role() != Role::Prefix) else {
                 break;
             };
             let located = draft.rest[count];
@@ -270,7 +251,7 @@ impl<'i> Lowering<'_, 'i> {
         has_prefix: bool,
     ) -> Attempt<Op<'i>> {
         use Opcode::*;
-        let target = || located.target().and_then(|it| it.try_into().ok()).ok_or(Defeat::JUMP);
+        let target = || located.target_offset().ok_or(Defeat::JUMP);
         let opcode = located.opcode();
         let implied = match opcode {
             PushSelf | ReturnSelf => Some(Node::SELF),
@@ -368,16 +349,13 @@ impl<'i> Lowering<'_, 'i> {
                 draft.temp(index).map(Variable::Temp)
             }
             PushRemote | StoreRemote | PopIntoRemote => {
-                match &self.program[draft.temp(operand(located, 1)?)?].kind {
-                    TempKind::Vector(shared) => shared.clone().nth(index),
-                    _ => None,
-                }
-                .map(|temp| Variable::Temp(TempId(temp)))
-                .ok_or(Defeat::TEMPORARY)
+                let holder = &self.program[draft.temp(operand(located, 1)?)?];
+                let TempKind::Vector(shared) = &holder.kind else { return Err(Defeat::TEMPORARY) };
+                shared.clone().map(TempId).nth(index).map(Variable::Temp).ok_or(Defeat::TEMPORARY)
             }
             _ => {
                 let binding = draft.unit.method.object().child(index);
-                let name = binding.and_then(|binding| binding.child(0)?.as_bytes());
+                let name = binding.and_then(|binding| binding.child_bytes(0));
                 let name = name.filter(|&name| !self.slot_names.contains(&Some(name)));
                 self.program.taken_names.extend(name);
                 self.named(name, draft.unit.is_outer.then_some(index))
@@ -387,8 +365,8 @@ impl<'i> Lowering<'_, 'i> {
 
     fn load(&mut self, draft: &Draft<'_, 'i>, located: Located) -> Attempt<Op<'i>> {
         // A directed super send starts above the class that is pushed last, which may have no name.
-        let next = draft.rest.iter().find(|next| next.opcode().role() != Role::Prefix);
-        if next.is_some_and(|next| next.opcode() == Opcode::SendSuper && next.is_directed()) {
+        let next = draft.rest.iter().find(|next| next.role() != Role::Prefix);
+        if next.is_some_and(Located::is_directed) {
             return Ok(Op::Push(Node::SUPER));
         }
         let variable = self.variable(draft, located)?;
@@ -416,15 +394,15 @@ impl<'i> Lowering<'_, 'i> {
     fn send(&mut self, draft: &mut Draft<'_, 'i>, located: Located) -> Attempt<Op<'i>> {
         let index = operand(located, 0)?;
         let is_special = located.opcode() == Opcode::SendSpecial;
-        let specials = self.decompiler.smalltalk.special(Special::SpecialSelectors);
-        let symbol: Option<Object<'i>> = match specials {
-            _ if !is_special => draft.unit.method.object().child(index),
-            specials => specials.and_then(|specials| specials.child(2 * index)),
+        let bytes = if is_special {
+            self.decompiler.smalltalk.special_selector(index)
+        } else {
+            draft.unit.method.object().child_bytes(index)
         };
-        let bytes = symbol.and_then(|symbol| symbol.as_bytes()).ok_or(MISSING)?;
+        let bytes = bytes.ok_or(MISSING)?;
         self.count_text(bytes.len())?;
         let is_super = located.opcode() == Opcode::SendSuper;
-        let is_directed = is_super && located.is_directed();
+        let is_directed = located.is_directed();
         if is_directed && draft.fold()? != Op::Push(Node::SUPER) {
             return Err(Defeat::STACK);
         }
@@ -444,5 +422,5 @@ impl<'i> Lowering<'_, 'i> {
 }
 
 fn operand(located: Located, index: usize) -> Attempt<usize> {
-    located.operands().nth(index).and_then(|operand| operand.try_into().ok()).ok_or(MISSING)
+    located.operand(index).ok_or(MISSING)
 }

@@ -17,10 +17,6 @@ const PRAGMA_ARGUMENTS: usize = 2;
 const UNREADABLE: Defeat = Defeat("it has a pragma that cannot be read");
 
 impl<'i> Decompiler<'_, 'i> {
-    fn is_named(&self, object: Object<'i>, class: &[u8]) -> bool {
-        self.smalltalk.class_of(object).and_then(|class| class.name()) == Some(class)
-    }
-
     /// The pragmas and properties in the method's last literal but one.
     pub(crate) fn annotations(
         &self,
@@ -51,9 +47,9 @@ impl<'i> Decompiler<'_, 'i> {
         let mut primitive = self.primitive(method, error_code)?;
         let mut pragmas = Vec::new();
         let mut bytes = 0;
-        for pragma in self.annotations(method).filter(|&it| self.is_named(it, b"Pragma")) {
-            let selector =
-                pragma.child(PRAGMA_SELECTOR).and_then(|it| it.as_bytes()).ok_or(UNREADABLE)?;
+        let is_pragma = |&it: &Object<'i>| self.smalltalk.class_name(it) == Some(b"Pragma");
+        for pragma in self.annotations(method).filter(is_pragma) {
+            let selector = pragma.child_bytes(PRAGMA_SELECTOR).ok_or(UNREADABLE)?;
             if selector.starts_with(b"primitive:") {
                 pragmas.extend(primitive.take());
                 continue;
@@ -63,9 +59,10 @@ impl<'i> Decompiler<'_, 'i> {
             for value in values {
                 let text = self.literal_text(value)?;
                 bytes += text.len() + selector.len();
-                arguments.push(
-                    Some(text).filter(|_| bytes <= MAX_SOURCE_BYTES).ok_or(Defeat::TOO_LONG)?,
-                );
+                if bytes > MAX_SOURCE_BYTES {
+                    return Err(Defeat::TOO_LONG);
+                }
+                arguments.push(text);
             }
             bytes += selector.len();
             if selector_shape(selector).is_none_or(|(_, count)| count != arguments.len())
@@ -86,9 +83,8 @@ impl<'i> Decompiler<'_, 'i> {
             Some(FOREIGN_CALL) => return Err(Defeat("it calls a foreign function")),
             Some(NAMED_PRIMITIVE) => {
                 let names = method.object().child(0).ok_or(UNREADABLE)?;
-                let name = |index| {
-                    Some(self.compiler.encoding.decode_string(names.child(index)?.as_bytes()?))
-                };
+                let encoding = self.compiler.encoding;
+                let name = |index| names.child_bytes(index).map(|it| encoding.decode_string(it));
                 push_quoted(&mut text, '\'', &name(1).ok_or(UNREADABLE)?);
                 if let Some(module) = name(0) {
                     text += " module: ";

@@ -227,11 +227,10 @@ impl<'p, 'i> Printer<'p, 'i> {
         let is_short = block.temporaries.is_empty() && block.statements.len() <= 1;
         self.either(
             |printer| {
-                if is_short {
-                    printer.list(&block.statements, Self::space_unless_first)
-                } else {
-                    Err(Overflow)
+                if !is_short {
+                    return Err(Overflow);
                 }
+                printer.list(&block.statements, Self::space_unless_first)
             },
             |printer| {
                 printer.indented(|printer| {

@@ -32,7 +32,7 @@ impl Scope {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Usage {
-    /// The blocks that have it as an argument, hide it, or make the array that it is in.
+    /// See [`Scopes::binders`].
     pub(super) binders: Vec<ScopeId>,
     pub(super) is_hidden: bool,
     /// The innermost block around all its uses outside those.
@@ -78,6 +78,11 @@ impl<'s, 'i> Scopes<'s, 'i> {
         let mut scopes = Self { tree, program, family, fuel, all: Vec::new(), usages, brackets: 0 };
         scopes.visit(root, None)?;
         Ok(scopes)
+    }
+
+    /// The blocks that have `temp` as an argument, hide it, or make the array that it is in.
+    pub(super) fn binders(&self, temp: TempId) -> impl Iterator<Item = &Scope> {
+        self.usages[temp.0].binders.iter().map(|&scope| &self.all[scope])
     }
 
     /// The scope and those around it, from the inside out.

@@ -284,6 +284,11 @@ impl<'i> Tree<'i> {
         matches!(&self[id], Node::Constant(constant) if constant.value == value)
     }
 
+    /// Whether the block has nothing but the constant `value`.
+    pub(super) fn is_just(&self, block: NodeId, value: Value) -> bool {
+        matches!(self.statements(block), &[only] if self.is_constant(only, value))
+    }
+
     pub(super) fn is_named(&self, id: NodeId, wanted: &[u8]) -> bool {
         matches!(&self[id], Node::Variable(Variable::Named(name)) if name.bytes == wanted)
     }

@@ -32,12 +32,9 @@ impl<'i> Smalltalk<'i> {
         // One class can go by several references.
         let mut entries = BTreeMap::new();
         for (reference, (instances, bytes)) in tallies {
-            let class = self.class_object(reference).map(|object| self.view(object));
-            let entry = entries.entry(class.map(|class| class.id())).or_insert(CensusEntry {
-                class,
-                instances: 0,
-                bytes: 0,
-            });
+            let class = self.class_at(reference);
+            let empty = CensusEntry { class, instances: 0, bytes: 0 };
+            let entry = entries.entry(class.map(|class| class.id())).or_insert(empty);
             entry.instances += instances;
             entry.bytes += bytes;
         }

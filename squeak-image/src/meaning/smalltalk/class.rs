@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 
 use super::Dialect;
 use crate::meaning::Smalltalk;
-use crate::meaning::name::Shortened;
+use crate::meaning::name::shortened;
 use crate::model::{Method, Object};
 use crate::records::class_format::InstanceFormat;
 use crate::vocabulary::limits::{MAX_SLOT_NAMES, MAX_SUPERCLASSES};
@@ -44,10 +44,7 @@ impl<'i> Class<'i> {
 
     /// The name. A metaclass has none of its own.
     pub fn name(&self) -> Option<&'i [u8]> {
-        self.object
-            .child(self.dialect.name_slot?)?
-            .as_bytes()
-            .filter(|_| self.this_class().is_none())
+        self.object.child_bytes(self.dialect.name_slot?).filter(|_| !self.is_meta())
     }
 
     /// For a metaclass, the class that is its one instance.
@@ -59,6 +56,15 @@ impl<'i> Class<'i> {
             .then_some(Self { object, ..*self })
     }
 
+    pub(crate) fn is_meta(&self) -> bool {
+        self.this_class().is_some()
+    }
+
+    /// The class itself, or for a metaclass its one instance.
+    pub(crate) fn instance_side(&self) -> Self {
+        self.this_class().unwrap_or(*self)
+    }
+
     /// The superclass, unless this is a root.
     pub fn superclass(&self) -> Option<Self> {
         self.object.child(SUPERCLASS).map(|object| Self { object, ..*self })
@@ -67,6 +73,11 @@ impl<'i> Class<'i> {
     /// The superclasses from the nearest upwards, up to [`MAX_SUPERCLASSES`].
     pub fn superclasses(&self) -> impl Iterator<Item = Self> + use<'i> {
         core::iter::successors(self.superclass(), Self::superclass).take(MAX_SUPERCLASSES)
+    }
+
+    /// The class itself, and then its [superclasses](Self::superclasses).
+    pub(crate) fn lineage(self) -> impl Iterator<Item = Self> {
+        core::iter::successors(Some(self), Self::superclass).take(1 + MAX_SUPERCLASSES)
     }
 
     pub(crate) fn format(&self) -> Option<InstanceFormat> {
@@ -94,13 +105,12 @@ impl<'i> Class<'i> {
     pub fn slot_names(&self) -> Vec<Option<&'i [u8]>> {
         let mut names = alloc::vec![None; self.instance_size().min(MAX_SLOT_NAMES)];
         let mut end = names.len();
-        for class in core::iter::once(*self).chain(self.superclasses()) {
+        for class in self.lineage() {
             let start =
                 class.superclass().map_or(0, |superclass| superclass.instance_size()).min(end);
-            names[start..end]
-                .iter_mut()
-                .zip(class.instance_variables())
-                .for_each(|(slot, name)| *slot = Some(name));
+            for (slot, name) in names[start..end].iter_mut().zip(class.instance_variables()) {
+                *slot = Some(name);
+            }
             end = start;
         }
         names
@@ -111,36 +121,40 @@ impl<'i> Class<'i> {
     pub fn methods(&self) -> impl Iterator<Item = (Value, Value)> + use<'i> {
         let dictionary = self.object.child(METHOD_DICTIONARY);
         let entries = dictionary.and_then(|dictionary| {
-            Some(
-                dictionary
-                    .slots()
-                    .skip(DICTIONARY_SELECTORS)
-                    .zip(dictionary.child(DICTIONARY_METHODS)?.slots()),
-            )
+            let selectors = dictionary.slots().skip(DICTIONARY_SELECTORS);
+            Some(selectors.zip(dictionary.child(DICTIONARY_METHODS)?.slots()))
         });
         entries.into_iter().flatten().filter(|&(selector, _)| selector != Value::NIL)
+    }
+
+    /// What is equal for classes that share a method dictionary.
+    pub(crate) fn dictionary_key(&self) -> Option<Value> {
+        self.object.slot(METHOD_DICTIONARY)
     }
 
     /// The number of its methods. Classes can share a dictionary, so `known` keeps the count of
     /// each.
     pub(crate) fn method_count(&self, known: &mut HashMap<Option<Value>, usize>) -> usize {
-        *known.entry(self.object.slot(METHOD_DICTIONARY)).or_insert_with(|| self.methods().count())
+        *known.entry(self.dictionary_key()).or_insert_with(|| self.methods().count())
     }
 
     /// The method that this class itself has for `selector`.
     pub fn find_method(&self, selector: impl AsRef<[u8]>) -> Option<Method<'i>> {
-        let image = self.object.image();
-        let is_wanted =
-            |key| image.resolve(key).is_some_and(|key| key.as_bytes() == Some(selector.as_ref()));
-        image.resolve(self.methods().find(|&(key, _)| is_wanted(key))?.1)?.as_method()
+        let (_, method) = self.find_entry(selector.as_ref())?;
+        self.object.image().resolve(method)?.as_method()
+    }
+
+    /// The one of its [methods](Self::methods) whose selector has this name.
+    pub(crate) fn find_entry(&self, name: &[u8]) -> Option<(Value, Value)> {
+        self.methods().find(|&(selector, _)| self.object.image().bytes_of(selector) == Some(name))
     }
 }
 
 impl fmt::Display for Class<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.name(), self.this_class().and_then(|class| class.name())) {
-            (Some(name), _) => Shortened(name).fmt(f),
-            (_, Some(name)) => write!(f, "{} class", Shortened(name)),
+            (Some(name), _) => shortened(name).fmt(f),
+            (_, Some(name)) => write!(f, "{} class", shortened(name)),
             _ => write!(f, "class {}", self.id()),
         }
     }

@@ -7,7 +7,7 @@ use core::fmt::{self, Display, Formatter};
 
 use super::literal::characters;
 use crate::meaning::Smalltalk;
-use crate::meaning::name::Shortened;
+use crate::meaning::name::shortened;
 use crate::model::{Method, Object};
 use crate::records::Located;
 use crate::vocabulary::limits::MAX_DESCRIBED_BYTES;
@@ -30,16 +30,14 @@ impl<'i> Smalltalk<'i> {
         located: &Located,
         slot_names: &[Option<&'i [u8]>],
     ) -> Option<Subject<'i>> {
-        let index = usize::try_from(located.operands().next()?).ok()?;
+        let index = located.operand(0)?;
         match located.opcode() {
-            Opcode::PushSlot | Opcode::StoreSlot | Opcode::PopIntoSlot => {
-                slot_names.get(index)?.map(Subject::Name)
-            }
+            opcode if opcode.uses_slot() => slot_names.get(index)?.map(Subject::Name),
             Opcode::SendSpecial => {
                 self.special(Special::SpecialSelectors)?.slot(2 * index).map(Subject::Literal)
             }
-            Opcode::PushVariable | Opcode::StoreVariable | Opcode::PopIntoVariable => {
-                let key = method.object().child(index).and_then(|it| it.child(0)?.as_bytes());
+            opcode if opcode.uses_variable() => {
+                let key = method.object().child(index).and_then(|it| it.child_bytes(0));
                 key.map(Subject::Name)
                     .or_else(|| method.literals().nth(index).map(Subject::Literal))
             }
@@ -62,7 +60,7 @@ impl<'i> Smalltalk<'i> {
         } else if self.is_text(object) {
             let (before, after) = if self.is_symbol(object) { ("#", "") } else { ("'", "'") };
             let wide: String = characters(object).take(MAX_DESCRIBED_BYTES + 1).collect();
-            write!(f, "{before}{}{after}", Shortened(object.as_bytes().unwrap_or(wide.as_bytes())))
+            write!(f, "{before}{}{after}", shortened(object.as_bytes().unwrap_or(wide.as_bytes())))
         } else if let Some(float) = self.float(object) {
             write!(f, "{float:?}")
         } else if let Some(integer) = self.large_integer(object) {
@@ -89,9 +87,8 @@ impl<'i> Smalltalk<'i> {
         write!(f, "{} {class}", if starts_with_vowel { "an" } else { "a" })?;
         let size = match object.kind() {
             Kind::Pointers(Shape::Empty | Shape::Fixed | Shape::Ephemeron) => {
-                return self
-                    .key_of(object)
-                    .map_or(Ok(()), |key| write!(f, "(#{})", Shortened(key)));
+                let key = self.key_of(object);
+                return key.map_or(Ok(()), |key| write!(f, "(#{})", shortened(key)));
             }
             Kind::Pointers(_) => object.slots().len().saturating_sub(class.instance_size()),
             _ => object.as_bytes().map_or(object.elements().len(), <[u8]>::len),
@@ -122,11 +119,9 @@ impl<'i> Smalltalk<'i> {
     }
 
     pub(crate) fn selector_name(&self, selector: Value) -> impl Display {
-        fmt::from_fn(move |f| {
-            match self.image().resolve(selector).and_then(|object| object.as_bytes()) {
-                Some(name) => Shortened(name).fmt(f),
-                None => selector.fmt(f),
-            }
+        fmt::from_fn(move |f| match self.image().bytes_of(selector) {
+            Some(name) => shortened(name).fmt(f),
+            None => selector.fmt(f),
         })
     }
 

@@ -37,17 +37,14 @@ impl Dialect {
         };
         let array = smalltalk.special(Special::ArrayClass);
         let array_class = array.and_then(class_of);
+        let point = smalltalk.special(Special::PointClass);
         let is_array = |object: Object<'_>| array.is_some_and(|array| array.id() == object.id());
+        let is_name = |name: Object<'_>| name.as_bytes().is_some_and(|it| it.ends_with(b"Array"));
         Self {
-            name_slot: find_slot(array, &|name| {
-                name.as_bytes().is_some_and(|name| name.ends_with(b"Array"))
-            }),
+            name_slot: find_slot(array, &is_name),
             this_class_slot: find_slot(array_class, &is_array),
             metaclass: array_class.and_then(class_of).map(|metaclass| metaclass.id()),
-            variables: smalltalk
-                .special(Special::PointClass)
-                .and_then(Variables::of_point)
-                .unwrap_or_default(),
+            variables: point.and_then(Variables::of_point).unwrap_or_default(),
         }
     }
 }
@@ -61,10 +58,8 @@ impl Variables {
         let layouts = slots
             .clone()
             .flat_map(|slot| Self::SCOPE_SLOTS.map(|scope_slot| Self::Layout { slot, scope_slot }));
-        slots
-            .map(|slot| Self::Names { slot })
-            .chain(layouts)
-            .find(|candidate| candidate.names(point).eq([b"x", b"y"]))
+        let mut candidates = slots.map(|slot| Self::Names { slot }).chain(layouts);
+        candidates.find(|candidate| candidate.names(point).eq([b"x", b"y"]))
     }
 
     /// The names that `class` itself adds.
@@ -83,7 +78,7 @@ impl Variables {
             }
             // A virtual slot has no index, and takes no room in an instance.
             entry.slots().take(MAX_CLASS_SLOTS).find_map(|value| value.as_integer())?;
-            entry.child(0)?.as_bytes()
+            entry.child_bytes(0)
         };
         (first..list.map_or(0, |list| list.slots().len())).take(MAX_SLOT_NAMES).filter_map(name)
     }

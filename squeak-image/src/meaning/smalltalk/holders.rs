@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use crate::meaning::Smalltalk;
 use crate::meaning::name::SlotName;
 use crate::model::Object;
-use crate::vocabulary::{ObjectId, Shape, Value};
+use crate::vocabulary::{ObjectId, Value};
 
 /// A slot or literal that refers to an object.
 #[derive(Clone, Copy, Debug)]
@@ -30,11 +30,7 @@ impl<'i> Smalltalk<'i> {
         test: impl Fn(Value) -> bool + Copy,
     ) -> impl Iterator<Item = (Object<'i>, usize, Value)> {
         self.image().objects().flat_map(move |holder| {
-            let is_live = move |index: usize| {
-                let context =
-                    self.as_context(holder).filter(|_| holder.shape() == Some(Shape::Mixed));
-                context.is_none_or(|context| index < context.live_slots())
-            };
+            let is_live = move |index| index < self.live_slots_of(holder);
             let slots = holder.slots().enumerate();
             let found = slots.filter(move |&(index, value)| test(value) && is_live(index));
             found.map(move |(index, value)| (holder, index, value))
@@ -65,10 +61,8 @@ impl<'i> Smalltalk<'i> {
 
     /// The name of each named slot of `object`, where it is known.
     pub(crate) fn slot_names_of(&self, object: Object<'i>) -> Vec<Option<&'i [u8]>> {
-        self.class_of(object)
-            .filter(|_| object.shape().is_some())
-            .map(|class| class.slot_names())
-            .unwrap_or_default()
+        let class = self.class_of(object).filter(|_| object.shape().is_some());
+        class.map(|class| class.slot_names()).unwrap_or_default()
     }
 
     /// A slot and its object, such as `depth of a Form @12` or `[3] of an Array(4) @7`.

@@ -24,11 +24,8 @@ pub struct LargeInteger<'i> {
 impl LargeInteger<'_> {
     /// The value, if it fits.
     pub fn to_i128(self) -> Option<i128> {
-        let magnitude = self
-            .magnitude
-            .iter()
-            .rev()
-            .try_fold(0_u128, |sum, &byte| Some(sum.checked_mul(256)? + u128::from(byte)))?;
+        let append = |sum: u128, &byte: &u8| Some(sum.checked_mul(256)? + u128::from(byte));
+        let magnitude = self.magnitude.iter().rev().try_fold(0, append)?;
         if self.is_negative {
             0_i128.checked_sub_unsigned(magnitude)
         } else {
@@ -78,28 +75,23 @@ impl Object<'_> {
     /// The object's two elements as a float, whatever its class.
     pub(crate) fn float_bits(&self) -> Option<Float64> {
         let mut halves = self.elements();
-        let (first, second) = halves
-            .next()
-            .zip(halves.next())
-            .filter(|_| self.kind() == Kind::Words && halves.len() == 0)?;
-        Some(Float64::from_bits(if self.image().floats_start_low() {
-            second << 32 | first
-        } else {
-            first << 32 | second
-        }))
+        if self.kind() != Kind::Words || halves.len() != 2 {
+            return None;
+        }
+        let [first, second] = [halves.next()?, halves.next()?];
+        let low_first = self.image().floats_start_low();
+        let bits = if low_first { second << 32 | first } else { first << 32 | second };
+        Some(Float64::from_bits(bits))
     }
 }
 
 impl<'i> Smalltalk<'i> {
     pub(crate) fn is_instance(&self, object: Object<'i>, class: Special) -> bool {
-        self.class_object(object.class_ref())
-            .is_some_and(|found| Some(found.id()) == self.special_id(class))
+        self.class_id(object.class_ref()).is_some_and(|id| Some(id) == self.special_id(class))
     }
 
     fn class_name_ends_with(&self, object: Object<'i>, ending: &[u8]) -> bool {
-        self.class_of(object)
-            .and_then(|class| class.name())
-            .is_some_and(|name| name.ends_with(ending))
+        self.class_name(object).is_some_and(|name| name.ends_with(ending))
     }
 
     /// Whether `object` is a symbol, of bytes or wide.
@@ -117,23 +109,21 @@ impl<'i> Smalltalk<'i> {
 
     /// The characters of a string or symbol. Bytes are read as Latin-1.
     pub fn text(&self, value: impl Into<Value>) -> Option<String> {
-        self.image()
-            .resolve(value.into())
-            .filter(|&object| self.is_text(object))
-            .map(|object| characters(object).collect())
+        let object = self.image().resolve(value.into())?;
+        self.is_text(object).then(|| characters(object).collect())
     }
 
     /// The value of a float, boxed or immediate.
     pub fn float(&self, value: impl Into<Value>) -> Option<f64> {
         match value.into() {
             Value::Float(float) => Some(float),
-            other => self
-                .image()
-                .resolve(other)
-                .filter(|&object| self.is_instance(object, Special::FloatClass))?
-                .float_bits(),
+            other => self.boxed_float(self.image().resolve(other)?),
         }
         .map(Float64::get)
+    }
+
+    pub(crate) fn boxed_float(&self, object: Object<'i>) -> Option<Float64> {
+        object.float_bits().filter(|_| self.is_instance(object, Special::FloatClass))
     }
 
     /// The value of a large integer.

@@ -16,14 +16,22 @@ impl<'i> Smalltalk<'i> {
         self.class_of(object)?.slot_names().iter().rposition(|slot| *slot == Some(name.as_ref()))
     }
 
+    /// The value of the instance variable `name`.
+    pub(crate) fn named_slot(&self, object: Object<'i>, name: &str) -> Option<Value> {
+        object.slot(self.slot_index(object, name)?)
+    }
+
     /// The object in the instance variable `name`, unless that is missing or `nil`.
     pub(crate) fn field(&self, object: Object<'i>, name: &str) -> Option<Object<'i>> {
         object.child(self.slot_index(object, name)?)
     }
 
-    /// The array of an `OrderedCollection`, and the part of it that is in use.
+    /// An array itself or that of an `OrderedCollection`, and the part of it that is in use.
     pub(crate) fn ordered_part(&self, list: Object<'i>) -> Option<(Object<'i>, Range<usize>)> {
-        let index = |name| list.slot(self.slot_index(list, name)?)?.as_count();
+        if list.kind() == Kind::Pointers(Shape::Indexable) {
+            return Some((list, 0..list.slots().len()));
+        }
+        let index = |name| self.named_slot(list, name)?.as_count();
         let array = self.field(list, "array")?;
         let used = index("firstIndex")?.checked_sub(1)?..index("lastIndex")?;
         (used.end <= array.slots().len()).then_some((array, used))
@@ -32,17 +40,13 @@ impl<'i> Smalltalk<'i> {
     /// The objects in an array, an ordered collection or a set, or a dictionary's associations.
     pub(crate) fn members(&self, list: Object<'i>) -> impl Iterator<Item = Object<'i>> + use<'i> {
         let whole = |array: Object<'i>| (array, 0..array.slots().len());
-        let part = match list.kind() {
-            Kind::Pointers(Shape::Indexable) => Some(whole(list)),
-            _ => self.ordered_part(list).or_else(|| self.field(list, "array").map(whole)),
-        };
+        let part = self.ordered_part(list).or_else(|| self.field(list, "array").map(whole));
         part.into_iter().flat_map(|(array, used)| used.filter_map(move |index| array.child(index)))
     }
 
     /// The association for `name` in a dictionary of variables.
     pub(crate) fn binding_in(&self, dictionary: Object<'i>, name: &[u8]) -> Option<Object<'i>> {
-        self.members(dictionary)
-            .find(|binding| binding.child(0).and_then(|key| key.as_bytes()) == Some(name))
+        self.members(dictionary).find(|binding| binding.child_bytes(0) == Some(name))
     }
 
     /// The dictionary of globals. `Smalltalk` is that, or holds it, or holds an environment that
@@ -55,7 +59,7 @@ impl<'i> Smalltalk<'i> {
 
     /// The dictionary of the class variables that `class` itself declares.
     pub(crate) fn class_pool(&self, class: Class<'i>) -> Option<Object<'i>> {
-        let class = class.this_class().unwrap_or(class).object();
+        let class = class.instance_side().object();
         self.field(class, "classPool").or_else(|| self.field(class, "classVariables"))
     }
 
@@ -66,11 +70,8 @@ impl<'i> Smalltalk<'i> {
 
     /// The value of a class variable that `class` declares or inherits.
     pub fn class_variable(&self, class: Class<'i>, name: impl AsRef<[u8]>) -> Option<Value> {
-        let class = class.this_class().unwrap_or(class);
-        core::iter::once(class)
-            .chain(class.superclasses())
-            .find_map(|class| self.binding_in(self.class_pool(class)?, name.as_ref()))?
-            .slot(ASSOCIATION_VALUE)
+        let binding = |class| self.binding_in(self.class_pool(class)?, name.as_ref());
+        class.instance_side().lineage().find_map(binding)?.slot(ASSOCIATION_VALUE)
     }
 
     /// The class, global or `Class.ClassVariable` with this name.

@@ -63,16 +63,11 @@ impl<'i> Smalltalk<'i> {
         &self,
         object: Object<'i>,
     ) -> impl Iterator<Item = (Reference, ObjectId)> + use<'i> {
-        let class = self.class_object(object.class_ref()).filter(|_| !object.is_hidden());
+        let class = self.class_at(object.class_ref()).filter(|_| !object.is_hidden());
         let (skipped, end) = match object.kind() {
-            Kind::Pointers(Shape::Weak) => {
-                (0, class.map_or(0, |class| self.view(class).instance_size()))
-            }
+            Kind::Pointers(Shape::Weak) => (0, class.map_or(0, |class| class.instance_size())),
             Kind::Pointers(Shape::Ephemeron) => (1, usize::MAX),
-            Kind::Pointers(Shape::Mixed) => {
-                (0, self.as_context(object).map_or(usize::MAX, |context| context.live_slots()))
-            }
-            _ => (0, usize::MAX),
+            _ => (0, self.live_slots_of(object)),
         };
         let slots = object.slots().enumerate().take(end).skip(skipped);
         slots

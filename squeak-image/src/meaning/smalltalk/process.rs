@@ -154,11 +154,8 @@ impl<'i> Context<'i> {
 
     /// The VM looks at no slot beyond these.
     pub(crate) fn live_slots(&self) -> usize {
-        self.0
-            .slot(CONTEXT_DEPTH)
-            .and_then(Value::as_count)
-            .unwrap_or(0)
-            .saturating_add(CONTEXT_FIXED_SLOTS)
+        let depth = self.0.slot(CONTEXT_DEPTH).and_then(Value::as_count);
+        depth.unwrap_or(0).saturating_add(CONTEXT_FIXED_SLOTS)
     }
 }
 
@@ -169,6 +166,12 @@ impl<'i> Smalltalk<'i> {
             self.is_instance(object, Special::ContextClass)
                 || self.is_instance(object, Special::BlockContextClass)
         })
+    }
+
+    /// The [live slots](Context::live_slots) of a context. Any other object has no such limit.
+    pub(crate) fn live_slots_of(&self, object: Object<'i>) -> usize {
+        let context = (object.shape() == Some(Shape::Mixed)).then(|| self.as_context(object));
+        context.flatten().map_or(usize::MAX, |context| context.live_slots())
     }
 
     /// Older images have `nil` or a prototype context where newer ones have the class of closures.
@@ -184,10 +187,8 @@ impl<'i> Smalltalk<'i> {
 
     /// The process that goes on when the image starts.
     pub fn active_process(&self) -> Option<Process<'i>> {
-        Some(Process {
-            object: self.scheduler()?.child(SCHEDULER_ACTIVE_PROCESS)?,
-            state: ProcessState::Active,
-        })
+        let object = self.scheduler()?.child(SCHEDULER_ACTIVE_PROCESS)?;
+        Some(Process { object, state: ProcessState::Active })
     }
 
     /// All processes: the active one first, then by state and falling priority.
@@ -199,39 +200,26 @@ impl<'i> Smalltalk<'i> {
             .or_else(|| self.find_class("Process"))
             .map(|class| class.id());
         let is_process = |reference| {
-            let found = self.class_object(reference).map(|object| self.view(object));
-            found.is_some_and(|found| {
-                core::iter::once(found)
-                    .chain(found.superclasses())
-                    .any(|found| Some(found.id()) == class)
-            })
+            self.class_at(reference).is_some_and(|it| it.lineage().any(|up| Some(up.id()) == class))
         };
-        let queues: HashSet<_> = self
-            .scheduler()
-            .and_then(|scheduler| scheduler.child(SCHEDULER_QUEUES))
-            .iter()
-            .flat_map(Object::slots)
-            .collect();
-        let state = |object: Object<'i>| match object.child(PROCESS_LIST) {
-            _ if object.child(PROCESS_CONTEXT).is_none() => ProcessState::Terminated,
-            Some(list) if queues.contains(&Value::from(list)) => ProcessState::Ready,
-            Some(_) => ProcessState::Waiting,
-            None if object
-                .child(PROCESS_CONTEXT)
-                .and_then(Context::new)
-                .is_some_and(|it| it.is_spent()) =>
-            {
-                ProcessState::Terminated
+        let queues = self.scheduler().and_then(|scheduler| scheduler.child(SCHEDULER_QUEUES));
+        let queues: HashSet<_> = queues.iter().flat_map(Object::slots).collect();
+        let state = |object: Object<'i>| {
+            let Some(top) = object.child(PROCESS_CONTEXT) else { return ProcessState::Terminated };
+            match object.child(PROCESS_LIST) {
+                Some(list) if queues.contains(&Value::from(list)) => ProcessState::Ready,
+                Some(_) => ProcessState::Waiting,
+                None if Context::new(top).is_some_and(|it| it.is_spent()) => {
+                    ProcessState::Terminated
+                }
+                None => ProcessState::Suspended,
             }
-            None => ProcessState::Suspended,
         };
         let others = self
             .objects_where(is_process)
-            .filter(|object| active.is_none_or(|active| active.object.id() != object.id()));
-        let mut processes: Vec<_> = active
-            .into_iter()
-            .chain(others.map(|object| Process { object, state: state(object) }))
-            .collect();
+            .filter(|object| active.is_none_or(|active| active.object.id() != object.id()))
+            .map(|object| Process { object, state: state(object) });
+        let mut processes: Vec<_> = active.into_iter().chain(others).collect();
         processes.sort_by_key(|process| (process.state, core::cmp::Reverse(process.priority())));
         processes
     }
@@ -240,12 +228,8 @@ impl<'i> Smalltalk<'i> {
     pub fn context_name(&self, context: Context<'i>) -> impl fmt::Display {
         fmt::from_fn(move |f| {
             f.write_str(if context.is_block() { "[] in " } else { "" })?;
-            match context.method() {
-                Some(method) => {
-                    write!(f, "{}", self.method_name(self.outer_method(method.object())))
-                }
-                None => f.write_str("?"),
-            }
+            let Some(method) = context.method() else { return f.write_str("?") };
+            write!(f, "{}", self.method_name(self.outer_method(method.object())))
         })
     }
 

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use core::ops::RangeInclusive;
 
-use crate::meaning::name::Shortened;
+use crate::meaning::name::shortened;
 use crate::meaning::{Class, Smalltalk};
 use crate::model::Object;
 use crate::vocabulary::Opcode;
@@ -32,13 +32,13 @@ impl<'i> Smalltalk<'i> {
         let slot =
             |name: &str| current.slot(names.iter().position(|it| *it == Some(name.as_bytes()))?);
         let number = |name| slot(name)?.as_integer();
-        let text = |name| Some(Shortened(self.image().resolve(slot(name)?)?.as_bytes()?));
-        let numbered = |dialect: Option<Shortened<'_>>, major, minor| {
+        let text = |name| Some(shortened(self.image().bytes_of(slot(name)?)?));
+        let numbered = |dialect: Option<_>, major, minor| {
             Some(format!("{} {}.{}", dialect?, number(major)?, number(minor)?))
         };
         let release = numbered(text("type"), "major", "minor")
             .or_else(|| text("version").map(|version| version.to_string()))
-            .or_else(|| numbered(Some(Shortened(b"Cuis")), "versionMajor", "versionMinor"))?;
+            .or_else(|| numbered(Some(shortened(b"Cuis")), "versionMajor", "versionMinor"))?;
         Some(match number("highestUpdate").filter(|&update| update > 0) {
             Some(update) => format!("{release}, update {update}"),
             None => release,
@@ -56,7 +56,7 @@ impl<'i> Smalltalk<'i> {
             |&object: &Object<'i>| self.class_of(object).is_some_and(|it| it.id() == class.id());
         let bindings = self.image().objects().filter(|object| object.slots().len() == 2);
         bindings
-            .filter(|binding| binding.child(0).and_then(|key| key.as_bytes()) == Some(b"Current"))
+            .filter(|binding| binding.child_bytes(0) == Some(b"Current"))
             .find_map(|binding| binding.child(ASSOCIATION_VALUE).filter(is_instance))
     }
 
@@ -66,7 +66,7 @@ impl<'i> Smalltalk<'i> {
         let code = method.code();
         let opcodes = code.instructions().map(|located| located.opcode());
         let literal = method.literals().nth(code.instructions().next()?.literal()?)?;
-        let text = self.image().resolve(literal)?.as_bytes()?;
-        opcodes.eq([Opcode::PushLiteral, Opcode::ReturnTop]).then(|| Shortened(text).to_string())
+        let text = self.image().bytes_of(literal)?;
+        opcodes.eq([Opcode::PushLiteral, Opcode::ReturnTop]).then(|| shortened(text).to_string())
     }
 }

@@ -52,12 +52,9 @@ impl<'i> Smalltalk<'i> {
             let name = self.field(category, "name").and_then(|name| name.as_bytes());
             let priorities =
                 self.field(category, "priorityLists").filter(|lists| seen.insert(lists.id()));
-            let mut lists: Vec<_> = priorities
-                .into_iter()
-                .flat_map(|priorities| self.members(priorities))
-                .filter_map(|pair| {
-                    Some((pair.slot(0)?.as_integer(), pair.child(ASSOCIATION_VALUE)?))
-                })
+            let pairs = priorities.into_iter().flat_map(|priorities| self.members(priorities));
+            let mut lists: Vec<_> = pairs
+                .filter_map(|it| Some((it.slot(0)?.as_integer(), it.child(ASSOCIATION_VALUE)?)))
                 .filter(|(_, list)| seen.insert(list.id()))
                 .collect();
             lists.sort_by_key(|&(priority, _)| priority);
@@ -95,7 +92,7 @@ impl<'i> Smalltalk<'i> {
         pairs
             .filter(|(push, _)| push.opcode() == Opcode::PushVariable)
             .filter_map(|(push, send)| {
-                holder.child(send.literal()?)?.as_bytes().filter(|name| name == b"startUp")?;
+                holder.child_bytes(send.literal()?).filter(|name| name == b"startUp")?;
                 let entry = holder.child(push.literal()?)?;
                 Some(StartupAction { name: self.key_of(entry)?, category: None, holder, entry })
             })

@@ -5,7 +5,6 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use common_io::{Nearest, Quoted, Result, error};
-use hashbrown::HashSet;
 
 use super::SourceFiles;
 use super::pointer::{File, Place, Rule};
@@ -14,11 +13,11 @@ use super::text::{MethodSource, Origin, Trail};
 use super::trailer::Embedded;
 use crate::meaning::decompile::{Decompiler, Family};
 use crate::meaning::name::split_method_name;
-use crate::meaning::smalltalk::classes_named;
+use crate::meaning::smalltalk::{classes_named, with_own_dictionary};
 use crate::meaning::{Class, Smalltalk};
 use crate::model::{Method, Object};
 use crate::records::Trailer;
-use crate::vocabulary::slots::{ASSOCIATION_VALUE, METHOD_DICTIONARY};
+use crate::vocabulary::slots::ASSOCIATION_VALUE;
 use crate::vocabulary::syntax::{Encoding, Pattern};
 
 /// A method in a class's method dictionary.
@@ -50,7 +49,7 @@ impl<'s, 'i> Browser<'s, 'i> {
     pub fn new(smalltalk: &'s Smalltalk<'i>, files: SourceFiles<'s>) -> Self {
         let behaviors = smalltalk.sorted_behaviors();
         let system = System::of(smalltalk, &behaviors);
-        let decompiler = Decompiler::new(smalltalk, system.compiler);
+        let decompiler = Decompiler { smalltalk, compiler: system.compiler };
         Self { smalltalk, system, files, behaviors, decompiler, always_decompiles: false }
     }
 
@@ -85,8 +84,9 @@ impl<'s, 'i> Browser<'s, 'i> {
     pub fn find_methods(&self, name: impl AsRef<[u8]>) -> Result<Vec<InstalledMethod<'i>>> {
         let name = name.as_ref();
         let (class_name, selector) = split_method_name(name);
-        let is_class = selector.is_none() && !self.classes_named(name).is_empty();
-        let mut methods = self.methods_of(&self.classes_named(name));
+        let classes = self.classes_named(name);
+        let is_class = selector.is_none() && !classes.is_empty();
+        let mut methods = self.methods_of(&classes);
         if let [b'@' | b'0'..=b'9', ..] = class_name {
             let wanted = self.smalltalk.outer_method(self.smalltalk.find_object(name)?).id();
             methods = self.methods();
@@ -96,7 +96,6 @@ impl<'s, 'i> Browser<'s, 'i> {
             methods.retain(|found| self.text_of(found.selector) == selector);
         }
         if methods.is_empty() && !is_class {
-            let classes = self.classes_named(name);
             let nearest = match selector.filter(|_| !classes.is_empty()) {
                 Some(selector) => {
                     let methods = self.methods_of(&classes);
@@ -114,12 +113,10 @@ impl<'s, 'i> Browser<'s, 'i> {
         classes_named(&self.behaviors, name)
     }
 
-    /// Classes can share a method dictionary, which then counts for the first.
     pub(crate) fn methods_of(&self, classes: &[Class<'i>]) -> Vec<InstalledMethod<'i>> {
         let image = self.smalltalk.image();
-        let mut seen = HashSet::new();
         let mut methods = Vec::new();
-        for &class in classes.iter().filter(|it| seen.insert(it.object().slot(METHOD_DICTIONARY))) {
+        for class in with_own_dictionary(classes.iter().copied()) {
             let first = methods.len();
             methods.extend(class.methods().filter_map(|(selector, method)| {
                 let method = image.resolve(method)?.as_method()?;
@@ -132,18 +129,14 @@ impl<'s, 'i> Browser<'s, 'i> {
 
     /// The characters of a string or symbol.
     pub(crate) fn text_of(&self, object: Object<'i>) -> Cow<'i, str> {
-        match object.as_bytes() {
-            Some(bytes) => self.encoding().decode_string(bytes),
-            None => self.smalltalk.text(object).unwrap_or_default().into(),
-        }
+        self.decompiler.text_of(object)
     }
 
     /// `Class>>selector` or `Class class>>selector`, neither escaped nor cut.
     pub fn name_of(&self, method: InstalledMethod<'i>) -> String {
         let selector = self.text_of(method.selector);
-        let instance_side = method.class.this_class();
-        let side = if instance_side.is_some() { " class" } else { "" };
-        match instance_side.unwrap_or(method.class).name() {
+        let side = if method.class.is_meta() { " class" } else { "" };
+        match method.class.instance_side().name() {
             Some(name) => {
                 alloc::format!("{}{side}>>{selector}", self.encoding().decode_string(name))
             }
@@ -174,12 +167,8 @@ impl<'s, 'i> Browser<'s, 'i> {
                     File::Sources => Origin::Sources,
                     File::Changes => Origin::Changes,
                 };
-                return MethodSource {
-                    text,
-                    origin,
-                    is_listing: false,
-                    trail: Trail::Found(place),
-                };
+                let trail = Trail::Found(place);
+                return MethodSource { text, origin, is_listing: false, trail };
             }
             trail = match self.place_of(method) {
                 Some(place) if self.files.content(place.file).is_none() => {
@@ -194,8 +183,11 @@ impl<'s, 'i> Browser<'s, 'i> {
             _ => Cow::Borrowed(""),
         };
         let selector = self.text_of(method.selector);
-        let (text, is_listing) =
-            self.decompiler.text_of(method.class, &selector, method.method, &names, line_end);
+        let InstalledMethod { class, method, .. } = method;
+        let text = self.decompiler.decompile(class, &selector, method, &names, line_end);
+        let is_listing = text.is_err();
+        let text = text
+            .unwrap_or_else(|why| self.decompiler.listing(class, &selector, method, why, line_end));
         MethodSource { text, origin: Origin::Decompiled, is_listing, trail }
     }
 
@@ -257,11 +249,6 @@ impl<'s, 'i> Browser<'s, 'i> {
         let Trail::Found(place) = source.trail else { return None };
         let heading = self.files.heading_at(place)?;
         Some((self.encoding().decode(&heading.category?).into_owned(), heading.stamp))
-    }
-
-    /// The content of the release's sources file.
-    pub(crate) fn release(&self) -> Option<&[u8]> {
-        self.files.content(File::Sources)
     }
 
     /// The size of the image and its two files.

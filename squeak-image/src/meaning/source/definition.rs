@@ -13,49 +13,18 @@ use crate::vocabulary::slots::ASSOCIATION_VALUE;
 use crate::vocabulary::syntax::{is_identifier, push_quoted};
 use crate::vocabulary::{Kind, Shape};
 
-/// What the instances of a class have beside their named variables.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Instances {
-    Fixed,
-    Indexed,
-    Weak,
-    Ephemeron,
-    Bytes,
-    Shorts,
-    Words,
-    Longs,
-    Code,
-    Immediate,
-}
-
-impl Instances {
-    fn of(class: Class<'_>) -> Self {
-        match class.instance_kind() {
-            Some(Kind::Pointers(Shape::Indexable | Shape::Mixed)) => Self::Indexed,
-            Some(Kind::Pointers(Shape::Weak)) => Self::Weak,
-            Some(Kind::Pointers(Shape::Ephemeron)) => Self::Ephemeron,
-            Some(Kind::Pointers(_)) => Self::Fixed,
-            Some(Kind::Bytes) => Self::Bytes,
-            Some(Kind::Shorts) => Self::Shorts,
-            Some(Kind::Words) => Self::Words,
-            Some(Kind::Longs) => Self::Longs,
-            Some(Kind::Method) => Self::Code,
-            _ => Self::Immediate,
-        }
-    }
-
-    fn keyword(self) -> &'static str {
-        match self {
-            Self::Fixed => "subclass:",
-            Self::Indexed => "variableSubclass:",
-            Self::Weak => "weakSubclass:",
-            Self::Ephemeron => "ephemeronSubclass:",
-            Self::Bytes | Self::Code => "variableByteSubclass:",
-            Self::Shorts => "variableDoubleByteSubclass:",
-            Self::Words => "variableWordSubclass:",
-            Self::Longs => "variableDoubleWordSubclass:",
-            Self::Immediate => "immediateSubclass:",
-        }
+/// The keyword that makes a subclass whose instances are of `kind`, or are immediate.
+fn subclass_keyword(kind: Option<Kind>) -> &'static str {
+    match kind {
+        Some(Kind::Pointers(Shape::Empty | Shape::Fixed)) => "subclass:",
+        Some(Kind::Pointers(Shape::Indexable | Shape::Mixed)) => "variableSubclass:",
+        Some(Kind::Pointers(Shape::Weak)) => "weakSubclass:",
+        Some(Kind::Pointers(Shape::Ephemeron)) => "ephemeronSubclass:",
+        Some(Kind::Bytes | Kind::Method) => "variableByteSubclass:",
+        Some(Kind::Shorts) => "variableDoubleByteSubclass:",
+        Some(Kind::Words) => "variableWordSubclass:",
+        Some(Kind::Longs) => "variableDoubleWordSubclass:",
+        _ => "immediateSubclass:",
     }
 }
 
@@ -64,7 +33,8 @@ impl Instances {
 pub(crate) struct Definition<'i> {
     pub(crate) name: Cow<'i, str>,
     pub(crate) superclass: Option<Cow<'i, str>>,
-    pub(crate) instances: Instances,
+    /// `None` if instances are immediate.
+    pub(crate) instance_kind: Option<Kind>,
     pub(crate) instance_variables: Vec<Cow<'i, str>>,
     pub(crate) class_variables: Vec<Cow<'i, str>>,
     pub(crate) pools: Vec<Cow<'i, str>>,
@@ -96,7 +66,7 @@ impl<'i> Browser<'_, 'i> {
         Some(Definition {
             name: name(class)?,
             superclass: class.superclass().and_then(name),
-            instances: Instances::of(class),
+            instance_kind: class.instance_kind(),
             instance_variables: variables(class),
             class_variables,
             pools: pools.filter_map(|pool| self.pool_name(pool)).map(text).collect(),
@@ -119,15 +89,17 @@ impl<'i> Browser<'_, 'i> {
 
 impl Definition<'_> {
     pub(crate) fn category(&self) -> String {
-        self.tag
-            .as_ref()
-            .map_or_else(|| self.package[..].into(), |tag| format!("{}-{tag}", self.package))
+        match &self.tag {
+            Some(tag) => format!("{}-{tag}", self.package),
+            None => self.package[..].into(),
+        }
     }
 
     /// The expression that makes the class.
     pub(crate) fn expression(&self, line_end: char) -> String {
         let superclass = self.superclass.as_deref().unwrap_or("nil");
-        let mut text = format!("{superclass} {} #{}", self.instances.keyword(), self.name);
+        let mut text =
+            format!("{superclass} {} #{}", subclass_keyword(self.instance_kind), self.name);
         for (keyword, argument) in [
             ("instanceVariableNames:", self.instance_variables.join(" ")),
             ("classVariableNames:", self.class_variables.join(" ")),

@@ -90,7 +90,7 @@ impl<'i> Browser<'_, 'i> {
         for (rank, stop) in field("categoryStops")?.slots().enumerate() {
             let stop = stop.as_count()?.clamp(start, elements.slots().len());
             let name = names.child(rank)?;
-            let owned = (start..stop).filter_map(|index| elements.child(index)?.as_bytes());
+            let owned = (start..stop).filter_map(|index| elements.child_bytes(index));
             categories.extend(owned.map(|element| (element, (rank, name))));
             start = stop;
         }
@@ -116,9 +116,8 @@ impl<'i> Browser<'_, 'i> {
     pub(super) fn comment_of(&self, class: Class<'i>) -> Option<Comment> {
         let smalltalk = self.smalltalk;
         let holder = smalltalk.field(class.object(), "organization").unwrap_or(class.object());
-        let number = |object: Object<'i>, name| {
-            u64::try_from(object.slot(smalltalk.slot_index(object, name)?)?.as_integer()?).ok()
-        };
+        let number =
+            |object, name| u64::try_from(smalltalk.named_slot(object, name)?.as_integer()?).ok();
         let pointer = [holder, class.object()].map(|it| number(it, "commentSourcePointer"));
         if let Some(pointer) = pointer[0].or(pointer[1]) {
             return self.comment_at(self.system.rule.place(pointer)?);

@@ -55,10 +55,9 @@ impl<'i> System<'i> {
             false => Family::BlockContexts,
         };
         let inlines = |selector: &[u8]| {
-            let inlined = variable("MessageNode", "MacroSelectors").into_iter();
-            inlined
-                .flat_map(|list| smalltalk.members(list))
-                .any(|it| it.as_bytes() == Some(selector))
+            variable("MessageNode", "MacroSelectors").is_some_and(|list| {
+                smalltalk.members(list).any(|it| it.as_bytes() == Some(selector))
+            })
         };
         let knows = |name, selector| class(name).and_then(|it| it.find_method(selector)).is_some();
         let is_modern = family != Family::BlockContexts;

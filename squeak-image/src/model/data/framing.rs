@@ -28,6 +28,11 @@ impl ObjectData {
         }
     }
 
+    /// The size of the header words that come before the base header.
+    pub(crate) fn oop_offset(&self, layout: Layout) -> usize {
+        self.frame(layout).oop_offset(layout, &self.header)
+    }
+
     pub(crate) fn padding_size(&self, layout: Layout) -> usize {
         let frame = self.frame(layout);
         frame.padded(layout, &self.header).saturating_sub(frame.content).min(self.padding.0.len())

@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::model::Image;
-use crate::records::segment::{BRIDGE_BYTES, address_after};
+use crate::model::image::stored::Extent;
+use crate::records::segment::bridge_size;
 use crate::vocabulary::{ObjectId, Oop};
 
 /// The address of every object. See [`Image::addresses`].
@@ -23,18 +24,10 @@ impl Image<'_> {
         if !self.is_unedited() {
             return Addresses::computed(self);
         }
-        let segment_sizes = self
-            .stored
-            .extents
-            .iter()
-            .map(|extent| extent.size as u64 + bridge_size(self))
-            .collect();
+        let size = |extent: &Extent| (extent.size + bridge_size(self.layout)) as u64;
+        let segment_sizes = self.stored.extents.iter().map(size).collect();
         Addresses { image: self, computed: None, segment_sizes }
     }
-}
-
-fn bridge_size(image: &Image<'_>) -> u64 {
-    if image.layout.is_spur() { BRIDGE_BYTES as u64 } else { 0 }
 }
 
 impl<'i> Addresses<'i> {
@@ -49,9 +42,9 @@ impl<'i> Addresses<'i> {
                 addresses.push(start.saturating_add(size + object.oop_offset() as u64));
                 size += object.size() as u64;
             }
-            size += bridge_size(image);
+            size += bridge_size(image.layout) as u64;
             segment_sizes.push(size);
-            start = address_after(image.layout, segment, start, size).unwrap_or(u64::MAX);
+            start = segment.address_after(image.layout, start, size).unwrap_or(u64::MAX);
         }
         Self { image, computed: Some(addresses), segment_sizes }
     }

@@ -96,10 +96,9 @@ impl<'i> Object<'i> {
             Source::Stored(chunk, _) => chunk.size(),
             Source::Owned(data) => {
                 let layout = self.image.layout;
-                let frame = data.frame(self.image.layout);
-                frame.oop_offset(layout, &data.header)
-                    + layout.alignment()
-                    + frame.padded(layout, &data.header)
+                let frame = data.frame(layout);
+                let header_size = frame.oop_offset(layout, &data.header) + layout.alignment();
+                header_size + frame.padded(layout, &data.header)
             }
         }
     }
@@ -108,9 +107,7 @@ impl<'i> Object<'i> {
     pub(crate) fn oop_offset(&self) -> usize {
         match &self.source {
             Source::Stored(chunk, _) => chunk.oop_offset(),
-            Source::Owned(data) => {
-                data.frame(self.image.layout).oop_offset(self.image.layout, &data.header)
-            }
+            Source::Owned(data) => data.oop_offset(self.image.layout),
         }
     }
 
@@ -130,11 +127,10 @@ impl<'i> Object<'i> {
     #[inline(always)]
     pub fn slots(&self) -> Slots<'i> {
         match &self.source {
-            Source::Stored(chunk, parts) => Slots::stored(
-                &self.image.stored,
-                self.kind,
-                &chunk.body()[parts.slots_start..parts.slots_end],
-            ),
+            Source::Stored(chunk, parts) => {
+                let words = &chunk.body[parts.slots_start..parts.slots_end];
+                Slots::stored(&self.image.stored, self.kind, words)
+            }
             Source::Owned(data) => Slots::owned(data.body.slots()),
         }
     }
@@ -149,6 +145,11 @@ impl<'i> Object<'i> {
     pub fn child(&self, index: usize) -> Option<Self> {
         let value = self.slot(index).filter(|&value| value != Value::NIL)?;
         self.image.resolve(value).filter(|child| child.id != ObjectId::NIL)
+    }
+
+    /// The content of the byte object in a slot.
+    pub(crate) fn child_bytes(&self, index: usize) -> Option<&'i [u8]> {
+        self.child(index)?.as_bytes()
     }
 
     /// The content of a string, symbol, byte array or large integer.
@@ -193,7 +194,7 @@ impl<'i> Object<'i> {
     pub fn as_method(&self) -> Option<Method<'i>> {
         let header = match &self.source {
             Source::Stored(chunk, _) if self.kind == Kind::Method => {
-                MethodHeader::decode(chunk.layout(), chunk.layout().word(chunk.body())?)
+                MethodHeader::decode(chunk.layout, chunk.layout.word(chunk.body)?)
             }
             Source::Owned(ObjectData { body: Body::Method(method), .. }) => method.header,
             _ => return None,
@@ -205,7 +206,7 @@ impl<'i> Object<'i> {
     #[inline]
     pub(crate) fn stored_data(&self) -> &'i [u8] {
         match &self.source {
-            Source::Stored(chunk, parts) => &chunk.body()[parts.slots_end..parts.data_end],
+            Source::Stored(chunk, parts) => &chunk.body[parts.slots_end..parts.data_end],
             Source::Owned(_) => &[],
         }
     }
@@ -222,7 +223,7 @@ impl<'i> Object<'i> {
     #[inline]
     pub(crate) fn padding(&self) -> &'i [u8] {
         match self.source {
-            Source::Stored(chunk, parts) => &chunk.body()[parts.data_end..],
+            Source::Stored(chunk, parts) => &chunk.body[parts.data_end..],
             Source::Owned(data) => &data.padding.0[..data.padding_size(self.image.layout)],
         }
     }
@@ -245,11 +246,8 @@ impl<'i> Object<'i> {
         let body = match (self.kind, self.as_method()) {
             (_, Some(method)) => {
                 let code = self.code_bytes().to_vec();
-                Body::Method(Box::new(MethodData::packed(
-                    method.header,
-                    self.slots().collect(),
-                    code,
-                )))
+                let packed = MethodData::packed(method.header, self.slots().collect(), code);
+                Body::Method(Box::new(packed))
             }
             (Kind::Pointers(shape), _) => Body::Pointers(shape, self.slots().collect()),
             (Kind::Bytes, _) => Body::Bytes(self.stored_data().to_vec().into()),
@@ -257,14 +255,10 @@ impl<'i> Object<'i> {
             (Kind::Words, _) => Body::Words(self.elements().flat_map(u32::try_from).collect()),
             (Kind::Longs, _) => Body::Longs(self.elements().collect()),
             _ => {
-                let layout = chunk.layout();
-                let numbers = &chunk.body()[..parts.slots_start];
+                let numbers = chunk.body[..parts.slots_start].chunks(chunk.layout.word_size());
                 Body::Raw(Box::new(RawBody {
                     format: chunk.format(),
-                    numbers: numbers
-                        .chunks(layout.word_size())
-                        .filter_map(|word| layout.word(word))
-                        .collect(),
+                    numbers: numbers.filter_map(|word| chunk.layout.word(word)).collect(),
                     links: self.slots().collect(),
                     bytes: self.stored_data().to_vec().into(),
                     uncounted_words: chunk.uncounted_words(),

@@ -99,9 +99,8 @@ impl<'a> Stored<'a> {
 
     pub(crate) fn address(&self, id: ObjectId) -> Option<u64> {
         let offset = self.start(id)? + self.chunk(id)?.oop_offset();
-        let extent = self
-            .extents
-            .get(self.extents.partition_point(|extent| extent.offset <= offset).checked_sub(1)?)?;
+        let begun = self.extents.partition_point(|extent| extent.offset <= offset);
+        let extent = self.extents[..begun].last()?;
         Some(extent.address + (offset - extent.offset) as u64)
     }
 
@@ -110,9 +109,7 @@ impl<'a> Stored<'a> {
     fn locate(&self, address: u64) -> Option<(&Block, u64)> {
         let extent = match self.extents.as_slice() {
             [only] => only,
-            all => {
-                all.get(all.partition_point(|extent| extent.address <= address).checked_sub(1)?)?
-            }
+            all => all[..all.partition_point(|extent| extent.address <= address)].last()?,
         };
         let distance = to_usize(address.wrapping_sub(extent.address));
         if distance >= extent.size || distance & (self.layout.alignment() - 1) != 0 {
@@ -160,11 +157,9 @@ impl<'a> Stored<'a> {
     }
 
     fn are_sound_across_segments(&self, words: &[u8]) -> bool {
+        let is_object = |(block, bit): (&Block, u64)| block.chunks & !block.free & bit != 0;
         self.layout.all_words(words, |word| {
-            Value::has_immediate_tag(self.layout, word)
-                || self
-                    .locate(word)
-                    .is_some_and(|(block, bit)| block.chunks & !block.free & bit != 0)
+            Value::has_immediate_tag(self.layout, word) || self.locate(word).is_some_and(is_object)
         })
     }
 }

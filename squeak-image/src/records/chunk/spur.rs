@@ -3,7 +3,7 @@
 use common_io::parse::to_usize;
 use common_io::{Int, Result, Sink, error};
 
-use super::{Chunk, Described, Fault, Frame, HeaderFields};
+use super::{Chunk, Fault, Frame, HeaderFields};
 use crate::records::{ClassRef, ObjectFlags, ObjectHeader};
 use crate::vocabulary::Layout;
 use crate::vocabulary::bits::BitField;
@@ -80,9 +80,8 @@ pub(super) fn encode(
         ClassRef::Free => 0,
         ClassRef::Index(index @ 1..) => index,
         _ => {
-            return Err(
-                error!(InvalidModel, "Spur names a class by an index above 0").in_field("class")
-            );
+            let error = error!(InvalidModel, "Spur names a class by an index above 0");
+            return Err(error.in_field("class"));
         }
     };
     let mut slot_count = (frame.counted >> layout.word_shift()) as u64;
@@ -94,7 +93,6 @@ pub(super) fn encode(
     let word = FIELDS.place(header, class_index)?
         | FORMAT.place(format)?
         | SLOT_COUNT.place(slot_count)?;
-    let meaning = Described { header, format, counted: frame.counted };
-    sink.encoded("header", &word.stored(layout.byte_order()), meaning);
+    sink.encoded("header", &word.stored(layout.byte_order()), frame.describe(header, format));
     Ok(())
 }

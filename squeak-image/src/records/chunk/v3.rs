@@ -3,7 +3,7 @@
 use common_io::parse::to_usize;
 use common_io::{Result, Sink, error};
 
-use super::{Chunk, Described, Fault, Frame, HeaderFields};
+use super::{Chunk, Fault, Frame, HeaderFields};
 use crate::records::{ClassRef, ObjectFlags, ObjectHeader};
 use crate::vocabulary::Layout;
 use crate::vocabulary::bits::BitField;
@@ -113,9 +113,8 @@ pub(super) fn encode(
             (header_type, compact_index)
         }
         _ => {
-            return Err(
-                error!(InvalidModel, "the header needs the address of a class").in_field("class")
-            );
+            let error = error!(InvalidModel, "the header needs the address of a class");
+            return Err(error.in_field("class"));
         }
     };
     let format_bits = match format.checked_sub(HALF_WORD_UNUSED) {
@@ -123,11 +122,9 @@ pub(super) fn encode(
         _ => FORMAT.place(format)?,
     };
     let size_bits = if has_size_word { 0 } else { size };
-    let word = HeaderFields::of(layout).place(header, compact_index)?
-        | format_bits
-        | size_bits
-        | header_type;
-    layout.put_word(sink, "header", word, Described { header, format, counted: frame.counted })
+    let fields = HeaderFields::of(layout).place(header, compact_index)?;
+    let word = fields | format_bits | size_bits | header_type;
+    layout.put_word(sink, "header", word, frame.describe(header, format))
 }
 
 #[cold]

@@ -85,6 +85,12 @@ impl Located {
         operands.into_iter().take(self.form.operand_count.into())
     }
 
+    /// One of its [operands](Self::operands), unless that is negative.
+    #[inline]
+    pub(crate) fn operand(&self, index: usize) -> Option<usize> {
+        self.operands().nth(index)?.try_into().ok()
+    }
+
     /// What it does to the stack. The code of a block that it makes has a stack of its own.
     ///
     /// `None` for the traps and inline primitives that only Sista's optimiser writes.
@@ -165,6 +171,12 @@ impl Located {
         matches!(self.form.role, Role::Jump | Role::Branch).then(|| self.reach())
     }
 
+    /// Its [target](Self::target), unless that lies before the start of the code.
+    #[inline]
+    pub(crate) fn target_offset(&self) -> Option<usize> {
+        self.target()?.try_into().ok()
+    }
+
     #[inline]
     fn extension(&self) -> i64 {
         let [a_scale, b_scale] = self.form.prefix_scales.map(i64::from);
@@ -208,15 +220,13 @@ pub struct Instructions<'c> {
 impl<'c> Instructions<'c> {
     #[inline]
     pub(crate) fn new(set: BytecodeSet, code: &'c [u8]) -> Self {
-        let table = Table::of(set);
-        let prefixes = Prefixes::default();
         Self {
             set,
-            table,
+            table: Table::of(set),
             code,
             offset: 0,
             farthest_target: 0,
-            prefixes,
+            prefixes: Prefixes::default(),
             stops_at_loop: true,
             end: None,
         }
@@ -264,9 +274,8 @@ impl<'c> Instructions<'c> {
             return None;
         }
         let rest = self.code.get(self.offset..).unwrap_or_default();
-        let Some(size) =
-            rest.first().map(|&first| self.table.size(first)).filter(|&size| size <= rest.len())
-        else {
+        let size = rest.first().map(|&first| self.table.size(first));
+        let Some(size) = size.filter(|&size| size <= rest.len()) else {
             self.end = Some(End::OutOfBytes);
             return None;
         };

@@ -7,10 +7,13 @@ pub(crate) const SPECIAL_ARGUMENTS: [u8; 32] = [
     1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 0, 1, 0, 1, 0, 1, 0, 1, 1, 0, 1, 0, 0,
 ];
 
+/// The place of `blockCopy:` among the special selectors. Newer images have `~~` there.
+pub(crate) const BLOCK_COPY: u8 = 24;
+
 /// The bit of a primitive's number that makes it one of the optimiser's inline operations.
 const INLINE_PRIMITIVE: u32 = 0x8000;
 /// The flag of `push_full_closure` that takes the block's receiver from the stack.
-const RECEIVER_ON_STACK: u32 = 2;
+pub(crate) const RECEIVER_ON_STACK: u32 = 2;
 
 /// What an instruction takes from the stack, and then puts on it. One that only reads the top
 /// takes it and puts it back. See [`Located::effect`](crate::code::Located::effect).
@@ -81,19 +84,13 @@ impl Straight {
         let Some(effect) = Effect::of(opcode, [first as u32, second as u32, 0]) else {
             return Self::NONE;
         };
+        let uses_literal = matches!(opcode, PushLiteral | PushVariable | Send);
+        let uses_temporary = matches!(opcode, PushTemporary | PopIntoTemporary);
         Self {
             pops: effect.pops.to_le_bytes()[0],
             pushes: effect.pushes,
-            literals: if matches!(opcode, PushLiteral | PushVariable | Send) {
-                first + 1
-            } else {
-                0
-            },
-            temporaries: if matches!(opcode, PushTemporary | PopIntoTemporary) {
-                first + 1
-            } else {
-                0
-            },
+            literals: if uses_literal { first + 1 } else { 0 },
+            temporaries: if uses_temporary { first + 1 } else { 0 },
             variables: if matches!(opcode, PushVariable) { 1 << first } else { 0 },
         }
     }

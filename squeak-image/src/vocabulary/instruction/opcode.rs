@@ -148,6 +148,16 @@ opcodes! {
 }
 
 impl Opcode {
+    /// Whether its first operand is a slot of the receiver.
+    pub(crate) fn uses_slot(self) -> bool {
+        matches!(self, Self::PushSlot | Self::StoreSlot | Self::PopIntoSlot)
+    }
+
+    /// Whether its literal is the binding of a variable.
+    pub(crate) fn uses_variable(self) -> bool {
+        matches!(self, Self::PushVariable | Self::StoreVariable | Self::PopIntoVariable)
+    }
+
     /// Fails unless its first operand is a distance.
     pub(crate) fn check_takes_label(self) -> Result<()> {
         if !matches!(self.role(), Role::Jump | Role::Branch) {

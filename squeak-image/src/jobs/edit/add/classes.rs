@@ -7,7 +7,7 @@ use common_io::{Result, error};
 
 use crate::meaning::Class;
 use crate::meaning::smalltalk::Variables;
-use crate::model::{Body, Image, ObjectData};
+use crate::model::Image;
 use crate::records::ClassRef;
 use crate::records::class_format::InstanceFormat;
 use crate::vocabulary::kind::HIDDEN_ARRAY_CLASS;
@@ -36,10 +36,8 @@ impl Image<'_> {
         let parent_meta = smalltalk.class_of(superclass).ok_or_else(unknown)?;
         let (name_slot, this_class_slot) =
             dialect.name_slot.zip(dialect.this_class_slot).ok_or_else(unknown)?;
-        let dictionary_class = smalltalk
-            .class_of(parent.object().child(METHOD_DICTIONARY).ok_or_else(unknown)?)
-            .ok_or_else(unknown)?
-            .id();
+        let dictionary = parent.object().child(METHOD_DICTIONARY).ok_or_else(unknown)?;
+        let dictionary_class = smalltalk.class_of(dictionary).ok_or_else(unknown)?.id();
         let mut slots = self.subclass_slots(parent, variables.len())?;
         let mut meta_slots = self.subclass_slots(parent_meta, 0)?;
         let metaclass_ref = parent_meta.object().class_ref();
@@ -52,27 +50,18 @@ impl Image<'_> {
             if let Variables::Names { slot } = dialect.variables
                 && !variables.is_empty()
             {
-                let names = variables
-                    .iter()
-                    .map(|name| image.add_string(name).map(Value::from))
-                    .collect::<Result<_>>()?;
-                fill(&mut slots, slot, image.add_array(names)?)?;
+                fill(&mut slots, slot, image.add_names(variables)?)?;
             }
             fill(&mut slots, METHOD_DICTIONARY, image.add_dictionary(dictionary_class)?)?;
             fill(&mut meta_slots, METHOD_DICTIONARY, image.add_dictionary(dictionary_class)?)?;
             fill(&mut meta_slots, this_class_slot, ObjectId::from_index(image.chunk_count() + 1)?)?;
             let [meta_hash, hash] =
                 places.unwrap_or_else(|| [image.next_hash(), image.next_hash()]);
-            let metaclass = image.add_behavior(metaclass_ref, meta_hash, meta_slots)?;
+            let metaclass =
+                image.add_pointers(metaclass_ref, Shape::Fixed, meta_slots, meta_hash)?;
             let pointer = ClassRef::Pointer { class: metaclass.into(), compact_index: 0 };
-            Ok((
-                image.add_behavior(
-                    places.map_or(pointer, |_| ClassRef::Index(meta_hash)),
-                    hash,
-                    slots,
-                )?,
-                metaclass,
-            ))
+            let class_ref = places.map_or(pointer, |_| ClassRef::Index(meta_hash));
+            Ok((image.add_pointers(class_ref, Shape::Fixed, slots, hash)?, metaclass))
         })?;
         for (index, id) in places.into_iter().flatten().zip([metaclass, class]) {
             self.enter_class(index, id)?;
@@ -97,20 +86,18 @@ impl Image<'_> {
             }
         };
         let format = kind.and_then(|kind| kind.format(self.layout, 0)).unwrap_or(inherited.format);
-        let format = InstanceFormat {
-            named_slots: inherited.named_slots + more_variables,
-            format,
-            compact_index: 0,
-        };
+        let named_slots = inherited.named_slots + more_variables;
+        let format = InstanceFormat { named_slots, format, compact_index: 0 };
         let mut slots = vec![parent.id().into(), Value::NIL, format.to_value(self.layout)?];
         slots.resize(parent.object().slots().len(), Value::NIL);
         Ok(slots)
     }
 
-    fn add_behavior(&mut self, class: ClassRef, hash: u32, slots: Vec<Value>) -> Result<ObjectId> {
-        let mut data = ObjectData::new(class, Body::Pointers(Shape::Fixed, slots));
-        data.header.hash = hash;
-        self.add_object(data)
+    /// Adds an array of the names of instance variables.
+    pub(super) fn add_names(&mut self, names: &[&str]) -> Result<ObjectId> {
+        let names = names.iter().map(|name| self.add_string(name).map(Value::from));
+        let names = names.collect::<Result<_>>()?;
+        self.add_array(names)
     }
 
     /// Two unused places in Spur's class table. Its first page is the VM's own.
@@ -127,11 +114,8 @@ impl Image<'_> {
         };
         let indices = (start..end).chain(CLASS_PAGE_SLOTS..start);
         let mut free = indices.filter(is_free).flat_map(u32::try_from);
-        let places = free
-            .next()
-            .zip(free.next())
-            .ok_or_else(|| error!(DoesNotFit, "the class table is full"))?;
-        Ok(Some(places.into()))
+        let mut next = || free.next().ok_or_else(|| error!(DoesNotFit, "the class table is full"));
+        Ok(Some([next()?, next()?]))
     }
 
     pub(super) fn enter_class(&mut self, index: u32, class: ObjectId) -> Result<()> {
@@ -145,9 +129,7 @@ impl Image<'_> {
     }
 
     pub(super) fn add_hidden_array(&mut self, size: usize) -> Result<ObjectId> {
-        self.add_object(ObjectData::new(
-            ClassRef::Index(HIDDEN_ARRAY_CLASS),
-            Body::Pointers(Shape::Indexable, vec![Value::NIL; size]),
-        ))
+        let class = ClassRef::Index(HIDDEN_ARRAY_CLASS);
+        self.add_pointers(class, Shape::Indexable, vec![Value::NIL; size], 0)
     }
 }

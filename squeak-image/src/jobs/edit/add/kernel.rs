@@ -9,11 +9,12 @@ use common_io::{Endian, Result, error};
 use crate::model::{Body, Image, MethodData, ObjectData, RawBody};
 use crate::records::class_format::InstanceFormat;
 use crate::records::{ClassRef, HeaderFlags};
+use crate::vocabulary::instruction::effect::SPECIAL_ARGUMENTS;
 use crate::vocabulary::kind::{
     FORWARDER_FORMAT, HIDDEN_ARRAY_CLASS, HIDDEN_LONGS_CLASS, HIDDEN_WORDS_CLASS, free_list_count,
 };
 use crate::vocabulary::slots::{
-    ASSOCIATION_VALUE, CLASS_PAGE_SLOTS, CLASS_TABLE_PAGES, METHOD_DICTIONARY,
+    CLASS_PAGE_SLOTS, CLASS_TABLE_PAGES, COMPACT_CLASSES, METHOD_DICTIONARY,
 };
 use crate::vocabulary::{
     BytecodeSet, Kind, Layout, Memory, ObjectId, Shape, Special, Value, Version,
@@ -64,7 +65,6 @@ const CLASSES: &[Definition] = &[
 const SPECIAL_SELECTORS: &str = "+ - < > <= >= = ~= * / \\\\ @ bitShift: // bitAnd: bitOr: at: at:put: size next \
     nextPut: atEnd == class blockCopy: value value: do: new new: x y";
 const SPECIAL_OBJECTS: usize = 60;
-const COMPACT_CLASSES: usize = 31;
 const EXTRA_ROOTS: usize = 8;
 const BEHAVIOR_SLOTS: usize = 5;
 const VARIABLES_SLOT: usize = 3;
@@ -89,10 +89,8 @@ impl Image<'static> {
         header.base_address = 0x0100_0000;
         header.window_width = 800;
         header.window_height = 600;
-        header.flags.set(
-            HeaderFlags::LITTLE_ENDIAN_FLOATS,
-            version.has_platform_floats() && byte_order == Endian::Little,
-        );
+        let floats_start_low = version.has_platform_floats() && byte_order == Endian::Little;
+        header.flags.set(HeaderFlags::LITTLE_ENDIAN_FLOATS, floats_start_low);
         // Ahead of the classes lie nil, false and true; Spur's free lists, class table and its
         // first page, or V3's compact classes; and the special objects.
         let first_class = if layout.is_spur() { 7 } else { 5 };
@@ -134,24 +132,17 @@ struct Kernel {
 
 impl Kernel {
     fn class(&self, name: &str) -> Result<ObjectId> {
-        let found = CLASSES
-            .iter()
-            .zip((self.first_class..).step_by(2))
-            .find(|(definition, _)| definition.0 == name);
-        found
-            .map(|(_, id)| ObjectId(id))
-            .ok_or_else(|| error!(NotFound, "the kernel has no class {name}"))
+        let mut classes = CLASSES.iter().zip((self.first_class..).step_by(2).map(ObjectId));
+        let found = classes.find_map(|(&(own, ..), id)| (own == name).then_some(id));
+        found.ok_or_else(|| error!(NotFound, "the kernel has no class {name}"))
     }
 
     fn class_index(&self, class: ObjectId) -> u32 {
         let position = class.0 - self.first_class;
-        let special = CLASSES
-            .get(common_io::parse::to_usize(position / 2))
-            .and_then(|definition| definition.4);
-        special
-            .and_then(Special::class_index)
-            .filter(|_| position.is_multiple_of(2))
-            .unwrap_or(FIRST_CLASS_INDEX + position)
+        let is_meta = !position.is_multiple_of(2);
+        let definition = CLASSES.get(common_io::parse::to_usize(position / 2)).filter(|_| !is_meta);
+        let fixed = definition.and_then(|&(.., special, _)| special?.class_index());
+        fixed.unwrap_or(FIRST_CLASS_INDEX + position)
     }
 
     fn add(
@@ -161,15 +152,12 @@ impl Kernel {
         slots: Vec<Value>,
         hash: u32,
     ) -> Result<ObjectId> {
-        let pointer = ClassRef::Pointer { class: class.into(), compact_index: 0 };
         let class = if self.image.layout.is_spur() {
             ClassRef::Index(self.class_index(class))
         } else {
-            pointer
+            ClassRef::Pointer { class: class.into(), compact_index: 0 }
         };
-        let mut data = ObjectData::new(class, Body::Pointers(shape, slots));
-        data.header.hash = hash;
-        self.image.add_object(data)
+        self.image.add_pointers(class, shape, slots, hash)
     }
 
     fn set_special(&mut self, which: Special, id: ObjectId) -> Result<()> {
@@ -191,13 +179,9 @@ impl Kernel {
                 (HIDDEN_WORDS_CLASS, Kind::Words)
             };
             let links = vec![Value::Raw(0); free_list_count(layout)];
-            let heads = RawBody {
-                format: kind.format(layout, 0).unwrap_or(0),
-                links,
-                ..RawBody::default()
-            };
-            self.image
-                .add_object(ObjectData::new(ClassRef::Index(class), Body::Raw(Box::new(heads))))?;
+            let format = kind.format(layout, 0).unwrap_or(0);
+            let heads = Body::Raw(Box::new(RawBody { format, links, ..RawBody::default() }));
+            self.image.add_object(ObjectData::new(ClassRef::Index(class), heads))?;
             let roots = self.image.add_hidden_array(CLASS_TABLE_PAGES + EXTRA_ROOTS)?;
             let page = self.image.add_hidden_array(CLASS_PAGE_SLOTS)?;
             self.image.set_slot(roots, 0, page)?;
@@ -217,14 +201,10 @@ impl Kernel {
     fn add_classes(&mut self) -> Result<()> {
         let layout = self.image.layout;
         let behavior = |superclass: ObjectId, kind: Option<Kind>, named_slots, compact_index| {
-            let format = kind
-                .and_then(|kind| kind.format(layout, 0))
-                .unwrap_or(if layout.is_spur() { FORWARDER_FORMAT } else { 0 });
-            let mut slots = vec![
-                superclass.into(),
-                Value::NIL,
-                InstanceFormat { named_slots, format, compact_index }.to_value(layout)?,
-            ];
+            let immediate = if layout.is_spur() { FORWARDER_FORMAT } else { 0 };
+            let format = kind.and_then(|kind| kind.format(layout, 0)).unwrap_or(immediate);
+            let format = InstanceFormat { named_slots, format, compact_index }.to_value(layout)?;
+            let mut slots = vec![superclass.into(), Value::NIL, format];
             slots.resize(BEHAVIOR_SLOTS, Value::NIL);
             Result::<_>::Ok(slots)
         };
@@ -232,25 +212,13 @@ impl Kernel {
             let class = self.class(name)?;
             let parent = self.class(superclass).ok();
             let metaclass = ObjectId(class.0 + 1);
-            let inherited = CLASSES
-                .iter()
-                .find(|definition| definition.0 == superclass)
-                .map_or("", |definition| definition.2);
-            let size =
-                [inherited, variables].map(|names| names.split_whitespace().count()).iter().sum();
-            self.add(
-                metaclass,
-                Shape::Fixed,
-                behavior(parent.unwrap_or(ObjectId::NIL), kind, size, compact_index)?,
-                self.class_index(class),
-            )?;
+            let inherited = CLASSES.iter().find(|it| it.0 == superclass).map_or("", |it| it.2);
+            let size = inherited.split_whitespace().count() + variables.split_whitespace().count();
+            let slots = behavior(parent.unwrap_or(ObjectId::NIL), kind, size, compact_index)?;
+            self.add(metaclass, Shape::Fixed, slots, self.class_index(class))?;
             let meta_parent = parent.map_or(self.class("Class")?, |parent| ObjectId(parent.0 + 1));
-            self.add(
-                self.class("Metaclass")?,
-                Shape::Fixed,
-                behavior(meta_parent, FIXED, BEHAVIOR_SLOTS, 0)?,
-                self.class_index(metaclass),
-            )?;
+            let slots = behavior(meta_parent, FIXED, BEHAVIOR_SLOTS, 0)?;
+            self.add(self.class("Metaclass")?, Shape::Fixed, slots, self.class_index(metaclass))?;
             self.image.set_slot(metaclass, NAME_SLOT, class)?;
             special.map_or(Ok(()), |special| self.set_special(special, class))?;
             for id in [class, metaclass].into_iter().filter(|_| layout.is_spur()) {
@@ -261,20 +229,15 @@ impl Kernel {
     }
 
     fn name_classes(&mut self) -> Result<()> {
-        let symbol = self
-            .image
-            .add_instance(self.class("Symbol")?, Body::Bytes("doesNotUnderstand:".into()))?;
+        let name = Body::Bytes("doesNotUnderstand:".into());
+        let symbol = self.image.add_instance(self.class("Symbol")?, name)?;
         self.set_special(Special::DoesNotUnderstand, symbol)?;
         for &(name, _, variables, ..) in CLASSES {
             let class = self.class(name)?;
             let symbol = self.image.add_symbol(name)?;
             self.image.set_slot(class, NAME_SLOT, symbol)?;
             if !variables.is_empty() {
-                let names = variables
-                    .split(' ')
-                    .map(|name| self.image.add_string(name).map(Value::from))
-                    .collect::<Result<_>>()?;
-                let names = self.image.add_array(names)?;
+                let names = self.image.add_names(&Vec::from_iter(variables.split(' ')))?;
                 self.image.set_slot(class, VARIABLES_SLOT, names)?;
             }
             for side in [class, ObjectId(class.0 + 1)] {
@@ -287,21 +250,14 @@ impl Kernel {
 
     fn add_selectors(&mut self) -> Result<()> {
         let mut pairs = Vec::new();
-        for selector in SPECIAL_SELECTORS.split_whitespace() {
-            let arguments = if selector.starts_with(char::is_alphabetic) {
-                selector.matches(':').count()
-            } else {
-                1
-            };
-            pairs.extend([self.image.add_symbol(selector)?.into(), Value::from_count(arguments)?]);
+        for (selector, arguments) in SPECIAL_SELECTORS.split_whitespace().zip(SPECIAL_ARGUMENTS) {
+            let selector = self.image.add_symbol(selector)?;
+            pairs.extend([selector.into(), Value::Integer(arguments.into())]);
         }
-        for (special, slots) in
-            [(Special::SpecialSelectors, pairs), (Special::ExternalObjects, Vec::new())]
-        {
-            let array = self.image.add_array(slots)?;
-            self.set_special(special, array)?;
-        }
-        Ok(())
+        let selectors = self.image.add_array(pairs)?;
+        self.set_special(Special::SpecialSelectors, selectors)?;
+        let external = self.image.add_array(Vec::new())?;
+        self.set_special(Special::ExternalObjects, external)
     }
 
     fn add_fixed(&mut self, class: &str, slots: &[Value]) -> Result<ObjectId> {
@@ -315,22 +271,16 @@ impl Kernel {
             self.add_fixed("Process", &[Value::NIL, Value::NIL, Value::Integer(1), Value::NIL])?;
         let scheduler = self.add_fixed("ProcessorScheduler", &[queues.into(), process.into()])?;
         let key = self.image.add_symbol("Processor")?;
-        let binding = self.add_fixed("Association", &[key.into(), Value::NIL])?;
-        self.image.set_slot(binding, ASSOCIATION_VALUE, scheduler)?;
+        let binding = self.add_fixed("Association", &[key.into(), scheduler.into()])?;
         self.set_special(Special::SchedulerAssociation, binding)?;
         let object = self.class("Object")?;
         let quit = self.image.add_symbol("quit")?;
         let start = self.image.add_symbol("start")?;
-        self.image.add_method(
-            object,
-            quit,
-            MethodData::for_primitive(self.image.version(), QUIT_PRIMITIVE, 0)?,
-        )?;
-        let code = MethodData::assemble(
-            BytecodeSet::V3,
-            vec![quit.into(), start.into(), Value::NIL],
-            &["push_self", "send 0 0", "return_top"],
-        )?;
+        let code = MethodData::for_primitive(self.image.version(), QUIT_PRIMITIVE, 0)?;
+        self.image.add_method(object, quit, code)?;
+        let literals = vec![quit.into(), start.into(), Value::NIL];
+        let lines = ["push_self", "send 0 0", "return_top"];
+        let code = MethodData::assemble(BytecodeSet::V3, literals, &lines)?;
         let method = self.image.add_method(object, start, code)?;
         self.image.add_startup_context(method, Value::NIL).map(drop)
     }

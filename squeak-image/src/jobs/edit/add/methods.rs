@@ -117,9 +117,8 @@ impl Image<'_> {
         selectors[DICTIONARY_TALLY] = Value::from_count(entries.len())?;
         for &(selector, method) in entries {
             let hash = self.selector_hash(selector);
-            let mut place = hash
-                .ok_or_else(|| error!(InvalidModel, "{selector} is not a selector"))?
-                % capacity;
+            let hash = hash.ok_or_else(|| error!(InvalidModel, "{selector} is not a selector"))?;
+            let mut place = hash % capacity;
             while selectors[DICTIONARY_SELECTORS + place] != Value::NIL {
                 place = (place + 1) % capacity;
             }

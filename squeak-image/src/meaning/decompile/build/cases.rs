@@ -4,6 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use common_io::parse::to_usize;
+
 use super::{Builder, Items, Outcome};
 use crate::meaning::decompile::program::Op;
 use crate::meaning::decompile::tree::{BlockKind, Control, Node};
@@ -28,13 +30,11 @@ impl<'i> Builder<'_, 'i> {
         };
         let keeps_subject = self.op(steps.start) == Some(&Op::Duplicate);
         let start = steps.start + usize::from(keeps_subject);
-        let subject = common_io::parse::to_usize(depth) + usize::from(keeps_subject);
+        let subject = to_usize(depth) + usize::from(keeps_subject);
         // The key ends at the first message that the subject receives.
         let takes_subject = |&place: &usize| match (&self.steps[place].op, self.steps[place].depth)
         {
-            (Op::Send { arguments, .. }, Some(depth)) => {
-                common_io::parse::to_usize(depth) <= subject + arguments
-            }
+            (Op::Send { arguments, .. }, Some(depth)) => to_usize(depth) <= subject + arguments,
             _ => false,
         };
         let compare = (start..steps.end).find(takes_subject).unwrap_or(steps.end);

@@ -89,16 +89,9 @@ impl<'b, 'i> Builder<'b, 'i> {
     fn count(&self, steps: Range<usize>) -> Option<Count<'b, 'i>> {
         let (test, rest) = self.steps[steps.clone()].split_first_chunk::<COUNTING_STEPS>()?;
         let (inner, increase) = rest.split_last_chunk::<COUNTING_STEPS>()?;
-        let [load, Op::Push(limit), compare, Op::Branch { when: false, .. }] =
-            test.each_ref().map(|it| &it.op)
-        else {
-            return None;
-        };
-        let [load_again, Op::Push(Node::Constant(step)), add, store] =
-            increase.each_ref().map(|it| &it.op)
-        else {
-            return None;
-        };
+        let [load, limit, compare, branch] = test.each_ref().map(|it| &it.op);
+        let [load_again, step, add, store] = increase.each_ref().map(|it| &it.op);
+        let (Op::Push(limit), Op::Push(Node::Constant(step))) = (limit, step) else { return None };
         let counter = load.pushed_temp().filter(|&counter| self.can_bind(counter))?;
         let size = step.text.parse::<f64>().ok().filter(|&size| size != 0.0)?;
         let body = steps.start + COUNTING_STEPS..steps.end - COUNTING_STEPS;
@@ -110,6 +103,7 @@ impl<'b, 'i> Builder<'b, 'i> {
         let may_count =
             self.program.noted.is_empty() || is_noted(Control::ToDo) || is_noted(Control::ToByDo);
         let is_count = may_count
+            && matches!(branch, Op::Branch { when: false, .. })
             && load_again == load
             && compare.sends(if size > 0.0 { b"<=" } else { b">=" })
             && add.sends(b"+")

@@ -8,17 +8,16 @@ use crate::meaning::decompile::tree::{BodyId, Node, TempId};
 use crate::meaning::decompile::{Attempt, Defeat};
 use crate::model::Method;
 use crate::records::Located;
+use crate::vocabulary::instruction::effect::RECEIVER_ON_STACK;
 use crate::vocabulary::{Opcode, Role, Value};
 
-/// The flag of `push_full_closure` that takes the block's receiver from the stack.
-const RECEIVER_ON_STACK: usize = 2;
 const CLOSURE_CODE: usize = 1;
 const MAX_ARGUMENTS: usize = 15;
 
 impl<'d> Draft<'d, '_> {
     /// Takes the instructions that `located` leads past.
     fn take_code(&mut self, located: Located) -> Attempt<&'d [Located]> {
-        let end = located.target().and_then(|end| usize::try_from(end).ok()).ok_or(Defeat::JUMP)?;
+        let end = located.target_offset().ok_or(Defeat::JUMP)?;
         let (code, rest) = self.rest.split_at(self.rest.partition_point(|it| it.offset() < end));
         self.rest = rest;
         Ok(code)
@@ -32,14 +31,12 @@ impl<'i> Lowering<'_, 'i> {
         let ([.., context, count], [jump, rest @ ..]) = (&draft.steps[..], draft.rest) else {
             return Ok(None);
         };
-        let count = match (&context.op, &count.op, jump.opcode()) {
-            (
-                Op::Push(Node::Reserved("thisContext")),
-                Op::Push(Node::Constant(count)),
-                Opcode::Jump,
-            ) => count.value.as_count().ok_or(Defeat::STACK)?,
-            _ => return Ok(None),
-        };
+        let is_context = context.op == Op::Push(Node::Reserved("thisContext"));
+        let Op::Push(Node::Constant(count)) = &count.op else { return Ok(None) };
+        if !is_context || jump.opcode() != Opcode::Jump {
+            return Ok(None);
+        }
+        let count = count.value.as_count().ok_or(Defeat::STACK)?;
         draft.fold().and_then(|_| draft.fold())?;
         draft.rest = rest;
         let (pops, code) = draft.take_code(*jump)?.split_at_checked(count).ok_or(Defeat::STACK)?;
@@ -89,9 +86,9 @@ impl<'i> Lowering<'_, 'i> {
         for located in code {
             let is_own = located.offset() >= inner_end;
             if is_own && located.opcode() == Opcode::PushClosure {
-                inner_end = located.target().and_then(|end| end.try_into().ok()).unwrap_or(0);
+                inner_end = located.target_offset().unwrap_or(0);
             } else if is_own
-                && located.opcode().role() == Role::Return
+                && located.role() == Role::Return
                 && let Some(depth) = draft.unit.flow.state_at(located.offset())
             {
                 let result = located.effect().map_or(0, |effect| effect.pops);
@@ -109,7 +106,7 @@ impl<'i> Lowering<'_, 'i> {
         draft: &mut Draft<'_, 'i>,
         located: Located,
     ) -> Attempt<Op<'i>> {
-        if operand(located, 2)? & RECEIVER_ON_STACK != 0 {
+        if operand(located, 2)? & RECEIVER_ON_STACK as usize != 0 {
             return Err(Defeat::STACK);
         }
         let copied = self.copied(draft, operand(located, 1)?)?;
@@ -135,9 +132,9 @@ impl<'i> Lowering<'_, 'i> {
         else {
             return Ok(None);
         };
-        let name = smalltalk.class_of(closure).and_then(|class| class.name()).unwrap_or_default();
+        let name = smalltalk.class_name(closure).unwrap_or_default();
         if name.starts_with(b"ConstantBlockClosure") {
-            let slot = |name| closure.slot(smalltalk.slot_index(closure, name)?);
+            let slot = |name| smalltalk.named_slot(closure, name);
             let arguments =
                 slot("numArgs").and_then(Value::as_count).filter(|&it| it <= MAX_ARGUMENTS);
             let (arguments, result) = arguments.zip(slot("literal")).ok_or(MISSING)?;

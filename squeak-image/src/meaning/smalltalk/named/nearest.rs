@@ -1,11 +1,10 @@
 //! Offering the right name for a misspelt class or method.
 
 use common_io::Nearest;
-use hashbrown::HashSet;
 
 use crate::meaning::name::split_method_name;
+use crate::meaning::smalltalk::with_own_dictionary;
 use crate::meaning::{Class, Smalltalk};
-use crate::vocabulary::slots::METHOD_DICTIONARY;
 
 impl<'i> Smalltalk<'i> {
     /// The nearest names to `Class`, `Class class`, `Class>>selector` or `>>selector`. If the class
@@ -13,15 +12,12 @@ impl<'i> Smalltalk<'i> {
     pub(crate) fn nearest_to(&self, name: &[u8]) -> Nearest {
         let (class, selector) = split_method_name(name);
         let selectors = |class: Class<'i>| {
-            class.methods().filter_map(|(selector, _)| self.image().resolve(selector)?.as_bytes())
+            class.methods().filter_map(|(selector, _)| self.image().bytes_of(selector))
         };
         match (self.find_class(class), selector) {
             (Some(class), Some(selector)) => Nearest::to(selector, selectors(class)),
             (_, Some(selector)) if class.is_empty() => {
-                let mut seen = HashSet::new();
-                let classes =
-                    self.behaviors().filter(|it| seen.insert(it.object().slot(METHOD_DICTIONARY)));
-                Nearest::to(selector, classes.flat_map(selectors))
+                Nearest::to(selector, with_own_dictionary(self.behaviors()).flat_map(selectors))
             }
             _ => {
                 let names = self.classes().filter_map(|class| class.name());

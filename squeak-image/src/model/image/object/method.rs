@@ -3,14 +3,22 @@
 use alloc::vec::Vec;
 
 use crate::model::{MethodData, Object, Slots};
+use crate::records::method_header::QUICK_PRIMITIVES;
 use crate::records::{Code, MethodHeader};
-use crate::vocabulary::Instruction;
+use crate::vocabulary::{Instruction, Value};
 
 /// A compiled method or block within an image. See [`Object::as_method`].
 #[derive(Clone, Copy, Debug)]
 pub struct Method<'i> {
     pub(crate) object: Object<'i>,
     pub(crate) header: MethodHeader,
+}
+
+/// What a quick primitive returns. The constants are `true`, `false`, `nil`, and -1 to 2.
+pub(crate) enum QuickResult {
+    Receiver,
+    Constant(Value),
+    Slot(usize),
 }
 
 impl<'i> Method<'i> {
@@ -45,6 +53,19 @@ impl<'i> Method<'i> {
     /// The program counter of a context that is about to run the first instruction.
     pub fn initial_pc(&self) -> usize {
         (self.literals().len() + 1) * self.object.image().version().word_size() + 1
+    }
+
+    /// What a [quick](Code::is_quick) method returns.
+    pub(crate) fn quick_result(&self) -> Option<QuickResult> {
+        let primitive = self.primitive().filter(|number| QUICK_PRIMITIVES.contains(number))?;
+        Some(match primitive - QUICK_PRIMITIVES.start() {
+            0 => QuickResult::Receiver,
+            1 => QuickResult::Constant(Value::TRUE),
+            2 => QuickResult::Constant(Value::FALSE),
+            3 => QuickResult::Constant(Value::NIL),
+            place @ 4..=7 => QuickResult::Constant(Value::Integer(i64::from(place) - 5)),
+            place => QuickResult::Slot(usize::from(place) - 8),
+        })
     }
 
     /// The offset in the code that `pc` stands for.
