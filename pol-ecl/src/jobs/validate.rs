@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 
 use common_io::{Findings, Table};
 
-use self::report::{Report, Site};
+use self::report::{Code, Report, Site};
 pub use self::target::Target;
 use self::usage::Usage;
 use crate::meaning::flow::Survey;
@@ -69,7 +69,7 @@ impl<'s> Validator<'s> {
     fn new(script: &'s Script<'s>) -> Self {
         Self {
             script,
-            report: Report::new(script),
+            report: Report::new(script, Findings::new()),
             reader: Reader::new(script),
             survey: Survey::new(script),
             usage: Usage::new(script.data().len().min(OPERAND_REACH)),
@@ -91,11 +91,8 @@ impl<'s> Validator<'s> {
             let site = Site::Section(index);
             let code = section.code();
             let Some(name) = name_of(code, script.version()) else {
-                report.error(
-                    "unknown-section",
-                    site,
-                    format_args!("servers refuse section {code}"),
-                );
+                let message = format_args!("servers refuse section {code}");
+                report.error("unknown-section", site, message);
                 continue;
             };
             if seen & (1 << code) != 0 && !matches!(section, Section::Module(_)) {
@@ -104,11 +101,8 @@ impl<'s> Validator<'s> {
             seen |= 1 << code;
             if let Some(stated) = script.stated_lengths.get(&index) {
                 let usual = section.usual_length(script.version());
-                report.warning(
-                    "section-length",
-                    site,
-                    format_args!("states the length {stated}, not {usual}"),
-                );
+                let message = format_args!("states the length {stated}, not {usual}");
+                report.warning("section-length", site, message);
             }
             if matches!(section, Section::Code(code) if !code.remainder.is_empty()) {
                 report.warning("code-size", site, "the code ends with part of an instruction");
@@ -117,19 +111,17 @@ impl<'s> Validator<'s> {
         match script.trailing().len() {
             0 => {}
             count @ ..HEADER_SIZE => {
-                report.warning(
-                    "trailing-bytes",
-                    Site::Trailing,
-                    format_args!(
-                        "{count} bytes follow the last section; the file may be cut short, or its line ends converted"
-                    ),
+                let message = format_args!(
+                    "{count} bytes follow the last section; the file may be cut short, or its line \
+                     ends converted"
                 );
+                report.warning("trailing-bytes", Site::Trailing, message);
             }
-            count => report.error(
-                "trailing-bytes",
-                Site::Trailing,
-                format_args!("servers refuse the {count} bytes behind the last section"),
-            ),
+            count => {
+                let message =
+                    format_args!("servers refuse the {count} bytes behind the last section");
+                report.error("trailing-bytes", Site::Trailing, message);
+            }
         }
     }
 
@@ -143,10 +135,8 @@ impl<'s> Validator<'s> {
                 self.server_name(module.name, site);
             }
             for (position, function) in module.functions.iter().enumerate() {
-                self.server_name(
-                    function.name,
-                    Site::ModuleFunction { module: index, function: position },
-                );
+                let site = Site::ModuleFunction { module: index, function: position };
+                self.server_name(function.name, site);
             }
         }
         for (index, export) in self.script.exports().enumerate() {
@@ -191,7 +181,7 @@ impl<'s> Validator<'s> {
         &mut self,
         start: Address,
         reference: &FunctionReference<'_>,
-        site: impl Into<Site> + Copy,
+        site: Site,
     ) {
         let parameters = i64::from(reference.parameters);
         self.parameters(start, parameters + i64::from(reference.captures), site);
@@ -204,7 +194,7 @@ impl<'s> Validator<'s> {
 
     /// Checks that the function at `start` pops the `stated` number of values, which the server
     /// trusts.
-    fn parameters(&mut self, start: Address, stated: i64, site: impl Into<Site> + Copy) {
+    fn parameters(&mut self, start: Address, stated: i64, site: impl Into<Site>) {
         if let Some(popped) = self.survey.parameters_at(start)
             && i64::from(popped) != stated
         {
@@ -223,48 +213,29 @@ impl<'s> Validator<'s> {
     }
 
     #[inline]
-    fn index(
-        &mut self,
-        code: &'static str,
-        noun: &str,
-        index: usize,
-        count: usize,
-        site: impl Into<Site> + Copy,
-    ) {
+    fn index(&mut self, code: Code, noun: &str, index: usize, count: usize, site: impl Into<Site>) {
         if index >= count {
             self.out_of_range(code, noun, index, count, site.into());
         }
     }
 
     #[cold]
-    fn out_of_range(
-        &mut self,
-        code: &'static str,
-        noun: &str,
-        index: usize,
-        count: usize,
-        site: Site,
-    ) {
+    fn out_of_range(&mut self, code: Code, noun: &str, index: usize, count: usize, site: Site) {
         self.report.error(code, site, format_args!("there is no {noun} {index}, only {count}"));
     }
 
     #[inline]
-    fn address(&mut self, code: &'static str, address: Address, site: impl Into<Site> + Copy) {
+    fn address(&mut self, code: Code, address: Address, site: impl Into<Site>) {
         self.index(code, "instruction", address.index(), self.instruction_count, site);
     }
 
-    fn reference(&mut self, reference: ReferenceId, site: impl Into<Site> + Copy) {
-        self.index(
-            "reference-index",
-            "function reference",
-            reference.index(),
-            self.references.len(),
-            site,
-        );
+    fn reference(&mut self, id: ReferenceId, site: impl Into<Site>) {
+        let count = self.references.len();
+        self.index("reference-index", "function reference", id.index(), count, site);
     }
 
     #[inline]
-    fn string(&mut self, offset: DataOffset, site: impl Into<Site> + Copy) {
+    fn string(&mut self, offset: DataOffset, site: impl Into<Site>) {
         self.usage.note(offset, ConstantKind::String);
         if offset.index() >= self.strings_end {
             self.outside_data(offset, ConstantKind::String, site.into());

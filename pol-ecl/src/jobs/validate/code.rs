@@ -75,7 +75,7 @@ impl Validator<'_> {
                 self.jump(at, target);
                 self.reference(reference, at);
                 if let Some(reference) = self.references.get(reference.index()) {
-                    self.described_function(target, reference, at);
+                    self.described_function(target, reference, at.into());
                 }
             }
             Operand::Reference(reference) => self.reference(reference, at),
@@ -96,11 +96,8 @@ impl Validator<'_> {
     #[cold]
     fn unknown(&mut self, at: Address, number: u8) {
         let version = self.script.version();
-        self.report.error(
-            "unknown-opcode",
-            at,
-            format_args!("version {version} has no opcode {number}"),
-        );
+        let message = format_args!("version {version} has no opcode {number}");
+        self.report.error("unknown-opcode", at, message);
     }
 
     #[cold]
@@ -214,11 +211,8 @@ impl Validator<'_> {
     fn number(&mut self, at: Address, opcode: Opcode, number: u16) {
         match opcode {
             Opcode::Bool | Opcode::Spread if number > 1 => {
-                self.report.error(
-                    "operand-range",
-                    at,
-                    format_args!("{opcode} takes 0 or 1, not {number}"),
-                );
+                let message = format_args!("{opcode} takes 0 or 1, not {number}");
+                self.report.error("operand-range", at, message);
             }
             Opcode::MultiIndex | Opcode::MultiIndexSet if number == 0 => {
                 self.report.error("operand-range", at, format_args!("{opcode} needs an index"));
@@ -236,11 +230,8 @@ impl Validator<'_> {
     #[inline]
     fn id(&mut self, at: Address, noun: &str, number: u16, name: Option<&str>) {
         if name.is_none() {
-            self.report.warning(
-                "unknown-id",
-                at,
-                format_args!("no known server of this version has {noun} {number}"),
-            );
+            let message = format_args!("no known server of this version has {noun} {number}");
+            self.report.warning("unknown-id", at, message);
         }
     }
 
@@ -284,7 +275,7 @@ impl Validator<'_> {
             );
             self.report.error("closure-reference", at, message);
         } else if reference.address.is_none() {
-            self.described_function(at.ahead(1), reference, at);
+            self.described_function(at.ahead(1), reference, at.into());
         }
     }
 }

@@ -12,7 +12,7 @@ use common_io::flow::Flow;
 use super::Validator;
 use crate::meaning::flow::Frame;
 use crate::records::ConstantKind;
-use crate::vocabulary::{Address, DataOffset, Opcode, Version};
+use crate::vocabulary::{Address, Opcode, Version};
 
 /// The last version that the old compiler wrote.
 const LAST_AFFECTED: Version = Version::V15;
@@ -118,11 +118,10 @@ impl Validator<'_> {
 
     #[cold]
     fn wrong_constant(&mut self, wrong: &Use, hole: &Range<usize>) {
-        let offset = DataOffset::from_index(hole.start).unwrap_or_default();
         let message = format_args!(
             "{} has the offset {}, which is an address that its compiler patched in by mistake; \
-             the true {} lies unused at {offset}",
-            wrong.opcode, wrong.bytes.start, wrong.kind
+             the true {} lies unused at {}",
+            wrong.opcode, wrong.bytes.start, wrong.kind, hole.start
         );
         self.report.error("wrong-constant", wrong.address, message);
     }

@@ -2,7 +2,7 @@
 
 use alloc::collections::BTreeSet;
 
-use common_io::{Findings, Place, place};
+use common_io::{Element, Findings, Place};
 
 use super::report::Report;
 use crate::model::{DebugInfo, Script};
@@ -18,25 +18,19 @@ impl DebugInfo<'_> {
         let lines = self.lines.len();
         for (index, line) in self.lines.iter().enumerate() {
             if line.file.index() >= files {
-                findings.error_at(
-                    "file-index",
-                    place!(lines[index]),
-                    format_args!("there is no file {}, only {files}", line.file),
-                );
+                let message = format_args!("there is no file {}, only {files}", line.file);
+                findings.error_at("file-index", Element("lines", index), message);
             }
             // The old compiler's block numbers are not always right.
             if line.block.index() >= blocks {
-                findings.warning_at(
-                    "block-index",
-                    place!(lines[index]),
-                    format_args!("there is no block {}, only {blocks}", line.block),
-                );
+                let message = format_args!("there is no block {}, only {blocks}", line.block);
+                findings.warning_at("block-index", Element("lines", index), message);
             }
         }
         for (index, block) in self.blocks.iter().enumerate() {
             if block.parent.index() >= index.max(1) {
                 let message = format_args!("its parent {} does not come before it", block.parent);
-                findings.error_at("block-parent", place!(blocks[index]), message);
+                findings.error_at("block-parent", Element("blocks", index), message);
             }
         }
         for (index, function) in self.functions.iter().enumerate() {
@@ -45,16 +39,12 @@ impl DebugInfo<'_> {
             if first > last || last.index() >= lines {
                 let message =
                     format_args!("{first} to {last} is no part of the {lines} instructions");
-                findings.error_at("function-range", place!(functions[index]), message);
+                findings.error_at("function-range", Element("functions", index), message);
             }
         }
         if !self.trailing.is_empty() {
-            let count = self.trailing.len();
-            findings.warning_at(
-                "trailing-bytes",
-                "trailing",
-                format_args!("{count} bytes follow the end"),
-            );
+            let message = format_args!("{} bytes follow the end", self.trailing.len());
+            findings.warning_at("trailing-bytes", "trailing", message);
         }
         findings
     }
@@ -86,8 +76,7 @@ impl DebugInfo<'_> {
         if findings.has_errors() {
             return findings;
         }
-        let mut report = Report::new(script);
-        report.findings = findings;
+        let mut report = Report::new(script, findings);
         // The script keeps the names of parameters too, which tells a foreign file of the same size.
         if let Some((address, name)) = self.unknown_parameters(script).first() {
             let message = format_args!("the debug file has no local {}", shortened(name));
@@ -96,8 +85,8 @@ impl DebugInfo<'_> {
         if report.findings.is_empty() && !self.functions.is_empty() {
             self.check_calls(script, &mut report);
         }
-        if let Some(function) =
-            self.misplaced_function(script).filter(|_| report.findings.is_empty())
+        if report.findings.is_empty()
+            && let Some(function) = self.misplaced_function(script)
         {
             let name = shortened(&function.name);
             let message = format_args!("the debug file starts {name} amid another function");

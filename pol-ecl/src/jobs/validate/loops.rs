@@ -43,17 +43,16 @@ impl Validator<'_> {
                     }
                     _ => continue,
                 },
-                _ => match locals
-                    .checked_sub(FOREACH_LOCALS.into())
-                    .map(|variable| find(&open, variable))
-                {
-                    Some(Ok(own)) => {
+                _ => {
+                    let Some(variable) = locals.checked_sub(FOREACH_LOCALS.into()) else {
+                        continue;
+                    };
+                    if let Ok(own) = find(&open, variable) {
                         open.truncate(own);
                         continue;
                     }
-                    Some(Err(_)) => "no foreach_init has made the locals of this foreach_step",
-                    None => continue,
-                },
+                    "no foreach_init has made the locals of this foreach_step"
+                }
             };
             self.report.error("loop-state", address, fault);
         }

@@ -26,11 +26,8 @@ impl<'s> Validator<'s> {
             Some(Opcode::End | Opcode::Exit | Opcode::Return | Opcode::Jump) => {}
             Some(_) if runs_off => {}
             Some(_) => {
-                report.warning(
-                    "open-end",
-                    Site::Code,
-                    "the last instruction does not stop or jump",
-                );
+                let message = "the last instruction does not stop or jump";
+                report.warning("open-end", Site::Code, message);
             }
             None => report.error("empty-code", Site::Code, "there are no instructions"),
         }
@@ -59,11 +56,8 @@ impl<'s> Validator<'s> {
                     "the declaration never sets its variable, which is still on the stack at \
                      {address}; the source may lack a semicolon"
                 );
-                self.report.warning(
-                    "unset-variable",
-                    Address::from_index(start).unwrap_or_default(),
-                    message,
-                );
+                let declaration = Address::from_index(start).unwrap_or_default();
+                self.report.warning("unset-variable", declaration, message);
             }
         }
     }

@@ -16,6 +16,9 @@ use crate::records::section::header::HEADER_SIZE;
 use crate::records::section::{Class, Export, Module, Section};
 use crate::vocabulary::{Address, Version};
 
+/// The rule that a finding is about, such as `jump-target`.
+pub(super) type Code = &'static str;
+
 /// A part of a script. Unlike a [`Place`], it costs nothing until a finding is made of it.
 #[derive(Clone, Copy)]
 pub(super) enum Site {
@@ -45,45 +48,41 @@ pub(super) struct Report<'s> {
 }
 
 impl<'s> Report<'s> {
-    pub(super) fn new(script: &'s Script<'s>) -> Self {
-        Self { findings: Findings::new(), script, offsets: None }
+    /// One that adds to `findings`.
+    pub(super) fn new(script: &'s Script<'s>, findings: Findings) -> Self {
+        Self { findings, script, offsets: None }
     }
 
     #[cold]
-    pub(super) fn error(
-        &mut self,
-        code: &'static str,
-        site: impl Into<Site>,
-        message: impl Display,
-    ) {
+    pub(super) fn error(&mut self, code: Code, site: impl Into<Site>, message: impl Display) {
         self.add(Severity::Error, code, site.into(), &message);
     }
 
     #[cold]
-    pub(super) fn warning(
-        &mut self,
-        code: &'static str,
-        site: impl Into<Site>,
-        message: impl Display,
-    ) {
+    pub(super) fn warning(&mut self, code: Code, site: impl Into<Site>, message: impl Display) {
         self.add(Severity::Warning, code, site.into(), &message);
     }
 
     pub(super) fn add(
         &mut self,
         severity: Severity,
-        code: &'static str,
+        code: Code,
         site: Site,
         message: &dyn Display,
     ) {
         let offsets = self.offsets.get_or_insert_with(|| Offsets::of(self.script));
-        self.findings.add_at(severity, code, Located(site, offsets), message);
+        self.findings.add_at(
+            severity,
+            code,
+            Located(site, offsets, self.script.version()),
+            message,
+        );
     }
 }
 
 /// Where the parts of a script start in the file that it is written as.
+#[derive(Default)]
 struct Offsets {
-    version: Version,
     sections: Vec<usize>,
     modules: Vec<usize>,
     /// Of the first instruction of the code that is in force.
@@ -102,54 +101,43 @@ fn starts(first: usize, sizes: impl Iterator<Item = usize>) -> impl Iterator<Ite
 impl Offsets {
     fn of(script: &Script<'_>) -> Self {
         let version = script.version();
-        let mut offsets = Self {
-            version,
-            sections: Vec::new(),
-            modules: Vec::new(),
-            code: 0,
-            exports: Vec::new(),
-            references: Vec::new(),
-            classes: Vec::new(),
-            trailing: header_size(version),
-        };
-        script.sections().iter().for_each(|section| offsets.append(section));
-        offsets
-    }
-
-    /// Notes a section that follows those so far.
-    fn append(&mut self, section: &Section<'_>) {
-        let body = self.trailing + HEADER_SIZE;
-        self.sections.push(self.trailing);
-        self.trailing = body + section.size(self.version);
-        match section {
-            Section::Module(_) => self.modules.push(body),
-            Section::Code(_) => self.code = body + WORD,
-            Section::Exports(exports) => {
-                self.exports.extend((body..).step_by(Export::size(&())).take(exports.len()));
+        let mut offsets = Self::default();
+        let mut next = header_size(version);
+        for section in script.sections() {
+            offsets.sections.push(next);
+            let body = next + HEADER_SIZE;
+            next = body + section.size(version);
+            match section {
+                Section::Module(_) => offsets.modules.push(body),
+                Section::Code(_) => offsets.code = body + WORD,
+                Section::Exports(_) => {
+                    offsets.exports.extend((body..next).step_by(Export::size(&())));
+                }
+                Section::FunctionReferences(references) => {
+                    let sizes = references.iter().map(|reference| reference.size(version));
+                    offsets.references.extend(starts(body, sizes));
+                }
+                Section::Classes(classes) => {
+                    offsets.classes.extend(starts(body + WORD, classes.iter().map(Class::size)));
+                }
+                _ => {}
             }
-            Section::FunctionReferences(references) => {
-                let sizes = references.iter().map(|reference| reference.size(self.version));
-                self.references.extend(starts(body, sizes));
-            }
-            Section::Classes(classes) => {
-                self.classes.extend(starts(body + WORD, classes.iter().map(Class::size)));
-            }
-            _ => {}
         }
+        Self { trailing: next, ..offsets }
     }
 }
 
 /// Becomes a [`Place`] only if its finding is kept.
-struct Located<'o>(Site, &'o Offsets);
+struct Located<'o>(Site, &'o Offsets, Version);
 
 impl From<Located<'_>> for Place {
-    fn from(Located(site, offsets): Located<'_>) -> Self {
+    fn from(Located(site, offsets, version): Located<'_>) -> Self {
         let (place, offset) = match site {
             Site::Section(index) => (place!(sections[index]), offsets.sections[index]),
             Site::Module(index) => (place!(modules[index]), offsets.modules[index]),
             Site::ModuleFunction { module, function } => (
                 place!(modules[module].functions[function]),
-                offsets.modules[module] + Module::function_offset(function, offsets.version),
+                offsets.modules[module] + Module::function_offset(function, version),
             ),
             Site::Code => (place!(code), offsets.code),
             Site::Instruction(address) => (

@@ -8,7 +8,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use common_io::{Findings, Result};
+use common_io::{Findings, Result, Severity};
 
 use super::report::{Report, Site};
 use crate::model::{File, Script};
@@ -48,7 +48,7 @@ impl Target {
     pub fn add_module(&mut self, name: impl AsRef<[u8]>, text: impl AsRef<[u8]>) -> Result<()> {
         let declared = module_file::functions(text.as_ref())?;
         let functions = self.modules.entry(name.as_ref().to_ascii_lowercase()).or_default();
-        functions.extend(declared.iter().map(|it| (it.name.to_ascii_lowercase(), it.parameters)));
+        functions.extend(declared.iter().map(|&(name, count)| (name.to_ascii_lowercase(), count)));
         Ok(())
     }
 
@@ -65,21 +65,15 @@ impl Target {
                 continue;
             };
             let passed = usize::from(function.arguments);
-            let counts =
-                format_args!("{name} gets {passed} arguments, and the server's takes {taken}");
-            match passed.cmp(&taken) {
-                Ordering::Less => report.error(
-                    "target-arguments",
-                    site,
-                    format_args!("{counts}; a call ends the server's process"),
-                ),
-                Ordering::Equal => {}
-                Ordering::Greater => report.warning(
-                    "target-arguments",
-                    site,
-                    format_args!("{counts}; it ignores the others"),
-                ),
-            }
+            let (severity, outcome) = match passed.cmp(&taken) {
+                Ordering::Less => (Severity::Error, "a call ends the server's process"),
+                Ordering::Equal => continue,
+                Ordering::Greater => (Severity::Warning, "it ignores the others"),
+            };
+            let message = format_args!(
+                "{name} gets {passed} arguments, and the server's takes {taken}; {outcome}"
+            );
+            report.add(severity, "target-arguments", site, &message);
         }
     }
 }
@@ -95,8 +89,7 @@ fn find<T>(all: &ByName<T>, name: Name, width: usize) -> Option<&T> {
 impl Script<'_> {
     /// What [`validate`](Self::validate) finds, and what keeps `target` from running the script.
     pub fn validate_for(&self, target: &Target) -> Findings {
-        let mut report = Report::new(self);
-        report.findings = self.validate();
+        let mut report = Report::new(self, self.validate());
         // Servers skip a module without functions.
         for (index, module) in self.modules().enumerate() {
             if !module.functions.is_empty() {

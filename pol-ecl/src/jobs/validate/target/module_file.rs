@@ -11,21 +11,16 @@ use nom::{IResult, Parser};
 
 const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
-/// A function of the server.
-pub(super) struct Declaration<'t> {
-    pub(super) name: &'t [u8],
-    /// Those with a default included: the caller pushes them.
-    pub(super) parameters: usize,
-}
-
-pub(super) fn functions(text: &[u8]) -> Result<Vec<Declaration<'_>>> {
+/// The name of each function and the number of its parameters. Those with a default count, as the
+/// caller pushes them.
+pub(super) fn functions(text: &[u8]) -> Result<Vec<(&[u8], usize)>> {
     let mut tokens = Tokens { text, rest: text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text) };
     let mut functions = Vec::new();
     while let Some(first) = tokens.next()? {
         if first.eq_ignore_ascii_case(b"const") {
             while tokens.expect("`;`")? != b";" {}
         } else if first.iter().copied().all(is_in_word) {
-            functions.push(Declaration { name: first, parameters: tokens.parameters()? });
+            functions.push((first, tokens.parameters()?));
         } else if first != b";" {
             return Err(tokens.lacking("a constant or a function"));
         }
