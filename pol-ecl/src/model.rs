@@ -11,4 +11,4 @@ pub use self::file::File;
 pub(crate) use self::file::either;
 pub use self::read::parse;
 pub use self::script::Script;
-pub(crate) use self::script::{Pending, Pool, Reader};
+pub(crate) use self::script::{Packed, Pending, Pool, Reader};

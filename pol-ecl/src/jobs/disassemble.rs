@@ -92,9 +92,9 @@ impl Annotated<'_> {
         let name = name.as_ref();
         let functions = self.functions();
         let mut wanted = functions.iter().filter(|function| function.is_called(name)).peekable();
-        wanted
-            .peek()
-            .ok_or_else(|| no_function(name, functions.iter().map(ToString::to_string)))?;
+        if wanted.peek().is_none() {
+            return Err(no_function(name, functions.iter().map(ToString::to_string)));
+        }
         let mut lister = Lister::new(*self, &functions);
         wanted.try_for_each(|function| lister.function(function, listing))
     }
@@ -172,12 +172,8 @@ impl<'s> Lister<'s> {
         for module in script.modules() {
             listing.text("use ").name(module.name.as_bytes()).end_line()?;
             for function in &module.functions {
-                listing
-                    .spaces(4)
-                    .name(function.name.as_bytes())
-                    .text("/")
-                    .number(function.arguments)
-                    .end_line()?;
+                listing.spaces(4).name(function.name.as_bytes());
+                listing.text("/").number(function.arguments).end_line()?;
             }
         }
         for export in script.exports() {
@@ -247,7 +243,10 @@ impl<'s> Lister<'s> {
     ) -> Result<()> {
         let line = self.source.line(address).filter(|line| line.line != 0);
         if let Some(line) = line.filter(|line| line.file != self.file) {
-            self.enter_file(line.file, listing)?;
+            self.file = line.file;
+            if let Some(path) = self.source.path_of(line) {
+                listing.styled(Style::Faint, |listing| listing.text("; ").name(path)).end_line()?;
+            }
         }
         listing.label_line(&self.labels, address.index())?;
         listing.instruction(address.index(), line.map(|line| line.line), instruction.opcode.name());
@@ -256,15 +255,5 @@ impl<'s> Lister<'s> {
             listing.styled(Style::Heading, |listing| listing.text("  <- PC"));
         }
         listing.end_line()
-    }
-
-    fn enter_file(&mut self, file: FileId, listing: &mut Listing<'_>) -> Result<()> {
-        self.file = file;
-        match self.source.debug.and_then(|debug| debug.files.get(file.index())) {
-            Some(path) => {
-                listing.styled(Style::Faint, |listing| listing.text("; ").name(path)).end_line()
-            }
-            None => Ok(()),
-        }
     }
 }

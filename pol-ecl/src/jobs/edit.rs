@@ -3,9 +3,9 @@
 mod code;
 mod constants;
 
-use common_io::{Result, Table, error, fit};
+use common_io::{Context, Result, Table, error, fit};
 
-use crate::model::Script;
+use crate::model::{Packed, Script};
 use crate::records::Name;
 use crate::records::section::{
     Export, FunctionReference, Module, ModuleFunction, Program, Section, bodies,
@@ -77,10 +77,8 @@ impl<'a> Script<'a> {
             None => functions.push(function),
             Some(listed) if listed == arguments => {}
             Some(listed) => {
-                return Err(error!(
-                    InvalidModel,
-                    "{name}::{} is listed with {listed} arguments", function.name
-                ));
+                let name = format_args!("{name}::{}", function.name);
+                return Err(error!(InvalidModel, "{name} is listed with {listed} arguments"));
             }
         }
         Ok(id)
@@ -115,13 +113,11 @@ impl<'a> Script<'a> {
         &mut self,
         reference: FunctionReference<'a>,
     ) -> Result<ReferenceId> {
-        if !self.version.has_reference_table() {
-            return Err(error!(
-                InvalidModel,
-                "version {} lists no function references", self.version
-            ));
+        let version = self.version;
+        if !version.has_reference_table() {
+            return Err(error!(InvalidModel, "version {version} lists no function references"));
         }
-        reference.check_fits(self.version)?;
+        reference.check_fits(version)?;
         let id = ReferenceId::from_index(self.function_references().count())?;
         match bodies!(self.sections_mut().iter_mut(), FunctionReferences).next_back() {
             Some(references) => references.push(reference),
@@ -133,26 +129,20 @@ impl<'a> Script<'a> {
     /// Puts `section` where a compiler would, and behind all of its kind.
     fn insert_section(&mut self, section: Section<'a>) {
         let sections = self.sections_mut();
-        let last_of = |wanted: &dyn Fn(&Section<'_>) -> bool| sections.iter().rposition(wanted);
-        let before = last_of(&|other| other.code() == section.code()).or_else(|| {
-            last_of(&|other| matches!(other, Section::Program(_)) || other.code() < section.code())
-        });
+        let code = section.code();
+        let is_earlier = |it: &Section<'_>| matches!(it, Section::Program(_)) || it.code() < code;
+        let same_kind = sections.iter().rposition(|it| it.code() == code);
+        let before = same_kind.or_else(|| sections.iter().rposition(is_earlier));
         sections.insert(before.map_or(0, |before| before + 1), section);
     }
 
     /// Gives new addresses to the exports and function references.
-    pub(crate) fn move_entries(
-        &mut self,
-        moved: impl Fn(Address) -> Result<Address>,
-    ) -> Result<()> {
+    fn move_entries(&mut self, moved: impl Fn(Address) -> Result<Address>) -> Result<()> {
         let relocate = |address: &mut Address| moved(*address).map(|new| *address = new);
         for section in self.settled() {
             match section {
                 Section::Exports(exports) => {
-                    exports
-                        .to_mut()
-                        .iter_mut()
-                        .try_for_each(|export| relocate(&mut export.address))?;
+                    exports.to_mut().iter_mut().try_for_each(|it| relocate(&mut it.address))?;
                 }
                 Section::FunctionReferences(references) => {
                     for reference in references {
@@ -166,11 +156,16 @@ impl<'a> Script<'a> {
         Ok(())
     }
 
+    /// The script with `packed` for its data, if its operands can reach their constants there.
+    fn with_data(mut self, packed: Packed) -> Result<Self> {
+        packed.install(&mut self)?;
+        self.check_instructions().map(|()| self)
+    }
+
     /// Fails if the edited script could not be written.
     fn check_instructions(&self) -> Result<()> {
         self.instructions().try_for_each(|(address, instruction)| {
-            let bytes = instruction.to_bytes(self.version);
-            bytes.map(drop).map_err(|error| error.in_item("code", address.index()))
+            instruction.to_bytes(self.version).map(drop).in_item("code", address.index())
         })
     }
 }

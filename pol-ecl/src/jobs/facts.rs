@@ -110,11 +110,9 @@ impl Script<'_> {
     /// The script's counts and names.
     pub fn facts(&self) -> ScriptFacts {
         let module_functions = self.modules().flat_map(|module| {
-            let prefix = utf8_or_latin1(module.name.as_bytes());
-            let functions = module.functions.iter();
-            functions.map(move |function| {
-                format!("{prefix}::{}", utf8_or_latin1(function.name.as_bytes()))
-            })
+            let functions = names(module.functions.iter().map(|function| function.name));
+            let module = utf8_or_latin1(module.name.as_bytes());
+            functions.into_iter().map(move |function| format!("{module}::{function}"))
         });
         let mut reader = Reader::new(self);
         let classes = self.classes().map(|class| reader.string(class.name).unwrap_or_default());

@@ -8,7 +8,7 @@ mod debug;
 mod operand;
 mod sized;
 
-use alloc::vec::Vec;
+use alloc::vec;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use common_io::generate::{bytes, identifier, list, text};
@@ -102,12 +102,8 @@ fn make_irregular(script: &mut Script<'static>, source: &mut Unstructured<'_>) -
     let width = script.version().module_name_width();
     let sections = script.sections_mut();
     if let Some(module) = bodies!(sections.iter_mut(), Module).next() {
-        let field: Vec<_> = b"m\0"
-            .iter()
-            .copied()
-            .chain(core::iter::repeat(source.arbitrary()?))
-            .take(width)
-            .collect();
+        let mut field = vec![source.arbitrary()?; width];
+        field[..2].copy_from_slice(b"m\0");
         module.name = Name::from_field(&field);
     }
     if let Some(code) = bodies!(sections.iter_mut(), Code).next() {

@@ -3,6 +3,8 @@
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
+use common_io::Text;
+
 use crate::meaning::Control;
 use crate::meaning::flow::Survey;
 use crate::model::{DebugInfo, Reader, Script};
@@ -106,6 +108,11 @@ impl<'s> Annotated<'s> {
         self.debug?.lines.get(address.index())
     }
 
+    /// The path of the source file that holds `line`.
+    pub(crate) fn path_of(&self, line: Line) -> Option<&'s Text<'s>> {
+        self.debug?.files.get(line.file.index())
+    }
+
     /// The names of the globals: from the debug file, or else from the script's section of names,
     /// or in version 1 from the declarations.
     pub(crate) fn global_names(&self, reader: &mut Reader<'s>) -> Vec<&'s [u8]> {
@@ -114,13 +121,9 @@ impl<'s> Annotated<'s> {
         } else if self.script.version().counts_globals() {
             self.script.global_names().map(|name| name.as_bytes()).collect()
         } else {
-            let declarations =
-                self.script.code().iter().filter(|it| it.opcode == Opcode::DeclGlobal);
-            declarations
-                .map(|it| {
-                    it.operand.constant().and_then(|&name| reader.string(name)).unwrap_or_default()
-                })
-                .collect()
+            let declarations = self.script.instructions().having(|it| it == Opcode::DeclGlobal);
+            let names = declarations.map(|(_, it)| reader.string(*it.operand.constant()?));
+            names.map(Option::unwrap_or_default).collect()
         }
     }
 }

@@ -132,18 +132,16 @@ impl<'s> Starts<'s> {
         let mut names = BTreeMap::new();
         for class in self.script.classes() {
             let methods = class.methods.iter().map(|method| (method.reference, method.name));
-            for (reference, name) in
-                class.constructor.map(|it| (it, class.name)).into_iter().chain(methods)
-            {
+            let constructor = class.constructor.map(|reference| (reference, class.name));
+            for (reference, name) in constructor.into_iter().chain(methods) {
                 names.entry(reference.index()).or_insert(name);
             }
         }
         for (index, reference) in self.script.function_references().enumerate() {
             let name = names.get(&index).and_then(|&name| reader.string(name));
-            let kinds = [FunctionKind::Function]
-                .into_iter()
-                .chain(core::iter::repeat(FunctionKind::Defaults));
-            for (entry, kind) in reference.entries().zip(kinds) {
+            for (position, entry) in reference.entries().enumerate() {
+                let kind =
+                    if position == 0 { FunctionKind::Function } else { FunctionKind::Defaults };
                 self.add(entry, kind, name.map(Text::from));
             }
         }
@@ -163,11 +161,8 @@ impl<'s> Annotated<'s> {
             starts.add(callee, FunctionKind::Function, None);
         }
         for function in self.debug.iter().flat_map(|debug| &debug.functions) {
-            starts.add(
-                function.first,
-                FunctionKind::Function,
-                Some(function.name.as_bytes().into()),
-            );
+            let name = Text::from(function.name.as_bytes());
+            starts.add(function.first, FunctionKind::Function, Some(name));
         }
         let mut end = Address::from_index(self.script.code().len()).unwrap_or(Address(u32::MAX));
         let backwards = starts.found.into_iter().rev().map(|(start, (kind, name))| Function {

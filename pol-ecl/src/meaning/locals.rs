@@ -119,9 +119,8 @@ impl<'s> LocalNames<'s> {
     /// The name of the variable that `slot` holds at `address`.
     pub(crate) fn name(&self, address: Address, slot: LocalId) -> Option<&'s [u8]> {
         let Some(frame) = self.flow.state_at(address.index()) else {
-            return self
-                .name_in_scope(address, slot.index())
-                .filter(|_| !self.is_in_closure(address));
+            let name = self.name_in_scope(address, slot.index());
+            return name.filter(|_| !self.is_in_closure(address));
         };
         let function = frame.function();
         let earlier =

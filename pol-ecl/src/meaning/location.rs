@@ -5,12 +5,9 @@ use core::fmt;
 use common_io::{Escaped, Quoted, Result, Text, error};
 
 use crate::meaning::{Annotated, Function};
-use crate::records::{Constant, Line};
+use crate::records::Constant;
 use crate::vocabulary::excerpt::cut;
 use crate::vocabulary::{Address, Opcode};
-
-/// How a module file's name ends.
-const MODULE_ENDING: &[u8] = b".em";
 
 /// Where an instruction lies, in its script and in the source. It prints as one line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -57,13 +54,11 @@ impl<'s> Annotated<'s> {
             .last()
             .map(|(at, _)| at.ahead(1));
         let marker = ahead().having(|opcode| opcode == Opcode::Statement).last();
-        let statement =
-            marker.and_then(|(_, it)| it.constant_place()).and_then(|(offset, kind)| {
-                let Constant::Marker(marker) = self.script.constant(offset, kind).ok()? else {
-                    return None;
-                };
-                self.script.string(marker.text).ok()
-            });
+        let place = marker.and_then(|(_, it)| it.constant_place());
+        let statement = match place.map(|(offset, kind)| self.script.constant(offset, kind)) {
+            Some(Ok(Constant::Marker(marker))) => self.script.string(marker.text).ok(),
+            _ => None,
+        };
         let source = self.source_of(address, function.end);
         Ok(Location { address, function, closure, source, statement })
     }
@@ -82,14 +77,12 @@ impl<'s> Annotated<'s> {
     /// The path and line of `address`. A default argument has the line of the module file that
     /// declares it, so the next instruction from a source file, before `end`, stands in for it.
     fn source_of(&self, address: Address, end: Address) -> Option<(Text<'s>, u32)> {
-        let path = |line: Line| self.debug?.files.get(line.file.index());
-        let is_of_module = |path: &[u8]| {
-            let ending = path.len().checked_sub(MODULE_ENDING.len()).map(|start| &path[start..]);
-            ending.is_some_and(|ending| ending.eq_ignore_ascii_case(MODULE_ENDING))
+        let is_of_module = |path: &Text<'_>| {
+            path.last_chunk::<3>().is_some_and(|ending| ending.eq_ignore_ascii_case(b".em"))
         };
         let mut lines = (address.0..end.0).map_while(|at| self.line(Address(at)));
-        let line = lines.find(|&line| !path(line).is_some_and(|path| is_of_module(path)))?;
-        let path = path(line).filter(|path| !path.is_empty() && line.line != 0)?;
+        let line = lines.find(|&line| !self.path_of(line).is_some_and(is_of_module))?;
+        let path = self.path_of(line).filter(|path| !path.is_empty() && line.line != 0)?;
         Some((path.as_bytes().into(), line.line))
     }
 }

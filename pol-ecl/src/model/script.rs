@@ -14,7 +14,7 @@ use core::fmt;
 use common_io::{Bytes, Error, Result, error};
 
 pub(crate) use self::pending::Pending;
-pub(crate) use self::pool::Pool;
+pub(crate) use self::pool::{Packed, Pool};
 pub(crate) use self::reader::Reader;
 use crate::records::Instruction;
 use crate::records::section::header::{CODE, DATA, name_of};

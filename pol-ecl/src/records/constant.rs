@@ -93,21 +93,9 @@ fn string(input: &[u8]) -> IResult<'_, &[u8]> {
 /// The constant at `place`, and its size.
 pub(crate) fn read(
     data: &[u8],
-    place: ConstantPlace,
+    (offset, kind): ConstantPlace,
     version: Version,
 ) -> Result<(Constant<'_>, usize)> {
-    read_with(data, place, constant(place.1, version))
-}
-
-pub(crate) fn read_string(data: &[u8], offset: DataOffset) -> Result<&[u8]> {
-    read_with(data, (offset, ConstantKind::String), string).map(|(text, _)| text)
-}
-
-fn read_with<'a, T>(
-    data: &'a [u8],
-    (offset, kind): ConstantPlace,
-    parser: impl FnOnce(&'a [u8]) -> IResult<'a, T>,
-) -> Result<(T, usize)> {
     let Some(input @ [_, ..]) = data.get(offset.index()..) else {
         let size = data.len();
         return Err(error!(
@@ -115,7 +103,7 @@ fn read_with<'a, T>(
             "the {kind} at {offset} is outside the {size} bytes of data"
         ));
     };
-    match parser(input).map_err(Error::from) {
+    match constant(kind, version)(input).map_err(Error::from) {
         Ok((rest, value)) => Ok((value, input.len() - rest.len())),
         Err(error) => Err(error!(Malformed, "the {kind} at {offset} is broken: {}", error.cause())),
     }

@@ -89,11 +89,8 @@ impl<T: Addressing> Instruction<T> {
         &self,
         to: &mut impl Conversion<T, U>,
     ) -> Result<Instruction<U>> {
-        Ok(Instruction {
-            opcode: self.opcode,
-            operand: self.operand.convert(to)?,
-            spare: self.spare,
-        })
+        let operand = self.operand.convert(to)?;
+        Ok(Instruction { opcode: self.opcode, operand, spare: self.spare })
     }
 }
 

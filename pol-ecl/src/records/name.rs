@@ -5,7 +5,7 @@ mod serialized;
 
 use core::fmt;
 
-use common_io::{Escaped, Quoted, Result, Sink, error};
+use common_io::{Context, Escaped, Quoted, Result, Sink, error};
 
 /// The name of a module, module function or export, which a file keeps in a NUL-filled field.
 ///
@@ -78,7 +78,7 @@ impl Name {
     }
 
     pub(crate) fn encode(&self, width: usize, sink: &mut Sink<'_>) -> Result<()> {
-        self.check_fits(width).map_err(|error| error.in_field("name"))?;
+        self.check_fits(width).in_field("name")?;
         let (text, filling) = self.bytes[..width].split_at(self.as_bytes().len());
         sink.text("name", text);
         sink.padding("name_filling", filling);

@@ -12,44 +12,6 @@ common_io::index! {
     pub struct MethodId(u16);
 }
 
-/// A list of names, as its differences from the newest.
-struct Numbering {
-    newest: &'static [&'static str],
-    count: usize,
-    /// Names that were dropped later, by their numbers in this list, in rising order.
-    dropped: &'static [(usize, &'static str)],
-    /// The first number that a name inserted later has pushed up.
-    inserted: Option<usize>,
-}
-
-impl Numbering {
-    fn members(version: Version) -> Self {
-        const POL097: &[(usize, &str)] = &[(99, "passwordhash"), (132, "isuokr")];
-        let (count, dropped, inserted): (_, &[_], _) = match version {
-            Version::V1 | Version::V2 | Version::V3 => (0, &[], None),
-            Version::V5 => (128, &[(98, "passwordhash")], Some(43)),
-            Version::V8 | Version::V9 => (138, POL097, None),
-            Version::V10 => (174, POL097, None),
-            Version::V11 => (181, &[(131, "isuokr")], None),
-            _ => (MEMBERS.len(), &[], None),
-        };
-        Self { newest: MEMBERS, count, dropped, inserted }
-    }
-
-    fn name(&self, number: usize) -> Option<&'static str> {
-        if number >= self.count {
-            return None;
-        }
-        match self.dropped.binary_search_by_key(&number, |&(dropped, _)| dropped) {
-            Ok(position) => Some(self.dropped[position].1),
-            Err(dropped_below) => {
-                let inserted_below = usize::from(self.inserted.is_some_and(|at| at <= number));
-                self.newest.get(number - dropped_below + inserted_below).copied()
-            }
-        }
-    }
-}
-
 fn find(wanted: &[u8], name: impl Fn(u16) -> Option<&'static str>) -> Option<u16> {
     let mut names = (0..=u16::MAX).map_while(|number| Some((number, name(number)?)));
     names.find(|(_, name)| name.as_bytes().eq_ignore_ascii_case(wanted)).map(|(number, _)| number)
@@ -58,7 +20,26 @@ fn find(wanted: &[u8], name: impl Fn(u16) -> Option<&'static str>) -> Option<u16
 impl MemberId {
     /// The member's name in `version`. From version 12 on, that of the newest server.
     pub fn name(self, version: Version) -> Option<&'static str> {
-        Numbering::members(version).name(self.index())
+        const POL097: &[(usize, &str)] = &[(99, "passwordhash"), (132, "isuokr")];
+        // Older lists are told by how they differ from the newest: their length, the names that
+        // were dropped later, and the first number that a name inserted later has pushed up.
+        let (count, dropped, inserted): (_, &[_], _) = match version {
+            Version::V1 | Version::V2 | Version::V3 => (0, &[], None),
+            Version::V5 => (128, &[(98, "passwordhash")], Some(43)),
+            Version::V8 | Version::V9 => (138, POL097, None),
+            Version::V10 => (174, POL097, None),
+            Version::V11 => (181, &[(131, "isuokr")], None),
+            _ => (MEMBERS.len(), &[], None),
+        };
+        let number = self.index();
+        match dropped.binary_search_by_key(&number, |&(dropped, _)| dropped) {
+            _ if number >= count => None,
+            Ok(position) => Some(dropped[position].1),
+            Err(dropped_below) => {
+                let inserted_below = usize::from(inserted.is_some_and(|at| at <= number));
+                MEMBERS.get(number - dropped_below + inserted_below).copied()
+            }
+        }
     }
 
     /// The id of the member `name` in `version`.

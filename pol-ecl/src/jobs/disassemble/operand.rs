@@ -112,11 +112,8 @@ impl<'s> Lister<'s> {
     ) -> Result<()> {
         match instruction.constant_kind() {
             ConstantKind::Integer => {
-                match self
-                    .data
-                    .get(offset.index()..)
-                    .and_then(|bytes| i32::read(Endian::Little, bytes))
-                {
+                let bytes = self.data.get(offset.index()..).unwrap_or_default();
+                match i32::read(Endian::Little, bytes) {
                     Some(integer) => {
                         _ = listing.styled(Style::Literal, |listing| listing.number(integer));
                     }

@@ -4,6 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use common_io::diff::Matching;
 use common_io::{Addresses, Assembly, Context, Label, OriginalLabels, Result, Table, error};
 use hashbrown::HashMap;
 
@@ -84,11 +85,8 @@ impl Script<'_> {
         functions.retain(|function| function.first <= function.last);
         debug.functions = functions;
         debug.lines = code.iter().map(|(_, _, &line)| line).collect();
-        if let Some(count) =
-            edited.global_count.map(usize::from).filter(|&count| count > debug.globals.len())
-        {
-            debug.globals.resize(count, Default::default());
-        }
+        let globals = debug.globals.len().max(edited.global_count.unwrap_or(0).into());
+        debug.globals.resize(globals, Default::default());
         // Without the names of new parameters, the file would look like another script's.
         let unknown = debug.unknown_parameters(&edited);
         if was_own && !unknown.is_empty() {
@@ -130,8 +128,7 @@ impl Script<'_> {
         let mut edited = self.clone();
         *edited.instructions_mut()? = instructions;
         edited.move_entries(|old| moved(old, &code, &addresses))?;
-        lowering.pool.pack(self.version)?.install(&mut edited)?;
-        edited.check_instructions()?;
+        let edited = edited.with_data(lowering.pool.pack(self.version)?)?;
         self.check_nothing_is_parted_in(&edited)?;
         Ok((edited, code, addresses))
     }
@@ -139,25 +136,15 @@ impl Script<'_> {
     /// Fails if `edited` parts more instructions that belong together than this script does. Other
     /// faults pass, as a script may be unsound until its next edit.
     fn check_nothing_is_parted_in(&self, edited: &Self) -> Result<()> {
-        let mut partings = Survey::new(edited).partings();
+        let partings = Survey::new(edited).partings();
         if partings.is_empty() || self.code().is_empty() {
             return Ok(());
         }
-        let mut known = BTreeMap::<_, usize>::new();
-        for (_, parting) in Survey::new(self).partings() {
-            *known.entry(parting).or_default() += 1;
-        }
-        partings.retain(|(_, parting)| match known.get_mut(parting) {
-            Some(count @ 1..) => {
-                *count -= 1;
-                false
-            }
-            _ => true,
-        });
-        partings.first().map_or(Ok(()), |(address, parting)| {
-            Err(error!(InvalidModel, "the edit would part {parting}")
-                .in_item("code", address.index()))
-        })
+        let known = Survey::new(self).partings();
+        let [old, new] = [&known, &partings].map(|all| Vec::from_iter(all.iter().map(|it| it.1)));
+        let Some(added) = Matching::of_equal(&old, &new).added().next() else { return Ok(()) };
+        let (address, parting) = partings[added];
+        Err(error!(InvalidModel, "the edit would part {parting}").in_item("code", address.index()))
     }
 }
 
@@ -277,8 +264,8 @@ impl Conversion<Label, Address> for Lowering<'_> {
     fn constant(&mut self, shared: &Shared) -> Result<DataOffset> {
         let kind = shared.kind();
         let known = self.offsets.get(&Arc::as_ptr(shared)).copied();
-        if let Some(offset) =
-            known.filter(|&offset| self.pool.constants.contains_key(&(offset, kind)))
+        if let Some(offset) = known
+            && self.pool.constants.contains_key(&(offset, kind))
         {
             return Ok(offset);
         }

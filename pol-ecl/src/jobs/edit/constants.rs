@@ -66,9 +66,8 @@ impl Script<'_> {
         apply(&mut edited)?;
         let mut pool = Pool::gather(&edited).complete()?;
         pool.constants.retain(|(_, kind), _| *kind != ConstantKind::Unused);
-        pool.pack(self.version)?.install(&mut edited)?;
-        edited.check_instructions()?;
-        *self = edited;
+        let packed = pool.pack(self.version)?;
+        *self = edited.with_data(packed)?;
         Ok(())
     }
 
@@ -92,10 +91,7 @@ impl Script<'_> {
                 return Err(error!(InvalidModel, "the {kind} at {offset} must keep its kind"));
             }
         }
-        let mut edited = self.clone();
-        pool.pack(self.version)?.install(&mut edited)?;
-        edited.check_instructions()?;
-        *self = edited;
+        *self = self.clone().with_data(pool.pack(self.version)?)?;
         Ok(())
     }
 

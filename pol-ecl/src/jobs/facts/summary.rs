@@ -1,5 +1,7 @@
 //! A file at a glance.
 
+use alloc::format;
+
 use common_io::{Escaped, Summary};
 
 use crate::model::{DebugInfo, File, Reader, Script, either};
@@ -18,12 +20,8 @@ impl Script<'_> {
         let mut summary = Summary::new();
         summary.add("format", "POL script");
         summary.add("version", format_args!("{} ({})", self.version(), self.version().release()));
-        match self.program() {
-            Some(program) => {
-                summary.add("program", format_args!("{} arguments", program.arguments))
-            }
-            None => summary.add("program", "none"),
-        };
+        let program = self.program().map(|program| format!("{} arguments", program.arguments));
+        summary.add("program", program.as_deref().unwrap_or("none"));
         if let Some(count) = self.global_count() {
             summary.add("globals", count);
         }

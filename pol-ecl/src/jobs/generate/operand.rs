@@ -62,11 +62,11 @@ impl Choices {
             Form::Double => constant(Constant::Double(source.arbitrary()?)),
             Form::String => constant(Constant::String(string(source)?)),
             Form::Cases => constant(self.cases(source)?),
-            Form::Marker => constant(Constant::Marker(Marker::new(
-                source.arbitrary()?,
-                source.arbitrary()?,
-                self.source_text,
-            ))),
+            Form::Marker => {
+                let marker =
+                    Marker::new(source.arbitrary()?, source.arbitrary()?, self.source_text);
+                constant(Constant::Marker(marker))
+            }
             Form::Target if opcode == Opcode::CallUser => Operand::Target(target),
             Form::Target => Operand::Target(*source.choose(&self.statements)?),
             Form::Skip | Form::Branch | Form::Closure => {

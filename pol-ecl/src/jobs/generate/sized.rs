@@ -35,15 +35,13 @@ pub fn sized(bytes: usize) -> Result<Vec<u8>> {
             let done = code.new_label();
             let branch =
                 (count < LAST_BRANCH).then(|| Instruction::with_target(Opcode::JumpFalse, done));
+            let text = Constant::string(format!("item {value}: "));
             let statements = [
                 Instruction::with_constant(Opcode::Long, Constant::Integer(value)),
                 on_global(Opcode::SetGlobal),
                 on_global(Opcode::Global),
                 branch.unwrap_or_else(|| Opcode::Pop.into()),
-                Instruction::with_constant(
-                    Opcode::String,
-                    Constant::string(format!("item {value}: ")),
-                ),
+                Instruction::with_constant(Opcode::String, text),
                 on_global(Opcode::Global),
                 Opcode::Add.into(),
                 Instruction::call_module(print),

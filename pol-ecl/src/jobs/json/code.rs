@@ -4,8 +4,8 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use common_io::serde_support::JsonVersion;
-use common_io::serde_support::labels::{self, Item, NamedLabels, Target};
-use common_io::{Addresses, Assembly, Context, Error, Result, Table, error};
+use common_io::serde_support::labels::{Item, NamedLabels, Target};
+use common_io::{Context, Error, Result, Table, error};
 use serde::Deserialize;
 
 use super::CodeEntry;
@@ -15,9 +15,8 @@ use crate::vocabulary::Address;
 #[derive(Deserialize)]
 #[serde(try_from = "Vec<Item<CodeEntry>>")]
 pub(super) struct ListedCode {
-    entries: Assembly<CodeEntry>,
-    labels: NamedLabels,
-    layout: Addresses,
+    entries: Vec<CodeEntry>,
+    labels: NamedLabels<Address>,
     /// The positions by stated address, unless every instruction is where it says.
     moves: Option<BTreeMap<Address, Position>>,
     version: JsonVersion,
@@ -34,12 +33,15 @@ impl TryFrom<Vec<Item<CodeEntry>>> for ListedCode {
     type Error = Error;
 
     fn try_from(items: Vec<Item<CodeEntry>>) -> Result<Self> {
-        let (entries, labels) = labels::assemble(items, |entry, _, code| {
-            code.push(entry);
-            Ok(())
-        })?;
-        let layout = entries.layout(|_| 1);
-        Ok(Self { entries, labels, layout, moves: None, version: JsonVersion::in_force() })
+        let mut entries = Vec::with_capacity(items.len());
+        let mut labels = NamedLabels::default();
+        for item in items {
+            match item {
+                Item::Label(name) => labels.define(name, Address::from_index(entries.len())?)?,
+                Item::Instruction(entry) => entries.push(entry),
+            }
+        }
+        Ok(Self { entries, labels, moves: None, version: JsonVersion::in_force() })
     }
 }
 
@@ -51,7 +53,7 @@ impl ListedCode {
     /// Makes numbers mean the instructions that state them as their addresses.
     pub(super) fn follow_addresses(&mut self) -> Result<()> {
         let entries = self.entries.iter().enumerate();
-        let stated = entries.filter_map(|(index, (_, entry, _))| Some((entry.address?, index)));
+        let stated = entries.filter_map(|(index, entry)| Some((entry.address?, index)));
         if stated.clone().all(|(address, index)| address.index() == index) {
             return Ok(());
         }
@@ -71,7 +73,7 @@ impl ListedCode {
     /// Where the `stated` address has gone; `None` if the number stays as it is.
     fn moved(&self, stated: Address) -> Result<Option<Address>> {
         let Some(moves) = &self.moves else { return Ok(None) };
-        let end = Position::At(Address::from_index(self.layout.end())?);
+        let end = Position::At(Address::from_index(self.entries.len())?);
         let position = match self.version {
             // A jump to a removed instruction goes to the next that is left.
             JsonVersion::V1 => Some(moves.range(stated..).next().map_or(end, |(_, &next)| next)),
@@ -86,7 +88,7 @@ impl ListedCode {
 
     pub(super) fn address_of(&self, target: &Target<Address>) -> Result<Address> {
         match target {
-            Target::Label(name) => Address::from_index(self.layout.of(self.labels.get(name)?)?),
+            Target::Label(name) => self.labels.get(name),
             Target::Stored(stated) => Ok(self.moved(*stated)?.unwrap_or(*stated)),
         }
     }
@@ -94,9 +96,7 @@ impl ListedCode {
     /// How many instructions the `entry` at `position` skips to reach `end`.
     fn skip_to(&self, end: &Target<u16>, entry: &CodeEntry, position: Address) -> Result<u16> {
         match (end, entry.address) {
-            (Target::Label(name), _) => {
-                position.skip_to(self.address_of(&Target::Label(name.clone()))?)
-            }
+            (Target::Label(name), _) => position.skip_to(self.labels.get(name)?),
             (&Target::Stored(count), Some(stated)) => {
                 self.moved(stated.skipping(count))?.map_or(Ok(count), |end| position.skip_to(end))
             }
@@ -105,7 +105,7 @@ impl ListedCode {
     }
 
     pub(super) fn instructions(&self) -> Result<Table<'static, Instruction>> {
-        let instruction = |(index, (_, entry, _)): (usize, (_, &CodeEntry, _))| {
+        let instruction = |(index, entry): (usize, &CodeEntry)| {
             let position = Address::from_index(index)?;
             let operand = entry
                 .operand

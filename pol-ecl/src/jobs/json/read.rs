@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use common_io::parse::to_usize;
 use common_io::serde_support::labels::Target;
-use common_io::{Bytes, Context, Result, Text, error};
+use common_io::{Bytes, Context, Record, Result, Text, error};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer};
 
@@ -41,62 +41,53 @@ fn build<'a>(mut form: ScriptForm<'a, Vec<OwnedSection<'a>>>) -> Result<Script<'
         _ => None,
     });
     let code = code.ok_or_else(|| error!(InvalidModel, "the script has no code section"))?;
-    let mut reader = Reader { version: form.version, code, pool: Pool::default() };
     let mut script = Script::with_header(form.version, form.global_count);
-    for (index, section) in form.sections.iter().enumerate() {
-        script.sections_mut().push(reader.section(section).in_item("sections", index)?);
+    let mut pool = Pool::default();
+    for (index, listed) in form.sections.iter().enumerate() {
+        let section = section(listed, code, form.version, &mut pool).in_item("sections", index)?;
+        script.sections_mut().push(section);
     }
-    reader.pool.pack(script.version)?.install(&mut script)?;
+    pool.pack(script.version)?.install(&mut script)?;
     // A stated length that no longer suits its edited section gives way to the usual one.
-    let lengths =
-        form.stated_lengths.into_iter().map(|StatedLength { section, length }| (section, length));
-    let is_kept = |&(index, length): &(usize, u32)| {
-        script
-            .sections()
-            .get(index)
-            .is_some_and(|section| section.can_state(to_usize(length), script.version))
-    };
-    script.stated_lengths = lengths.filter(is_kept).collect();
+    for StatedLength { section: index, length } in form.stated_lengths {
+        let section = script.sections().get(index);
+        if section.is_some_and(|section| section.can_state(to_usize(length), script.version)) {
+            script.stated_lengths.insert(index, length);
+        }
+    }
     script.trailing = form.trailing;
     Ok(script)
 }
 
-/// Turns the forms of sections into sections.
-struct Reader<'r> {
+/// The section that `form` describes. A data section leaves its constants in `latest_pool`.
+fn section<'a>(
+    form: &OwnedSection<'a>,
+    code: &ListedCode,
     version: Version,
-    code: &'r ListedCode,
-    /// The constants of the latest data section.
-    pool: Pool<'static>,
-}
-
-impl Reader<'_> {
-    fn section<'a>(&mut self, form: &OwnedSection<'a>) -> Result<Section<'a>> {
-        let code = self.code;
-        let to = |target: &Target<Address>| code.address_of(target);
-        Ok(match form {
-            SectionForm::Program(program) => Section::Program(*program),
-            SectionForm::Module(module) => Section::Module(module.clone()),
-            SectionForm::Code { instructions, remainder } => Section::Code(Code {
-                instructions: instructions.instructions()?,
-                remainder: remainder.clone().unwrap_or_default(),
-            }),
-            SectionForm::Data(entries) => {
-                self.pool = pool(entries, code)?;
-                Section::Data(self.pool.pack(self.version)?.into_data().into())
-            }
-            SectionForm::GlobalNames(names) => Section::GlobalNames(names.clone()),
-            SectionForm::Exports(exports) => {
-                Section::Exports(exports.iter().map(|it| it.resolve(to)).collect::<Result<_>>()?)
-            }
-            SectionForm::FunctionReferences(references) => Section::FunctionReferences(
-                references.iter().map(|it| it.resolve(to)).collect::<Result<_>>()?,
-            ),
-            SectionForm::Classes(classes) => Section::Classes(classes.clone()),
-            SectionForm::Unknown { code, body } => {
-                Section::Unknown { code: *code, body: body.clone() }
-            }
-        })
-    }
+    latest_pool: &mut Pool<'static>,
+) -> Result<Section<'a>> {
+    let to = |target: &Target<Address>| code.address_of(target);
+    Ok(match form {
+        SectionForm::Program(program) => Section::Program(*program),
+        SectionForm::Module(module) => Section::Module(module.clone()),
+        SectionForm::Code { instructions, remainder } => Section::Code(Code {
+            instructions: instructions.instructions()?,
+            remainder: remainder.clone().unwrap_or_default(),
+        }),
+        SectionForm::Data(entries) => {
+            *latest_pool = pool(entries, code)?;
+            Section::Data(latest_pool.pack(version)?.data.into())
+        }
+        SectionForm::GlobalNames(names) => Section::GlobalNames(names.clone()),
+        SectionForm::Exports(exports) => {
+            Section::Exports(exports.iter().map(|it| it.resolve(to)).collect::<Result<_>>()?)
+        }
+        SectionForm::FunctionReferences(references) => Section::FunctionReferences(
+            references.iter().map(|it| it.resolve(to)).collect::<Result<_>>()?,
+        ),
+        SectionForm::Classes(classes) => Section::Classes(classes.clone()),
+        SectionForm::Unknown { code, body } => Section::Unknown { code: *code, body: body.clone() },
+    })
 }
 
 fn pool(entries: &[DataEntry<'_>], code: &ListedCode) -> Result<Pool<'static>> {
@@ -119,7 +110,7 @@ impl Section<'_> {
         let counts_the_same = |size: usize| length / size == usual / size;
         length != usual
             && match self {
-                Self::Exports(_) => counts_the_same(<Export as common_io::Record>::size(&())),
+                Self::Exports(_) => counts_the_same(Export::size(&())),
                 Self::FunctionReferences(_) => {
                     counts_the_same(FunctionReference::least_size(version))
                 }

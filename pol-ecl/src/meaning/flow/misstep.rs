@@ -10,42 +10,28 @@ use crate::vocabulary::{Address, Opcode};
 pub(crate) enum Misstep {
     /// The opcode, or something that the operand names, does not exist.
     Undefined,
-    Underflow {
-        opcode: Opcode,
-        needed: u32,
-        held: u32,
-    },
+    /// The stack has too few values.
+    Underflow { opcode: Opcode, needed: u32, held: u32 },
     /// A function stops with values beside its result.
-    Leftover {
-        opcode: Opcode,
-        held: u32,
-    },
-    Disagreement {
-        kept: Frame,
-        other: Frame,
-    },
-    MissingLocals {
-        opcode: Opcode,
-        needed: u32,
-        held: u16,
-    },
+    Leftover { opcode: Opcode, held: u32 },
+    /// Two paths of one function meet in different frames.
+    Disagreement { kept: Frame, other: Frame },
+    /// A local is used or dropped that was never created.
+    MissingLocals { opcode: Opcode, needed: u32, held: u16 },
+    /// A new local would have a slot of more than 16 bits.
     TooManyLocals,
     /// The instruction is the last of its function, and goes on.
-    FallsThrough {
-        into: Address,
-    },
+    FallsThrough { into: Address },
+    /// The instruction is the last of the code, and goes on.
     RunsOff,
     /// A jump or call leads here from another function.
-    Trespass {
-        kept: Frame,
-        other: Frame,
-    },
+    Trespass { kept: Frame, other: Frame },
+    /// A `return` stands in code that the server itself has entered.
     NoCaller,
+    /// A `call_user` has no set of locals to give to its function.
     NoNewFrame,
     /// An instruction between `new_frame` and `call_user` needs the hidden locals.
-    UnfinishedCall {
-        opcode: Opcode,
-    },
+    UnfinishedCall { opcode: Opcode },
     /// A `closure` of version 17 has no count of captures ahead of it.
     UncountedCaptures,
     /// The `case` instructions have more targets than a script of this size can hold.
@@ -77,11 +63,8 @@ impl fmt::Display for Misstep {
                 f.write_str("both the server and a call enter here")
             }
             Self::Trespass { kept, other } => {
-                write!(
-                    f,
-                    "the functions at {} and {} both lead here",
-                    kept.function, other.function
-                )
+                let [kept, other] = [kept, other].map(Frame::function);
+                write!(f, "the functions at {kept} and {other} both lead here")
             }
             Self::NoCaller => f.write_str("return has no caller to go back to"),
             Self::NoNewFrame => f.write_str("no new_frame comes before call_user"),

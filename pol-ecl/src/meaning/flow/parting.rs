@@ -8,7 +8,7 @@ use crate::records::{Instruction, Operand};
 use crate::vocabulary::{Address, Opcode};
 
 /// What an instruction has been parted from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Parting {
     ConstructorCall,
     ArrayDeclaration,

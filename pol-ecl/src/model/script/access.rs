@@ -88,7 +88,7 @@ impl<'a> Script<'a> {
     ///
     /// Fails if it does not end within the data.
     pub fn string(&self, offset: DataOffset) -> Result<Text<'_>> {
-        constant::read_string(self.data(), offset).map(Text::from)
+        Ok(self.constant(offset, ConstantKind::String)?.as_string().cloned().unwrap_or_default())
     }
 
     /// Every constant that is used, once, in the order of the data block.

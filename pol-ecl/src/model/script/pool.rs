@@ -22,7 +22,7 @@ pub(crate) struct Pool<'s> {
 
 /// A data block, and where the constants of a [`Pool`] have come to lie in it.
 pub(crate) struct Packed {
-    data: Vec<u8>,
+    pub(crate) data: Vec<u8>,
     /// `None` if all are where they were.
     offsets: Option<BTreeMap<ConstantPlace, DataOffset>>,
 }
@@ -32,7 +32,9 @@ impl<'s> Pool<'s> {
     pub(crate) fn gather(script: &'s Script<'_>) -> Self {
         let mut reader = Reader::new(script);
         let data = script.data();
-        for place in script.constant_places() {
+        let operands = script.instructions().filter_map(|(_, it)| it.constant_place());
+        let names = script.classes().flat_map(|class| class.strings());
+        for place in operands.chain(names.map(|name| (name, ConstantKind::String))) {
             if let Ok(&Constant::Marker(marker)) = reader.read(place) {
                 reader.string(marker.text);
             }
@@ -74,22 +76,13 @@ impl<'s> Pool<'s> {
     /// Lays the constants out: where they were if they still agree there, and otherwise closely
     /// in the same order, overlapping as before wherever their bytes still allow it.
     pub(crate) fn pack(&self, version: Version) -> Result<Packed> {
-        match self.pack_in_place(version)? {
-            Some(data) => Ok(Packed { data, offsets: None }),
-            None => self.pack_anew(version),
-        }
-    }
-
-    /// The data with every constant at its old offset; `None` if they contradict each other there,
-    /// or leave a hole.
-    fn pack_in_place(&self, version: Version) -> Result<Option<Vec<u8>>> {
         let mut data = Vec::new();
         for (&(offset, _), constant) in &self.constants {
             if !overlay(&mut data, offset.index(), &bytes_of(offset, constant, version)?) {
-                return Ok(None);
+                return self.pack_anew(version);
             }
         }
-        Ok(Some(data))
+        Ok(Packed { data, offsets: None })
     }
 
     /// Keeps each constant at its old distance from the one before if their bytes agree there, and
@@ -104,21 +97,17 @@ impl<'s> Pool<'s> {
         for (&place, constant) in &self.constants {
             let bytes = bytes_of(place.0, constant, version)?;
             let mut offset = previous_new.saturating_add(place.0.index() - previous_old);
-            if let Constant::Marker(marker) = constant {
-                markers.push((data.len(), *marker));
-                offsets.insert(place, DataOffset::from_index(data.len())?);
-                data.extend(bytes);
-                previous_old = place.0.index();
-                previous_new = data.len();
-                continue;
-            }
-            if !overlay(&mut data, offset, &bytes) {
+            if constant.kind() == ConstantKind::Marker || !overlay(&mut data, offset, &bytes) {
                 offset = data.len();
                 data.extend(bytes);
             }
             offsets.insert(place, DataOffset::from_index(offset)?);
             previous_old = place.0.index();
             previous_new = offset;
+            if let Constant::Marker(marker) = constant {
+                markers.push((offset, *marker));
+                previous_new = data.len();
+            }
         }
         let mut packed = Packed { data, offsets: Some(offsets) };
         for (offset, mut marker) in markers {
@@ -150,11 +139,6 @@ fn overlay(data: &mut Vec<u8>, offset: usize, bytes: &[u8]) -> bool {
 }
 
 impl Packed {
-    #[cfg(feature = "serde")]
-    pub(crate) fn into_data(self) -> Vec<u8> {
-        self.data
-    }
-
     fn repoint(&self, offset: &mut DataOffset, kind: ConstantKind) -> Result<()> {
         if let Some(offsets) = &self.offsets {
             let place = (*offset, kind);
@@ -174,23 +158,12 @@ impl Packed {
             }
             let classes = bodies!(script.settled().iter_mut(), Classes).flatten();
             for (index, class) in classes.enumerate() {
-                let mut names = class.strings_mut();
-                names
-                    .try_for_each(|name| self.repoint(name, ConstantKind::String))
-                    .in_item("classes", index)?;
+                for name in class.strings_mut() {
+                    self.repoint(name, ConstantKind::String).in_item("classes", index)?;
+                }
             }
         }
         *script.data_mut()? = self.data;
         Ok(())
-    }
-}
-
-impl Script<'_> {
-    /// The place of each use of a constant by an instruction or a class.
-    pub(crate) fn constant_places(&self) -> impl Iterator<Item = ConstantPlace> {
-        let names = self.classes().flat_map(|class| class.strings());
-        let operands =
-            self.instructions().filter_map(|(_, instruction)| instruction.constant_place());
-        operands.chain(names.map(|name| (name, ConstantKind::String)))
     }
 }

@@ -121,19 +121,16 @@ impl Instruction {
 
     #[cold]
     fn refusal(self, version: Version) -> Error {
-        let opcode = self.opcode;
-        let bare = Self::new(opcode, self.operand);
+        let Self { opcode, operand, spare } = self;
+        let bare = Self::new(opcode, operand);
         if opcode != Opcode::Unknown && opcode.number(version).is_none() {
             error!(InvalidModel, "version {version} has no instruction {opcode}")
         } else if bare != self && bare.to_bytes(version).is_ok() {
-            error!(
-                InvalidModel,
-                "{opcode} has no room for {:?}, or those are its usual bytes", self.spare
-            )
+            error!(InvalidModel, "{opcode} has no room for {spare:?}, or those are its usual bytes")
         } else {
             error!(
                 InvalidModel,
-                "{opcode} of version {version} cannot take the operand {:?}", self.operand
+                "{opcode} of version {version} cannot take the operand {operand:?}"
             )
         }
     }

@@ -56,32 +56,19 @@ pub fn function_reference<'a>(
 ) -> impl Fn(&'a [u8]) -> IResult<'a, FunctionReference<'a>> {
     move |input| {
         let is_long = version.has_classes();
-        let (input, (address, parameters, captures, variadic, more)) = (
-            cond(is_long, field("address", le_u32.map(Address))),
-            field("parameters", le_i32),
-            field("captures", le_i32),
-            field("variadic", u8.map(Flag)),
-            cond(
-                is_long,
-                (
-                    field("class", optional_index.map(|class| class.map(ClassId))),
-                    field("constructor", u8.map(Flag)),
-                    field("default_entries", counted_table),
-                ),
-            ),
-        )
-            .parse(input)?;
-        let (class, constructor, default_entries) = more.unwrap_or_default();
-        let reference = FunctionReference {
-            address,
-            parameters,
-            captures,
-            variadic,
-            class,
-            constructor,
-            default_entries,
-        };
-        Ok((input, reference))
+        let (input, address) = cond(is_long, field("address", le_u32.map(Address))).parse(input)?;
+        let (input, parameters) = field("parameters", le_i32)(input)?;
+        let (input, captures) = field("captures", le_i32)(input)?;
+        let (input, variadic) = field("variadic", u8.map(Flag))(input)?;
+        let short =
+            FunctionReference { captures, variadic, ..FunctionReference::new(address, parameters) };
+        if !is_long {
+            return Ok((input, short));
+        }
+        let (input, class) = field("class", optional_index.map(|it| it.map(ClassId)))(input)?;
+        let (input, constructor) = field("constructor", u8.map(Flag))(input)?;
+        let (input, default_entries) = field("default_entries", counted_table)(input)?;
+        Ok((input, FunctionReference { class, constructor, default_entries, ..short }))
     }
 }
 
@@ -95,15 +82,8 @@ impl FunctionReference<'_> {
     pub fn into_owned(self) -> FunctionReference<'static> {
         let Self { address, parameters, captures, variadic, class, constructor, .. } = self;
         let default_entries = self.default_entries.into_owned();
-        FunctionReference {
-            address,
-            parameters,
-            captures,
-            variadic,
-            class,
-            constructor,
-            default_entries,
-        }
+        let plain = FunctionReference::new(address, parameters);
+        FunctionReference { captures, variadic, class, constructor, default_entries, ..plain }
     }
 
     /// Every address at which the function is entered.
