@@ -8,5 +8,6 @@ pub(crate) mod roles;
 
 pub use self::dialect::{Dialect, Opcode, Permission, Tag, TypeKind};
 pub use self::format_hash::FormatHash;
+pub(crate) use self::ids::narrow;
 pub use self::ids::{BlockId, Line, Reference};
 pub use self::roles::Role;

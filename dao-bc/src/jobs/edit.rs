@@ -71,13 +71,13 @@ impl<'a> Program<'a> {
     ///
     /// Fails where that does, or if blocks would nest too deep.
     pub fn add_routine(&mut self, parent: BlockId, routine: Routine) -> Result<BlockId> {
-        let depth = self.depth_and_tag(parent).ok_or_else(|| no_block(parent))?.0 + 2;
-        checked_depth(depth)?;
+        checked_depth(self.depth(parent).ok_or_else(|| no_block(parent))? + 2)?;
         let id = self.add_block(parent, Block::Routine(routine))?;
         let tree = self.editable();
-        empty_body()
-            .into_iter()
-            .try_fold(id, |previous, block| tree.insert(id, previous, block))?;
+        let mut previous = id;
+        for block in empty_body() {
+            previous = tree.insert(id, previous, block)?;
+        }
         Ok(id)
     }
 
@@ -230,7 +230,7 @@ impl<'a> Program<'a> {
     }
 
     fn put_constant(&mut self, table: BlockId, number: u16, value: Block) -> Result<BlockId> {
-        if !value.tag(self.dialect).is_indexed(self.dialect) {
+        if !value.is_indexed(self.dialect) {
             return Err(error!(InvalidModel, "a {} block cannot be a constant", value.word()));
         }
         let id = self.insert_block(table, value)?;
@@ -258,8 +258,7 @@ impl<'a> Program<'a> {
         let tree = self.editable();
         let horizon = previous.map(|previous| tree.order().rank(previous));
         let is_visible = |&id: &BlockId| {
-            let tag = tree.get(id).map(|item| item.block.tag(encoding.dialect));
-            tag.is_some_and(|tag| tag.is_indexed(encoding.dialect))
+            tree.get(id).is_some_and(|item| item.block.is_indexed(encoding.dialect))
                 && Some(tree.order().rank(id)) <= horizon
         };
         let mut invisible = None;

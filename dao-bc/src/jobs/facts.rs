@@ -8,14 +8,13 @@ use alloc::vec::Vec;
 use common_io::{Escaped, Format, Result, Summary, utf8_or_latin1};
 
 use crate::jobs::Dao;
-use crate::meaning::Definition;
 use crate::meaning::names::Names;
 use crate::model::program::Storage;
 use crate::model::{File, Program};
 use crate::records::chunk::StoredChunk;
 use crate::records::header::VERSION;
 use crate::records::header::older::OlderHeader;
-use crate::records::{Block, Header, Value};
+use crate::records::{Block, Entry, Header, Value};
 use crate::vocabulary::{Dialect, FormatHash, Tag};
 
 /// What can be counted and named in a file. What does not apply, or cannot be known, is `None`.
@@ -117,14 +116,13 @@ impl File<'_> {
                 ..Facts::of_header(&file.header, false)
             },
             Self::Archive(archive) => {
-                let entries = archive.entries.iter();
+                let entries = &archive.entries;
+                let names = entries.iter().map(|entry| utf8_or_latin1(&entry.name));
                 Facts {
                     format: Dao::NAME,
                     container: "dar",
-                    entry_names: Some(
-                        entries.clone().map(|entry| utf8_or_latin1(&entry.name)).collect(),
-                    ),
-                    entry_sizes: Some(entries.map(|entry| entry.contents.len()).collect()),
+                    entry_names: Some(names.collect()),
+                    entry_sizes: Some(entries.iter().map(|entry| entry.contents.len()).collect()),
                     ..Facts::default()
                 }
             }
@@ -150,9 +148,7 @@ impl File<'_> {
                 let entries = &archive.entries;
                 summary.add("format", "Dao archive").add("entries", entries.len());
                 summary.add_list("names", entries.iter().map(|entry| &entry.name));
-                if let Some(Ok(File::Program(main))) =
-                    entries.first().and_then(|main| main.bytecode())
-                {
+                if let Some(Ok(File::Program(main))) = entries.first().and_then(Entry::bytecode) {
                     summary.add("needs", needs(&main.header, Some(main.dialect)));
                     summary.add_list("loads", main.modules());
                 }
@@ -190,9 +186,7 @@ impl Program<'_> {
                 _ => {}
             }
         }
-        let name = |definition: &Definition| utf8_or_latin1(&definition.name);
-        let defined = |tag| Some(self.definitions(&names, tag).iter().map(name).collect());
-        let named = |tag| Some(self.names_of(&names, tag).map(utf8_or_latin1).collect());
+        let name = |id| utf8_or_latin1(names.of(id));
         Ok(Facts {
             dialect: Some(self.dialect),
             chunk_count: Some(view.chunks.len()),
@@ -200,12 +194,12 @@ impl Program<'_> {
             max_depth: Some(max_depth),
             string_count: Some(string_lengths.len()),
             longest_string: Some(string_lengths.into_iter().max().unwrap_or(0)),
-            routine_count: Some(self.names_of(&names, Tag::CODE).count()),
+            routine_count: Some(self.ids_with(Tag::CODE).count()),
             instruction_count: Some(opcodes.values().sum()),
-            routines: defined(Tag::ROUTINE),
-            classes: defined(Tag::CLASS),
-            loads: named(Tag::LOAD),
-            globals: named(Tag::GLOBAL),
+            routines: Some(self.defined(Tag::ROUTINE).map(name).collect()),
+            classes: Some(self.defined(Tag::CLASS).map(name).collect()),
+            loads: Some(self.ids_with(Tag::LOAD).map(name).collect()),
+            globals: Some(self.ids_with(Tag::GLOBAL).map(name).collect()),
             tags: Some(count_tags(view.chunks, self.dialect)),
             opcodes: Some(opcodes),
             ..Facts::of_header(&self.header, false)
@@ -215,14 +209,14 @@ impl Program<'_> {
     /// Describes the program briefly, and says which Dao it needs.
     pub fn summary(&self) -> Summary {
         let names = Names::of_all(self);
-        let defined = |tag| self.definitions(&names, tag).into_iter().map(|found| found.name);
+        let name = |id| Escaped(names.of(id));
         let mut summary = summarise(&self.header, "Dao bytecode", Some(self.dialect));
         summary
-            .add_list("loads", self.names_of(&names, Tag::LOAD).map(Escaped))
+            .add_list("loads", self.ids_with(Tag::LOAD).map(name))
             .add("blocks", self.block_count())
-            .add_list("routines", defined(Tag::ROUTINE))
-            .add_list("classes", defined(Tag::CLASS))
-            .add_list("globals", self.names_of(&names, Tag::GLOBAL).map(Escaped));
+            .add_list("routines", self.defined(Tag::ROUTINE).map(name))
+            .add_list("classes", self.defined(Tag::CLASS).map(name))
+            .add_list("globals", self.ids_with(Tag::GLOBAL).map(name));
         summary
     }
 }

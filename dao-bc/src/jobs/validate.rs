@@ -5,40 +5,23 @@ mod blocks;
 mod references;
 mod target;
 
-use alloc::vec::Vec;
-
 use common_io::{Discard, Findings, Sink, place};
 
 pub use self::target::Target;
-use crate::meaning::inference::{Inference, Tables};
-use crate::meaning::loader::{Loader, class_bits};
+use crate::meaning::inference::Inference;
+use crate::meaning::loader::{Loader, Scope, class_bits};
 use crate::meaning::report::Report;
 use crate::meaning::sort::Kind;
 use crate::model::program::Storage;
 use crate::model::{Encrypted, File, Node, Program, Unrecognised};
-use crate::records::{Block, RegisterType};
+use crate::records::{Block, Class, RegisterType};
+use crate::vocabulary::BlockId;
 use crate::vocabulary::dialect::history::NEWEST_LOADER;
-use crate::vocabulary::{BlockId, Tag};
-
-/// An open routine, class or interface.
-#[derive(Debug, Default)]
-struct Scope {
-    id: BlockId,
-    tag: Tag,
-    /// The number of bases that an interface states.
-    base_count: Option<u16>,
-    /// The attributes that a class states.
-    class_attributes: u32,
-    has_blocks: bool,
-    has_constants: bool,
-    has_code: bool,
-}
 
 /// Checks the blocks in the order in which a VM loads them.
 struct Validator<'v> {
     program: &'v Program<'v>,
     loader: Loader<'v>,
-    scopes: Vec<Scope>,
     /// How many blocks a reference could lead to.
     indexed_count: usize,
     inference: Inference,
@@ -82,28 +65,23 @@ impl Program<'_> {
     /// paths, instructions that were parted, and blocks that are out of place or contradict
     /// themselves. In the newest dialect it also finds values of a kind that cannot fit.
     pub fn validate(&self) -> Findings {
-        let mut findings = self.check_blocks();
+        let mut validator = Validator {
+            program: self,
+            loader: Loader::new(self),
+            indexed_count: 0,
+            inference: Inference::default(),
+            report: Report::new(self),
+        };
+        validator.header();
+        self.blocks().for_each(|node| validator.node(node));
+        validator.close_scopes(0);
+        let mut findings = validator.report.findings;
         if let Storage::Tree(_) = self.storage
             && let Err(refusal) = self.encode(&mut Sink::new(&mut Discard))
         {
             findings.unreadable("unwritable", &refusal);
         }
         findings
-    }
-
-    fn check_blocks(&self) -> Findings {
-        let mut validator = Validator {
-            program: self,
-            loader: Loader::new(self),
-            scopes: Vec::new(),
-            indexed_count: 0,
-            inference: Inference::new(self.dialect),
-            report: Report::new(self),
-        };
-        validator.header();
-        self.blocks().for_each(|node| validator.node(node));
-        validator.close_scopes(0);
-        validator.report.findings
     }
 }
 
@@ -122,8 +100,7 @@ impl Validator<'_> {
 
     fn node(&mut self, mut node: Node<'_>) {
         self.close_scopes(node.depth);
-        self.report.block = node.id;
-        self.report.scope = self.scopes.last().map_or(node.id, |scope| scope.id);
+        self.turn_to(node.id);
         if let Some(deviations) = &node.deviations {
             self.spare_references(&node, &deviations.padding);
             self.report.warning("unusual-bytes", "no compiler pads or packs a block in this way");
@@ -136,47 +113,32 @@ impl Validator<'_> {
             self.references(node.block.to_mut());
             self.content(&node);
         }
-        self.loader.load(&node);
         self.indexed_count += usize::from(tag.is_indexed(self.program.dialect));
-        self.keep(&node, tag);
-        self.inference.keep(node);
+        self.loader.load(node);
     }
 
-    /// Keeps what later blocks of the scope are checked against.
-    fn keep(&mut self, node: &Node<'_>, tag: Tag) {
-        if let Some(scope) = self.scopes.last_mut() {
-            scope.has_blocks = true;
-        }
-        let opened = Scope { id: node.id, tag, ..Scope::default() };
-        self.scopes.push(match &*node.block {
-            Block::Routine(_) => opened,
-            Block::Class(class) => Scope { class_attributes: class.attributes, ..opened },
-            Block::Interface(interface) => {
-                Scope { base_count: Some(interface.base_count), ..opened }
-            }
-            _ => return,
-        });
+    /// Places the next findings at `block`, which lies in the innermost open scope.
+    fn turn_to(&mut self, block: BlockId) {
+        self.report.block = block;
+        self.report.scope = self.loader.scopes.last().map_or(block, |scope| scope.id);
     }
 
     fn close_scopes(&mut self, depth: usize) {
-        self.loader.leave_scopes(depth);
-        while self.scopes.len() > depth
-            && let Some(scope) = self.scopes.pop()
-            && let Some(tables) = self.inference.open.pop()
+        while self.loader.scopes.len() > depth
+            && let Some(scope) = self.loader.scopes.pop()
         {
-            self.report.block = scope.id;
-            self.report.scope = self.scopes.last().map_or(scope.id, |outer| outer.id);
+            self.turn_to(scope.id);
             if !scope.has_code && (scope.has_constants || scope.id == BlockId::MAIN) {
                 self.report.error("missing-code", "the routine has no CODE block");
             }
-            self.register_types(&tables);
+            self.register_types(&scope);
             self.class_attributes(&scope);
         }
     }
 
-    fn register_types(&mut self, tables: &Tables) {
-        let count = tables.register_count;
-        for &RegisterType { register, .. } in &tables.register_types {
+    fn register_types(&mut self, scope: &Scope) {
+        let count = scope.register_count();
+        for &RegisterType { register, .. } in &scope.register_types {
             let message = format_args!("r{register} has a type, but there are {count} registers");
             // The loader has room for the types of three times as many registers.
             if u32::from(register) >= 3 * u32::from(count)
@@ -190,10 +152,11 @@ impl Validator<'_> {
     }
 
     fn class_attributes(&mut self, scope: &Scope) {
+        let Block::Class(Class { attributes, .. }) = scope.block else { return };
         let Some(class) = self.loader.sort(scope.id.into()).class_of(Kind::Class) else { return };
         let derived = self.loader.class(class).derived_attributes;
-        let stated = scope.class_attributes & !(class_bits::INVARIABLE | class_bits::ASYNCHRONOUS);
-        if stated != derived && scope.has_blocks && self.program.dialect.has(NEWEST_LOADER) {
+        let stated = attributes & !(class_bits::INVARIABLE | class_bits::ASYNCHRONOUS);
+        if stated != derived && scope.latest.is_some() && self.program.dialect.has(NEWEST_LOADER) {
             self.report.scope = scope.id;
             let message = format_args!("its members make its attributes {derived}, not {stated}");
             self.report.error("class-attributes", message);

@@ -22,54 +22,40 @@ pub struct Definition {
 impl Program<'_> {
     /// The routines that have code, in the order in which they open.
     pub fn routines(&self) -> Vec<Definition> {
-        self.definitions(&Names::of_all(self), Tag::ROUTINE)
+        self.definitions(Tag::ROUTINE)
     }
 
     /// The classes that have blocks of their own, in the order in which they open.
     pub fn classes(&self) -> Vec<Definition> {
-        self.definitions(&Names::of_all(self), Tag::CLASS)
+        self.definitions(Tag::CLASS)
     }
 
-    pub(crate) fn definitions(&self, names: &Names, wanted: Tag) -> Vec<Definition> {
-        let mut path = Vec::new();
+    fn definitions(&self, wanted: Tag) -> Vec<Definition> {
+        let names = Names::of_all(self);
+        let definition = |id| Definition { id, name: names.of(id).to_vec().into() };
+        self.defined(wanted).map(definition).collect()
+    }
+
+    /// The routines that have code, or the classes that have blocks, as `wanted` says.
+    pub(crate) fn defined(&self, wanted: Tag) -> impl Iterator<Item = BlockId> {
         let mut is_defined = alloc::vec![false; self.id_count()];
-        for (id, (depth, tag)) in self.ids().filter_map(|id| Some((id, self.depth_and_tag(id)?))) {
-            path.truncate(depth);
-            if let Some(&(parent, parent_tag)) = path.last()
-                && parent_tag == wanted
-                && (tag == Tag::CODE || wanted != Tag::ROUTINE)
-            {
-                is_defined[BlockId::index(parent)] = true;
-            }
-            path.push((id, tag));
+        for (parent, child) in self.parents_and_children() {
+            is_defined[parent.index()] |=
+                wanted != Tag::ROUTINE || self.tag(child) == Some(Tag::CODE);
         }
-        let defined = self.ids().filter(|id| is_defined[id.index()]);
-        defined.map(|id| Definition { id, name: names.of(id).to_vec().into() }).collect()
-    }
-
-    /// The names of the blocks with this tag.
-    pub(crate) fn names_of<'n>(
-        &self,
-        names: &'n Names,
-        tag: Tag,
-    ) -> impl Iterator<Item = &'n [u8]> {
-        let tagged =
-            move |&id: &BlockId| self.depth_and_tag(id).is_some_and(|(_, found)| found == tag);
-        self.ids().filter(tagged).map(|id| names.of(id))
+        self.ids_with(wanted).filter(move |id| is_defined[id.index()])
     }
 
     /// The paths of the modules that it loads, such as `web/cgi`.
     pub fn modules(&self) -> Vec<Text<'static>> {
         let names = Names::of_all(self);
-        self.names_of(&names, Tag::LOAD).map(|path| path.to_vec().into()).collect()
+        self.ids_with(Tag::LOAD).map(|id| names.of(id).to_vec().into()).collect()
     }
 
     /// The first routine with this name that has code. The name may be qualified, as `Lamp::Dim`
     /// or `closure#2` are in a [`diff`](Self::diff).
     pub fn find_routine(&self, name: impl AsRef<[u8]>) -> Option<BlockId> {
         let names = Names::of_all(self);
-        let mut routines =
-            self.definitions(&names, Tag::ROUTINE).into_iter().map(|routine| routine.id);
-        routines.find(|&id| names.is_called(id, name.as_ref()))
+        self.defined(Tag::ROUTINE).find(|&id| names.is_called(id, name.as_ref()))
     }
 }

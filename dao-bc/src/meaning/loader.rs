@@ -13,8 +13,8 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use self::scopes::{ClassFacts, Scope};
-pub(crate) use self::scopes::{RoutineFacts, class_bits, routine_bits};
+use self::scopes::ClassFacts;
+pub(crate) use self::scopes::{RoutineFacts, Scope, class_bits, routine_bits};
 pub(crate) use self::types::{Argument, Passing, TypeFacts};
 use crate::meaning::slots::{Layout, Member, Name, Storage};
 use crate::meaning::sort::{ClassId, Kind, Origin, Sort};
@@ -23,7 +23,7 @@ use crate::records::layout::Expect;
 use crate::records::{Block, Eval, Value};
 use crate::vocabulary::dialect::history::NEWEST_LOADER;
 use crate::vocabulary::limits::{MAX_INHERITED_SLOTS_PER_BLOCK, MAX_NAME_BYTES};
-use crate::vocabulary::{BlockId, Opcode, Permission, Reference, Tag};
+use crate::vocabulary::{BlockId, Opcode, Permission, Reference, Tag, narrow};
 
 /// The outcome of looking for a name.
 #[derive(Clone, Copy, Debug)]
@@ -49,10 +49,11 @@ impl Lookup {
 }
 
 pub(crate) struct Loader<'p> {
-    program: &'p Program<'p>,
+    pub(crate) program: &'p Program<'p>,
     /// By id.
     sorts: Vec<Sort>,
-    scopes: Vec<Scope>,
+    /// The open ones, the innermost last. Whoever loads a block first ends those that it is not in.
+    pub(crate) scopes: Vec<Scope>,
     types: Vec<TypeFacts>,
     routines: Vec<RoutineFacts>,
     classes: Vec<ClassFacts>,
@@ -71,11 +72,6 @@ pub(crate) struct Loader<'p> {
     has_modules: bool,
     /// Whether any class is asynchronous, so that a call of a method may give a future.
     pub(crate) has_asynchronous_class: bool,
-}
-
-/// The index of the next item. It fits, as each item comes from a block and block ids have 32 bits.
-fn next_index<T>(items: &[T]) -> u32 {
-    u32::try_from(items.len()).unwrap_or(u32::MAX)
 }
 
 /// A namespace also knows each overloaded routine by its slot, as in `Draw[25]`.
@@ -136,17 +132,15 @@ impl<'p> Loader<'p> {
         }
     }
 
-    /// Ends the scopes that do not hold a block at `depth`.
-    pub(crate) fn leave_scopes(&mut self, depth: usize) {
-        self.scopes.truncate(depth);
-    }
-
     /// Takes in the next block of the file.
-    pub(crate) fn load(&mut self, node: &Node<'_>) {
-        self.leave_scopes(node.depth);
+    pub(crate) fn load(&mut self, node: Node<'_>) {
         let tag = node.block.tag(self.program.dialect);
-        let sort = self.build(node, tag);
+        let sort = self.build(&node, tag);
         self.sorts[node.id.index()] = sort;
+        // A block adds slots only to the class around it, or to the class that it is.
+        for class in [self.open_class(), sort.class_of(Kind::Class)].into_iter().flatten() {
+            self.measure(class);
+        }
         if let [.., outer, _] = &mut self.scopes[..] {
             outer.latest = outer.latest.map(|(tag, _)| (tag, true));
         }
@@ -154,7 +148,9 @@ impl<'p> Loader<'p> {
             scope.latest = Some((tag, false));
         }
         if node.block.is_scope() {
-            self.scopes.push(Scope { sort, latest: None });
+            self.scopes.push(Scope::new(node, tag));
+        } else if let Some(scope) = self.scopes.last_mut() {
+            scope.keep(node, tag);
         }
     }
 
@@ -229,9 +225,11 @@ impl<'p> Loader<'p> {
             Block::Import(import) => self.import(import),
             Block::Use(_) | Block::Verbatim(_) => {
                 self.has_modules = true;
-                self.open_scope();
+                self.layout_mut(self.open_class()).open();
             }
-            Block::Undecoded(_) if tag.unknown_number().is_none() => self.open_scope(),
+            Block::Undecoded(_) if tag.unknown_number().is_none() => {
+                self.layout_mut(self.open_class()).open();
+            }
             _ => {}
         }
     }
@@ -321,8 +319,7 @@ impl<'p> Loader<'p> {
         if let Some(&name) = self.names.get(&id) {
             return Some(name);
         }
-        let Block::Value(value) = &*self.program.block(id)? else { return None };
-        let name = self.intern(&value.text()?);
+        let name = self.intern(&self.program.block(id)?.text()?);
         self.names.insert(id, name);
         Some(name)
     }
@@ -331,7 +328,7 @@ impl<'p> Loader<'p> {
         if let Some(&name) = self.names_by_text.get(text) {
             return name;
         }
-        let name = Name(next_index(&self.texts));
+        let name = Name(narrow(self.texts.len()));
         let text = Rc::<[u8]>::from(text);
         self.texts.push(text.clone());
         self.names_by_text.insert(text, name);
@@ -345,10 +342,7 @@ impl<'p> Loader<'p> {
     /// The value of an integer, if the file holds it.
     pub(crate) fn integer(&self, sort: Sort) -> Option<i64> {
         let (Kind::Integer, Origin::Literal(id)) = (sort.kind, sort.origin) else { return None };
-        if let Block::Value(Value::Integer(value)) = *self.program.block(id)? {
-            Some(value)
-        } else {
-            None
-        }
+        let Block::Value(Value::Integer(value)) = *self.program.block(id)? else { return None };
+        Some(value)
     }
 }

@@ -11,18 +11,18 @@ use common_io::{Escaped, Text};
 use crate::meaning::slots::Slot;
 use crate::meaning::sort::Kind;
 use crate::model::{Node, Program};
-use crate::records::{Block, Routine};
+use crate::records::Routine;
 use crate::vocabulary::limits::{MAX_DESCRIPTION_CHARACTERS, MAX_NAME_BYTES};
-use crate::vocabulary::{BlockId, Reference, Tag};
+use crate::vocabulary::{BlockId, Dialect, Reference, Tag};
 
 /// What the VM calls the main routine.
-pub(crate) const MAIN_NAME: &str = "__main__";
+const MAIN_NAME: &str = "__main__";
 
 const SEPARATOR: &[u8] = b"::";
 
 /// The name of each block so far. References lead only backwards, so one pass finds them all.
-#[derive(Debug)]
 pub(crate) struct Names {
+    dialect: Dialect,
     strings: Vec<Text<'static>>,
     by_id: Vec<Entry>,
     /// The scopes around the latest block, and that block.
@@ -46,7 +46,8 @@ impl Names {
     pub(crate) fn new(program: &Program<'_>) -> Self {
         let mut by_id = alloc::vec![Entry::default(); program.id_count()];
         by_id[BlockId::MAIN.index()].name = Some(0);
-        Self { strings: alloc::vec![MAIN_NAME.into()], by_id, open: Vec::new(), closure_count: 0 }
+        let strings = alloc::vec![MAIN_NAME.into()];
+        Self { dialect: program.dialect, strings, by_id, open: Vec::new(), closure_count: 0 }
     }
 
     /// The names of all blocks.
@@ -62,21 +63,16 @@ impl Names {
         self.open.push(node.id);
         let Some(owner) = parent else { return };
         let named = self.entry(node.block.name());
-        let mut entry = Entry { name: named.name, owner, ..Entry::default() };
+        let scope = node.block.is_scope().then(|| node.block.tag(self.dialect));
+        let mut entry = Entry { name: named.name, owner, scope, closure: None };
         if let Some(text) = node.block.text() {
             entry.name = self.strings.len().try_into().ok();
             self.strings.push(text[..text.len().min(MAX_NAME_BYTES)].to_vec().into());
         }
-        entry.scope = match &*node.block {
-            Block::Routine(_) => Some(Tag::ROUTINE),
-            Block::Class(_) => Some(Tag::CLASS),
-            Block::Interface(_) => Some(Tag::INTERFACE),
-            _ => None,
-        };
-        if entry.scope.is_some() && entry.scope == named.scope {
+        if scope.is_some() && scope == named.scope {
             // A definition may stand outside the class that declares it.
             entry = named;
-        } else if entry.scope == Some(Tag::ROUTINE) && self.stem(node.block.name()).is_empty() {
+        } else if scope == Some(Tag::ROUTINE) && self.stem(node.block.name()).is_empty() {
             self.closure_count += 1;
             entry.closure = NonZeroU32::new(self.closure_count);
         }
@@ -94,9 +90,8 @@ impl Names {
 
     /// The name as the file has it, but empty if the compiler made it up for a closure.
     pub(crate) fn stem(&self, block: impl Into<Reference>) -> &[u8] {
-        Some(self.of(block))
-            .filter(|name| Routine::address_in_name(name).is_none())
-            .unwrap_or_default()
+        let name = self.of(block);
+        if Routine::address_in_name(name).is_some() { &[] } else { name }
     }
 
     /// The scope that declares a block.
@@ -187,8 +182,7 @@ fn start_of(name: &[u8]) -> &[u8] {
 impl Program<'_> {
     /// All blocks but the tables of routines, which have no names and are not even decoded.
     pub(crate) fn named_blocks(&self) -> impl Iterator<Item = Node<'_>> {
-        let is_table =
-            |id| matches!(self.depth_and_tag(id), Some((_, Tag::CODE | Tag::CONSTS | Tag::TYPES)));
+        let is_table = |id| matches!(self.tag(id), Some(Tag::CODE | Tag::CONSTS | Tag::TYPES));
         self.nodes(self.ids().filter(move |&id| !is_table(id)))
     }
 }

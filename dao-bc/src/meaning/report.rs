@@ -73,17 +73,10 @@ impl<'v> Report<'v> {
         let scope = names.brief(self.scope);
         let message = format_args!("{message} (in {scope})");
         let block = place!(blocks[self.block.index()]);
-        match site {
-            Some(Site { position, instruction }) => {
-                let place = block.join(place!(instructions[position]));
-                self.findings.add_at(
-                    severity,
-                    code,
-                    place,
-                    format_args!("{instruction}: {message}"),
-                );
-            }
-            None => self.findings.add_at(severity, code, block, message),
-        }
+        let Some(Site { position, instruction }) = site else {
+            return self.findings.add_at(severity, code, block, message);
+        };
+        let place = block.join(place!(instructions[position]));
+        self.findings.add_at(severity, code, place, format_args!("{instruction}: {message}"));
     }
 }

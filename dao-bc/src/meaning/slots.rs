@@ -175,10 +175,7 @@ impl Layout {
 
     /// Gives a variable whose type is a holder the type of its first value.
     pub(crate) fn settle(&mut self, member: Member, value: Sort) {
-        let sort = &mut self.table_mut(member.storage).slots[member.index].sort;
-        if sort.kind == Kind::Holder {
-            *sort = if value.kind == Kind::Routine { Kind::Routine.into() } else { value };
-        }
+        self.table_mut(member.storage).slots[member.index].sort.settle(value);
     }
 
     /// Mixins come first, without their `self`. Their methods are copied and overloaded anew.
@@ -205,18 +202,17 @@ impl Layout {
 
     /// The parent follows whole, with its own first constants and its `self`.
     pub(crate) fn inherit(&mut self, parent: &Self) {
-        let is_visible = |member: &Member| member.permission != Permission::PRIVATE;
+        self.is_open |= parent.is_open;
         // A mixin's member would hide the parent's.
-        if !self.has_mixins {
+        if self.has_mixins {
+            let constants = parent.table(Storage::Constant).bound();
+            self.table_mut(Storage::Constant).allow_unseen(constants);
+        } else {
+            let is_visible = |member: &Member| member.permission != Permission::PRIVATE;
             for (&name, &member) in parent.members.iter().filter(|(_, member)| is_visible(member)) {
                 let index = self.table(member.storage).slots.len() + member.index;
                 self.members.entry(name).or_insert(Member { index, is_inherited: true, ..member });
             }
-        }
-        self.is_open |= parent.is_open;
-        if self.has_mixins {
-            let constants = parent.table(Storage::Constant).bound();
-            self.table_mut(Storage::Constant).allow_unseen(constants);
         }
         for storage in Storage::ALL {
             self.table_mut(storage).append(parent.table(storage));

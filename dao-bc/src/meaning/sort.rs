@@ -151,14 +151,6 @@ impl Kinds {
     }
 }
 
-/// A type, among those that the [`Loader`](crate::loader::Loader) has met.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TypeId(pub(crate) u32);
-
-/// A routine, which its declaration and its definition share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct RoutineId(pub(crate) u32);
-
 /// A class, which its declaration and its definition share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ClassId(pub(crate) u32);
@@ -179,9 +171,10 @@ pub(crate) enum Origin {
     Untold,
     /// The VALUE block of a string or an integer.
     Literal(BlockId),
-    /// The type that it is, or the type of a collection.
-    Type(TypeId),
-    Routine(RoutineId),
+    /// The type that it is, or the type of a collection, by its index among the loader's types.
+    Type(u32),
+    /// Its index among the loader's routines, which its declaration and its definition share.
+    Routine(u32),
     /// The class that it is, or the class of an object.
     Class(ClassId),
     Module(Module),
@@ -206,6 +199,13 @@ impl Sort {
     /// What reading a variable of this sort gives: its type holder may have become anything.
     pub(crate) fn settled(self) -> Self {
         if Kinds::VAGUE.has(self.kind) { Self::UNKNOWN } else { self }
+    }
+
+    /// Gives a type holder the type of `value`, its first.
+    pub(crate) fn settle(&mut self, value: Self) {
+        if self.kind == Kind::Holder {
+            *self = if value.kind == Kind::Routine { Kind::Routine.into() } else { value };
+        }
     }
 
     /// The class that it is or has, if it is of `kind`.

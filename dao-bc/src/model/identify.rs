@@ -51,7 +51,7 @@ struct Judge<'v> {
 
 impl Judge<'_> {
     fn is_plausible(&mut self, found: &Located<'_>) -> bool {
-        match Tag::of_byte(found.head[0], self.dialect) {
+        match found.tag(self.dialect) {
             Tag::CODE => return self.has_sound_names(found),
             // The bulk of a file, and alike in all dialects.
             Tag::CONSTS | Tag::TYPES => return true,
@@ -102,22 +102,23 @@ impl Judge<'_> {
     fn may_be_type(&self, reference: Reference) -> bool {
         match reference.id().and_then(|id| self.view.get(id)) {
             Some(found) => {
-                let tag = Tag::of_byte(found.head[0], self.dialect);
+                let tag = found.tag(self.dialect);
                 tag != Tag::VALUE && tag.shape() != Shape::Scope
             }
             None => reference == Reference::None,
         }
     }
 
-    fn is_string(&self, found: &Located<'_>) -> bool {
-        Tag::of_byte(found.head[0], self.dialect) == Tag::VALUE
-            && TypeKind::from_number(found.head[1].into(), self.dialect) == TypeKind::STRING
+    /// The string that `reference` leads to, if it does.
+    fn string(&self, reference: Reference) -> Option<Located<'_>> {
+        let found = self.view.get(reference.id()?)?;
+        let kind = TypeKind::from_number(found.head[1].into(), self.dialect);
+        (found.tag(self.dialect) == Tag::VALUE && kind == TypeKind::STRING).then_some(found)
     }
 
     /// The start of the string `name`, which is all that can be had without allocating.
     fn name<'b>(&self, name: Reference, buffer: &'b mut [u8; NAME_PREFIX]) -> &'b [u8] {
-        let found = name.id().and_then(|id| self.view.get(id));
-        let Some(found) = found.filter(|found| self.is_string(found)) else { return &[] };
+        let Some(found) = self.string(name) else { return &[] };
         // The text follows the tag, the kind, the length and, in early dialects, whether it is
         // wide.
         let head = &found.head[if self.dialect.has(WIDE_STRINGS) { 4 } else { 3 }..];
@@ -142,12 +143,8 @@ impl Judge<'_> {
 
     fn has_sound_name(&self, instruction: Payload, code: &Located<'_>) -> bool {
         let [opcode, _, b, _] = words(instruction);
-        if Opcode::from_number(opcode, self.dialect).roles(self.dialect)[1] != Role::Name {
-            return true;
-        }
-        let target =
-            usize::from(b).checked_sub(1).and_then(|back| code.visible.iter().nth_back(back));
-        target.and_then(|&id| self.view.get(id)).is_some_and(|target| self.is_string(&target))
+        Opcode::from_number(opcode, self.dialect).roles(self.dialect)[1] != Role::Name
+            || self.string(Reference::at_distance(b, code.visible)).is_some()
     }
 }
 

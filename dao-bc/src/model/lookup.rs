@@ -25,12 +25,8 @@ impl Program<'_> {
 
     /// Every string: literals, and the names of everything. Wide ones come as UTF-8.
     pub fn strings(&self) -> impl Iterator<Item = (BlockId, Text<'static>)> {
-        let values =
-            self.ids().filter(|&id| matches!(self.depth_and_tag(id), Some((_, Tag::VALUE))));
-        self.nodes(values).filter_map(|node| match &*node.block {
-            Block::Value(value) => Some((node.id, value.text()?.into_owned())),
-            _ => None,
-        })
+        let values = self.nodes(self.ids_with(Tag::VALUE));
+        values.filter_map(|node| Some((node.id, node.block.text()?.into_owned())))
     }
 
     /// The instructions of `routine`.
@@ -52,7 +48,7 @@ impl Program<'_> {
 
     /// The first CONSTS or CODE block of `routine`, as `tag` says.
     pub(crate) fn find_table(&self, routine: BlockId, tag: Tag) -> Option<BlockId> {
-        let has_tag = |&id: &BlockId| self.depth_and_tag(id).is_some_and(|(_, found)| found == tag);
+        let has_tag = |&id: &BlockId| self.tag(id) == Some(tag);
         match self.indexed() {
             Some((tree, index)) => tree.first(index.tables(routine).filter(has_tag)),
             None => self.child_ids(routine).find(has_tag),

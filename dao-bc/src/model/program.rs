@@ -6,6 +6,7 @@ pub(crate) mod tree;
 pub(crate) mod view;
 
 use alloc::borrow::Cow;
+use alloc::vec::Vec;
 use core::{fmt, iter};
 
 use common_io::{Bytes, Result, Text, error};
@@ -17,7 +18,7 @@ use crate::records::{Block, Chunk, Header};
 use crate::vocabulary::{BlockId, Dialect, Reference, Tag};
 use index::Index;
 use tree::{Item, Tree};
-use view::View;
+use view::{Located, View};
 
 /// Bytecode in a known dialect: the main routine, and every other block within it.
 ///
@@ -122,7 +123,7 @@ impl<'a> Program<'a> {
 
     /// The block `id`.
     pub fn block(&self, id: BlockId) -> Option<Cow<'_, Block>> {
-        self.node(id, &mut Decoder::new(self.encoding())).map(|node| node.block)
+        self.node(id).map(|node| node.block)
     }
 
     /// All blocks in the order of the file, in which each scope is followed by its own.
@@ -179,31 +180,53 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The blocks behind `id`, if it exists.
-    pub(crate) fn ids_after(&self, id: BlockId) -> impl Iterator<Item = BlockId> {
-        iter::successors(self.depth_and_tag(id).and_then(|_| self.next_id(id)), |&id| {
-            self.next_id(id)
+    /// Each block but the main routine, behind the scope that it lies in.
+    pub(crate) fn parents_and_children(&self) -> impl Iterator<Item = (BlockId, BlockId)> {
+        let mut open = Vec::new();
+        self.ids().filter_map(move |id| {
+            open.truncate(self.depth(id)?);
+            let parent = open.last().copied();
+            open.push(id);
+            Some((parent?, id))
         })
     }
 
+    /// The blocks with this tag.
+    pub(crate) fn ids_with(&self, tag: Tag) -> impl Iterator<Item = BlockId> {
+        self.ids().filter(move |&id| self.tag(id) == Some(tag))
+    }
+
+    /// The blocks behind `id`, if it exists.
+    pub(crate) fn ids_after(&self, id: BlockId) -> impl Iterator<Item = BlockId> {
+        iter::successors(self.depth(id).and_then(|_| self.next_id(id)), |&id| self.next_id(id))
+    }
+
     pub(crate) fn child_ids(&self, parent: BlockId) -> impl Iterator<Item = BlockId> {
-        let depth = self.depth_and_tag(parent).map_or(0, |(depth, _)| depth) + 1;
+        let depth = self.depth(parent).unwrap_or(0) + 1;
         self.ids_after(parent)
-            .map_while(move |id| Some((id, self.depth_and_tag(id)?.0.checked_sub(depth)?)))
+            .map_while(move |id| Some((id, self.depth(id)?.checked_sub(depth)?)))
             .filter_map(|(id, further_in)| (further_in == 0).then_some(id))
     }
 
-    /// The depth and tag of a block, without decoding it.
     #[inline]
-    pub(crate) fn depth_and_tag(&self, id: BlockId) -> Option<(usize, Tag)> {
+    pub(crate) fn depth(&self, id: BlockId) -> Option<usize> {
         match &self.storage {
-            Storage::View(view) => {
-                view.get(id).map(|block| (block.depth, Tag::of_byte(block.head[0], self.dialect)))
-            }
-            Storage::Tree(tree) => {
-                tree.get(id).map(|item| (item.depth, item.block.tag(self.dialect)))
-            }
+            Storage::View(view) => view.get(id).map(|block| block.depth),
+            Storage::Tree(tree) => tree.get(id).map(|item| item.depth),
         }
+    }
+
+    /// The tag of a block, without decoding it.
+    #[inline]
+    pub(crate) fn tag(&self, id: BlockId) -> Option<Tag> {
+        match &self.storage {
+            Storage::View(view) => view.get(id).map(|block| block.tag(self.dialect)),
+            Storage::Tree(tree) => tree.get(id).map(|item| item.block.tag(self.dialect)),
+        }
+    }
+
+    pub(crate) fn node(&self, id: BlockId) -> Option<Node<'_>> {
+        self.decode(id, &mut Decoder::new(self.encoding()))
     }
 
     pub(crate) fn nodes(
@@ -211,25 +234,22 @@ impl<'a> Program<'a> {
         ids: impl Iterator<Item = BlockId>,
     ) -> impl Iterator<Item = Node<'_>> {
         let mut decoder = Decoder::new(self.encoding());
-        ids.filter_map(move |id| self.node(id, &mut decoder))
+        ids.filter_map(move |id| self.decode(id, &mut decoder))
     }
 
-    fn node(&self, id: BlockId, decoder: &mut Decoder) -> Option<Node<'_>> {
+    fn decode(&self, id: BlockId, decoder: &mut Decoder) -> Option<Node<'_>> {
         let (depth, block, deviations) = match &self.storage {
             Storage::Tree(tree) => {
                 let item = tree.get(id)?;
                 (item.depth, Cow::Borrowed(&item.block), item.deviations.clone())
             }
             Storage::View(view) => {
-                let found = view.get(id)?;
-                match decoder.decode(found.head, found.rest, found.visible) {
-                    Ok((block, deviations)) => {
-                        (found.depth, Cow::Owned(block), deviations.if_any())
-                    }
+                let Located { head, rest, visible, depth } = view.get(id)?;
+                match decoder.decode(head, rest, visible) {
+                    Ok((block, deviations)) => (depth, Cow::Owned(block), deviations.if_any()),
                     Err(_) => {
-                        let chunks =
-                            iter::once(found.head).chain(found.rest).map(Chunk::from_stored);
-                        (found.depth, Cow::Owned(Block::Undecoded(chunks.collect())), None)
+                        let chunks = iter::once(head).chain(rest).map(Chunk::from_stored);
+                        (depth, Cow::Owned(Block::Undecoded(chunks.collect())), None)
                     }
                 }
             }

@@ -157,6 +157,11 @@ impl Block {
         matches!(self, Self::Routine(_) | Self::Class(_) | Self::Interface(_))
     }
 
+    /// Whether other blocks can refer to it.
+    pub(crate) fn is_indexed(&self, dialect: Dialect) -> bool {
+        self.tag(dialect).is_indexed(dialect)
+    }
+
     /// The bytes of a string, or the UTF-8 of a wide one.
     pub(crate) fn text(&self) -> Option<Text<'_>> {
         if let Self::Value(value) = self { value.text() } else { None }

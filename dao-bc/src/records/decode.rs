@@ -96,7 +96,6 @@ pub fn block<'v>(
 }
 
 /// Decodes blocks, one after another, with one buffer.
-#[derive(Clone, Debug)]
 pub(crate) struct Decoder {
     encoding: Encoding,
     unpacked: Vec<Payload>,
@@ -218,10 +217,8 @@ impl<'r> Reader<'r> {
 
     #[inline]
     fn resolve(&self, distance: u16) -> Reference {
-        match Reference::at_distance(
-            distance.saturating_sub(self.counts_itself.into()),
-            self.visible,
-        ) {
+        let behind = distance.saturating_sub(self.counts_itself.into());
+        match Reference::at_distance(behind, self.visible) {
             Reference::Block(id) => Reference::Block(id),
             _ if distance == 0 => Reference::None,
             _ => Reference::Dangling(distance),
@@ -242,8 +239,9 @@ impl<'r> Reader<'r> {
     fn instructions(&self, stored: &[Payload]) -> Code {
         let dialect = self.encoding.dialect;
         let roles = Roles::of(dialect);
-        let decode = |&stored: &Payload| {
-            (Instruction::from_words(words(stored), dialect, roles, self.visible), Line(0))
+        let visible = self.visible;
+        let decode = move |&stored: &Payload| {
+            (Instruction::from_words(words(stored), dialect, roles, visible), Line(0))
         };
         Code(stored.iter().map(decode).collect())
     }

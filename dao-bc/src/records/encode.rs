@@ -25,7 +25,6 @@ pub(crate) struct Caption {
 }
 
 /// Encodes the blocks of a program, in order.
-#[derive(Debug)]
 pub(crate) struct Encoder {
     encoding: Encoding,
     /// The indexed blocks so far.
@@ -85,7 +84,7 @@ impl Encoder {
 
     fn cut_into_chunks(&mut self, tag: Tag, packed: Option<&[u32]>) -> Result<()> {
         let dialect = self.encoding.dialect;
-        let head_tag = tag.byte(dialect).ok_or_else(|| missing(tag, dialect))?;
+        let head_tag = tag.byte(dialect).ok_or_else(|| dialect.lacks(tag))?;
         let [data, data2, end_tag] =
             [Tag::DATA, Tag::DATA2, Tag::END].map(|tag| tag.byte(dialect).unwrap_or_default());
         let (mut body, _) = self.unpacked.as_chunks::<PAYLOAD_SIZE>();
@@ -108,10 +107,6 @@ impl Encoder {
         self.chunks.extend(end.map(|&end| join(end_tag, end)));
         Ok(())
     }
-}
-
-fn missing(what: impl Display, dialect: Dialect) -> Error {
-    error!(InvalidModel, "dialect {dialect} has no {what}")
 }
 
 /// Appends fields to the unpacked bytes of a block, and keeps the first failure.
@@ -183,7 +178,7 @@ impl Writer<'_> {
     #[inline]
     fn instruction(&self, instruction: &Instruction, dialect: Dialect) -> Result<Payload> {
         let &Instruction { opcode, b, .. } = instruction;
-        let number = opcode.number(dialect).ok_or_else(|| missing(opcode, dialect))?;
+        let number = opcode.number(dialect).ok_or_else(|| dialect.lacks(opcode))?;
         let b = match b {
             Operand::Number(b) | Operand::Target(b) => b,
             Operand::Name(name) => self.distance(name)?,

@@ -38,10 +38,8 @@ pub fn frame(dialect: Dialect) -> impl Fn(&[u8]) -> IResult<'_, &[[u8; CHUNK_SIZ
             let Some(end) = chunks.get(length) else { return fail(input, cut_short()) };
             let tag = Tag::of_byte(end[0], dialect);
             if tag != Tag::END {
-                return fail(
-                    end,
-                    error!(Malformed, "found the tag {tag} where DATA or END belongs"),
-                );
+                let error = error!(Malformed, "found the tag {tag} where DATA or END belongs");
+                return fail(end, error);
             }
             length += 1;
         }

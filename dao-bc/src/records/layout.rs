@@ -6,15 +6,14 @@
 
 use alloc::vec::Vec;
 use core::fmt::Display;
-use core::hash::Hash;
 
-use common_io::{Float32, Float64, Result, Width, error};
+use common_io::{Float32, Float64, Result, Width};
 
 use crate::records::chunk::PAYLOAD_SIZE;
 use crate::records::{Code, Header, Operand};
+use crate::vocabulary::dialect::Shape;
 use crate::vocabulary::dialect::history::{Era, SHORT_FLOATS};
-use crate::vocabulary::dialect::{Numbered, Shape};
-use crate::vocabulary::{Dialect, Reference, Tag};
+use crate::vocabulary::{Dialect, Opcode, Permission, Reference, Tag, TypeKind};
 
 /// All that decides the layout of blocks.
 #[derive(Clone, Copy, Debug)]
@@ -151,52 +150,43 @@ pub(crate) trait Visitor: Sized {
 }
 
 /// A value that is stored as one big-endian number.
-pub(crate) trait Scalar: Copy + Default + PartialEq + Display + Hash {
+pub(crate) trait Scalar: Copy + Default + PartialEq + Display {
     fn from_stored(stored: u64, width: Width, dialect: Dialect) -> Option<Self>;
 
     /// The number, which may yet be too large for `width`.
     fn to_stored(self, width: Width, dialect: Dialect) -> Result<u64>;
 }
 
+/// Implements [`Scalar`] for each group of types, from its two conversions.
 macro_rules! scalars {
-    ($($type:ty: $from:expr, $to:expr;)*) => {$(
+    ($($($type:ty),+: $from:expr, $to:expr;)*) => {$($(
         impl Scalar for $type {
             #[inline]
-            fn from_stored(stored: u64, width: Width, _: Dialect) -> Option<Self> {
-                let convert: fn(u64, Width) -> Option<Self> = $from;
-                convert(stored, width)
+            fn from_stored(stored: u64, width: Width, dialect: Dialect) -> Option<Self> {
+                let convert: fn(u64, Width, Dialect) -> Option<Self> = $from;
+                convert(stored, width, dialect)
             }
 
             #[inline]
-            fn to_stored(self, width: Width, _: Dialect) -> Result<u64> {
-                let convert: fn(Self, Width) -> Result<u64> = $to;
-                convert(self, width)
+            fn to_stored(self, width: Width, dialect: Dialect) -> Result<u64> {
+                let convert: fn(Self, Width, Dialect) -> Result<u64> = $to;
+                convert(self, width, dialect)
             }
         }
-    )*};
+    )+)*};
 }
 
 scalars! {
-    bool: |stored, _| (stored <= 1).then_some(stored == 1), |value, _| Ok(value.into());
-    u8: |stored, _| stored.try_into().ok(), |value, _| Ok(value.into());
-    u16: |stored, _| stored.try_into().ok(), |value, _| Ok(value.into());
-    u32: |stored, _| stored.try_into().ok(), |value, _| Ok(value.into());
-    i32: |stored, width| width.sign_extend(stored).try_into().ok(),
-        |value, width| width.fit_signed(value.into());
-    i64: |stored, width| Some(width.sign_extend(stored)),
-        |value, width| width.fit_signed(value);
-    Float32: |stored, _| stored.try_into().ok().map(Self::from_bits),
-        |value, _| Ok(value.to_bits().into());
-    Float64: |stored, _| Some(Self::from_bits(stored)), |value, _| Ok(value.to_bits());
-}
-
-impl<T: Numbered + Default + PartialEq + Hash> Scalar for T {
-    fn from_stored(stored: u64, _: Width, dialect: Dialect) -> Option<Self> {
-        Some(Self::in_dialect(stored.try_into().ok()?, dialect))
-    }
-
-    fn to_stored(self, _: Width, dialect: Dialect) -> Result<u64> {
-        let number = self.number_in(dialect).map(u64::from);
-        number.ok_or_else(|| error!(InvalidModel, "dialect {dialect} has no {self}"))
-    }
+    bool: |stored, _, _| (stored <= 1).then_some(stored == 1), |value, _, _| Ok(value.into());
+    u8, u16, u32: |stored, _, _| stored.try_into().ok(), |value, _, _| Ok(value.into());
+    i32: |stored, width, _| width.sign_extend(stored).try_into().ok(),
+        |value, width, _| width.fit_signed(value.into());
+    i64: |stored, width, _| Some(width.sign_extend(stored)),
+        |value, width, _| width.fit_signed(value);
+    Float32: |stored, _, _| stored.try_into().ok().map(Self::from_bits),
+        |value, _, _| Ok(value.to_bits().into());
+    Float64: |stored, _, _| Some(Self::from_bits(stored)), |value, _, _| Ok(value.to_bits());
+    Opcode, Permission, TypeKind:
+        |stored, _, dialect| Some(Self::from_number(stored.try_into().ok()?, dialect)),
+        |name, _, dialect| name.number(dialect).map(u64::from).ok_or_else(|| dialect.lacks(name));
 }

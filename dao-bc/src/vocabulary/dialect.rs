@@ -13,7 +13,6 @@ use common_io::{Error, Quoted, Result, error};
 
 use crate::vocabulary::FormatHash;
 use history::{Era, HISTORY, UNBUILDABLE, position};
-pub(crate) use numbering::Numbered;
 pub use opcodes::Opcode;
 pub(crate) use tags::Shape;
 pub use tags::Tag;
@@ -95,6 +94,11 @@ impl Dialect {
     #[inline]
     pub(crate) fn has(self, feature: Era) -> bool {
         feature.contains(self.0)
+    }
+
+    /// The error for a tag, opcode or kind that has no number in this dialect.
+    pub(crate) fn lacks(self, what: impl fmt::Display) -> Error {
+        error!(InvalidModel, "dialect {self} has no {what}")
     }
 
     /// The dialects that could have written a header, the likeliest first.

@@ -13,6 +13,12 @@ impl BlockId {
     pub const MAIN: Self = Self(0);
 }
 
+/// A position or count in 32 bits. It fits if it counts blocks, chunks or what they hold, since a
+/// program has no more than [`MAX_CHUNKS`](super::limits::MAX_CHUNKS).
+pub(crate) fn narrow(number: usize) -> u32 {
+    u32::try_from(number).unwrap_or(u32::MAX)
+}
+
 /// A link from one block to an earlier one.
 ///
 /// The file stores a distance, which the writer works out. In JSON it is `null`, the id, or

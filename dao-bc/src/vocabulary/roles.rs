@@ -182,6 +182,11 @@ impl Opcode {
         Roles::of(dialect).get(self)
     }
 
+    /// Whether it stands from `first` to `last` in the list of all dialects' opcodes.
+    pub(crate) fn is_between(self, first: Self, last: Self) -> bool {
+        (first.ordinal()..=last.ordinal()).contains(&self.ordinal())
+    }
+
     /// Whether it is a form of another opcode for operands of known types.
     pub fn is_specialised(self) -> bool {
         (FIRST_SPECIALISED..Self::NAMES.len()).contains(&self.ordinal())

@@ -48,25 +48,16 @@ impl<'p> Parts<'p> {
             descriptions: OnceCell::new(),
             slots: OnceCell::new(),
         };
-        let mut open = Vec::new();
-        for (id, (depth, _)) in
-            program.ids().filter_map(|id| Some((id, program.depth_and_tag(id)?)))
-        {
-            open.truncate(depth);
-            if let Some(&scope) = open.last().filter(|_| parts.standing(id) != Standing::Value) {
+        for (scope, id) in program.parents_and_children() {
+            if parts.standing(id) != Standing::Value {
                 parts.members.entry(scope).or_default().push(id);
             }
-            open.push(id);
         }
         parts
     }
 
-    fn tag(&self, id: BlockId) -> Option<Tag> {
-        self.program.depth_and_tag(id).map(|(_, tag)| tag)
-    }
-
     pub(super) fn standing(&self, id: BlockId) -> Standing {
-        match self.tag(id).unwrap_or(Tag::VALUE) {
+        match self.program.tag(id).unwrap_or(Tag::VALUE) {
             Tag::CODE | Tag::CONSTS | Tag::TYPES | Tag::BASES | Tag::DECOS | Tag::PATTERNS => {
                 Standing::Table
             }
@@ -131,7 +122,7 @@ impl<'p> Parts<'p> {
     /// What a block is matched by with one of the other program.
     pub(super) fn key(&self, id: BlockId) -> Key<'_> {
         let owner = self.names.stem(self.names.owner(id));
-        (self.tag(id), self.names.stem(id), owner, !self.members(id).is_empty())
+        (self.program.tag(id), self.names.stem(id), owner, !self.members(id).is_empty())
     }
 
     /// A digest of the names that a block refers to, such as a routine's signature.

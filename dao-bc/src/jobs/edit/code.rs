@@ -74,10 +74,7 @@ fn assemble(
     let place = |instruction: &Instruction<Label>| {
         let placed = instruction.map_target(|label| fit("target", addresses.of(label)?))?;
         placed.check_operand(dialect)?;
-        match placed.opcode.number(dialect) {
-            Some(_) => Ok(placed),
-            None => Err(error!(InvalidModel, "dialect {dialect} has no {}", placed.opcode)),
-        }
+        placed.opcode.number(dialect).map(|_| placed).ok_or_else(|| dialect.lacks(placed.opcode))
     };
     let placed = assembly.iter().enumerate().map(|(position, (_, instruction, &line))| {
         Ok((place(instruction).in_item("instructions", position)?, line))

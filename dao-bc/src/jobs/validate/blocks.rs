@@ -32,13 +32,10 @@ const EVALUATED: [Opcode; 11] = [
 
 impl Validator<'_> {
     pub(super) fn placement(&mut self, node: &Node<'_>, tag: Tag) {
-        let Some(scope) = self.scopes.last_mut() else { return };
+        let Some(scope) = self.loader.scopes.last() else { return };
         let parent = scope.tag;
-        let is_repeated = match tag {
-            Tag::CODE => core::mem::replace(&mut scope.has_code, true),
-            Tag::CONSTS => core::mem::replace(&mut scope.has_constants, true),
-            _ => false,
-        };
+        let is_repeated =
+            tag == Tag::CODE && scope.has_code || tag == Tag::CONSTS && scope.has_constants;
         let is_global = Loader::is_global(node);
         let fits = match tag {
             Tag::CODE | Tag::CONSTS | Tag::TYPES | Tag::DECOS => parent == Tag::ROUTINE,
@@ -69,24 +66,13 @@ impl Validator<'_> {
                 let message = format_args!("no type has the id {}", composed.kind);
                 self.report.error("unknown-type", message);
             }
-            Block::AuxType(qualified)
-                if !matches!(
-                    qualified.qualifier,
-                    QualifiedType::AUX_VAR | QualifiedType::AUX_INVAR | QualifiedType::AUX_CONST
-                ) =>
-            {
-                let message =
-                    format_args!("the qualifier is {}, not 1, 2 or 6", qualified.qualifier);
-                self.report.error("unknown-qualifier", message);
-            }
+            Block::AuxType(qualified) => self.qualifier(qualified.qualifier),
             Block::TypeIn(nested) => self.nested_type(nested),
             Block::Const(declaration)
             | Block::Static(declaration)
             | Block::Global(declaration)
             | Block::Var(declaration) => self.declaration(declaration),
-            Block::Export(export) => {
-                export.names.iter().for_each(|&name| self.exported(name));
-            }
+            Block::Export(export) => export.names.iter().for_each(|&name| self.exported(name)),
             Block::Eval(eval) => self.eval(eval),
             Block::Value(Value::Array(array)) => self.array(array),
             Block::Value(Value::List(list)) => {
@@ -105,10 +91,18 @@ impl Validator<'_> {
     }
 
     fn base_count(&mut self, listed: usize) {
-        let stated = self.scopes.last().and_then(|scope| scope.base_count);
-        if let Some(stated) = stated.filter(|&stated| usize::from(stated) != listed) {
-            self.report
-                .warning("base-count", format_args!("{listed} bases are listed, not {stated}"));
+        if let Some(Block::Interface(interface)) = self.loader.scopes.last().map(|open| &open.block)
+            && usize::from(interface.base_count) != listed
+        {
+            let message = format_args!("{listed} bases are listed, not {}", interface.base_count);
+            self.report.warning("base-count", message);
+        }
+    }
+
+    fn qualifier(&mut self, qualifier: u16) {
+        if !QualifiedType::AUX_QUALIFIERS.contains(&qualifier) {
+            let message = format_args!("the qualifier is {qualifier}, not 1, 2 or 6");
+            self.report.error("unknown-qualifier", message);
         }
     }
 
@@ -167,19 +161,15 @@ impl Validator<'_> {
     fn eval(&mut self, eval: &Eval) {
         let opcode = eval.opcode;
         if opcode.unknown_number().is_some() {
-            return self
-                .report
-                .error("unknown-opcode", format_args!("no opcode has the number {opcode}"));
+            let message = format_args!("no opcode has the number {opcode}");
+            return self.report.error("unknown-opcode", message);
         }
         if !self.program.dialect.has(NEWEST_LOADER) {
             return;
         }
-        let is_computed =
-            (Opcode::NOT.ordinal()..=Opcode::PACK.ordinal()).contains(&opcode.ordinal());
-        if !is_computed && !EVALUATED.contains(&opcode) {
-            return self
-                .report
-                .error("bad-eval", format_args!("the loader cannot evaluate {opcode}"));
+        if !opcode.is_between(Opcode::NOT, Opcode::PACK) && !EVALUATED.contains(&opcode) {
+            let message = format_args!("the loader cannot evaluate {opcode}");
+            return self.report.error("bad-eval", message);
         }
         // The operands are put in the registers from 1 on.
         let mut needed = match opcode {
@@ -222,14 +212,12 @@ impl Validator<'_> {
         let size =
             array.dimensions.iter().fold(1, |size: u64, &side| size.saturating_mul(side.into()));
         if size != count as u64 && (count > 0 || !array.dimensions.is_empty()) {
-            self.report
-                .error("array-size", format_args!("its shape has {size} elements, not {count}"));
+            let message = format_args!("its shape has {size} elements, not {count}");
+            self.report.error("array-size", message);
         }
         if let Elements::Omitted { kind, count: 1.. } = array.elements {
-            self.report.warning(
-                "array-elements",
-                format_args!("the compiler left out its {kind} elements"),
-            );
+            let message = format_args!("the compiler left out its {kind} elements");
+            self.report.warning("array-elements", message);
         }
     }
 

@@ -44,7 +44,7 @@ impl Validator<'_> {
                 self.expect("parent", namespace.parent, &[Namespace]);
             }
             Block::Bases(bases) => {
-                let is_class = self.scopes.last().is_some_and(|scope| scope.tag == Tag::CLASS);
+                let is_class = self.loader.scopes.last().is_some_and(|open| open.tag == Tag::CLASS);
                 let wanted = [if is_class { Class } else { Interface }];
                 for &base in bases {
                     self.expect("a base", base, &wanted);
@@ -85,12 +85,10 @@ impl Validator<'_> {
         }
         if routine.generated == 0 {
             self.expect("name", routine.name, &[Kind::String, Kind::Routine]);
-            if self.loader.instance(routine.host).kind != Kind::Unknown {
-                self.expect_type("host", routine.host, Kind::Object);
-            }
         } else if routine.host == Reference::None {
             self.report.error("missing-reference", "the generated constructor has no host");
-        } else {
+        }
+        if routine.generated != 0 || self.loader.instance(routine.host).kind != Kind::Unknown {
             self.expect_type("host", routine.host, Kind::Object);
         }
     }

@@ -57,12 +57,10 @@ impl Target {
             File::Encrypted(file) => Ok(Self { has_cipher: true, ..Self::of_header(&file.header) }),
             File::Unrecognised(file) => Ok(Self::of_header(&file.header)),
             File::Archive(archive) => {
-                match archive.entries.iter().find_map(|entry| entry.bytecode()?.ok()) {
-                    Some(bytecode) => Self::of(&bytecode),
-                    None => {
-                        Err(error!(NotFound, "the archive holds no bytecode to tell its VM by"))
-                    }
-                }
+                let bytecode = archive.entries.iter().find_map(|entry| entry.bytecode()?.ok());
+                let missing =
+                    || error!(NotFound, "the archive holds no bytecode to tell its VM by");
+                Self::of(&bytecode.ok_or_else(missing)?)
             }
         }
     }
@@ -85,11 +83,8 @@ impl Target {
             let message = format_args!("the format hash is {ours}, and the VM takes only {theirs}");
             findings.error_at("target-hash", "header", message);
         } else if header.float_size.is_some() != self.states_float_size {
-            findings.error_at(
-                "target-hash",
-                "header",
-                "the VM looks for the hash at another offset",
-            );
+            let message = "the VM looks for the hash at another offset";
+            findings.error_at("target-hash", "header", message);
         } else {
             return true;
         }
@@ -100,8 +95,8 @@ impl Target {
         if !self.check_header(program.header(), findings) {
             return;
         }
-        let misreading = self.dialects.iter().filter(|&&dialect| !program.reads_alike_in(dialect));
-        let misreading: Vec<_> = misreading.collect();
+        let mut misreading = self.dialects.clone();
+        misreading.retain(|&dialect| !program.reads_alike_in(dialect));
         if let Some(theirs) = misreading.first() {
             let (severity, verb) = match misreading.len() == self.dialects.len() {
                 true => (Severity::Error, "is"),
@@ -179,11 +174,8 @@ impl File<'_> {
         let mut findings = self.validate();
         target.check_header(header, &mut findings);
         if matches!(self, Self::Encrypted(_)) && !target.has_cipher {
-            findings.error_at(
-                "target-cipher",
-                "header",
-                "it is encrypted, and the VM has no cipher",
-            );
+            let message = "it is encrypted, and the VM has no cipher";
+            findings.error_at("target-cipher", "header", message);
         }
         findings
     }

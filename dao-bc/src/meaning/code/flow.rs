@@ -1,5 +1,6 @@
 //! The paths through a routine, and how many code sections lie around each instruction.
 
+use alloc::vec::Vec;
 use core::fmt;
 
 use common_io::flow::{self, Exits, Fault, Flow, State};
@@ -44,10 +45,20 @@ impl Code {
     ///
     /// Fails if a path leaves the code, or jumps into or out of a section.
     pub fn flow(&self) -> Result<Flow<SectionDepth>> {
-        let mut sections = Sections { code: self, outcome: Ok(()) };
+        let (flow, faults) = self.walk(|position, depth| self.exits(position, depth));
+        faults.first().map_or(Ok(flow), |fault| Err(error!(Malformed, "{fault}")))
+    }
+
+    /// Follows every path from the first instruction. Given a position and the state there, `exits`
+    /// tells the states at the next instruction and at the target.
+    pub(crate) fn walk<S: State + Default>(
+        &self,
+        exits: impl Fn(usize, S) -> [Option<S>; 2],
+    ) -> (Flow<S>, Vec<Fault<S>>) {
+        let mut walker = Walker { code: self, exits, faults: Vec::new() };
         let mut flow = Flow::new();
-        flow.walk(&mut sections, self.len(), [(0, SectionDepth::default())]);
-        sections.outcome.map(|()| flow)
+        flow.walk(&mut walker, self.len(), [(0, S::default())]);
+        (flow, walker.faults)
     }
 
     /// Where the instruction at `position` can jump to.
@@ -81,14 +92,14 @@ impl Code {
     }
 }
 
-/// Follows the depth, and keeps the first fault.
-struct Sections<'c> {
+struct Walker<'c, S, F> {
     code: &'c Code,
-    outcome: Result<()>,
+    exits: F,
+    faults: Vec<Fault<S>>,
 }
 
-impl flow::Code for Sections<'_> {
-    type State = SectionDepth;
+impl<S: State, F: Fn(usize, S) -> [Option<S>; 2]> flow::Code for Walker<'_, S, F> {
+    type State = S;
     type Instruction = usize;
 
     fn decode(&mut self, position: usize) -> Option<(usize, usize)> {
@@ -99,14 +110,12 @@ impl flow::Code for Sections<'_> {
         self.code.target(position).into_iter().map(Some).for_each(visit);
     }
 
-    fn apply(&mut self, position: usize, depth: SectionDepth) -> Exits<SectionDepth> {
-        let [next, jump] = self.code.exits(position, depth);
+    fn apply(&mut self, position: usize, state: S) -> Exits<S> {
+        let [next, jump] = (self.exits)(position, state);
         Exits::new(next, jump)
     }
 
-    fn report(&mut self, fault: Fault<SectionDepth>) {
-        if self.outcome.is_ok() {
-            self.outcome = Err(error!(Malformed, "{fault}"));
-        }
+    fn report(&mut self, fault: Fault<S>) {
+        self.faults.push(fault);
     }
 }

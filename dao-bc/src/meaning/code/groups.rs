@@ -45,7 +45,7 @@ impl Instruction {
     }
 
     /// Whether it makes a tuple of the arguments of a code section.
-    pub(crate) fn gathers_section_arguments(&self, dialect: Dialect) -> bool {
+    fn gathers_section_arguments(&self, dialect: Dialect) -> bool {
         self.opcode == Opcode::TUPLE
             && self.number() >> MODE_SHIFT == SECTION_ARGUMENTS_MODE
             && dialect.has(COLLECTION_MODES)
@@ -111,10 +111,8 @@ impl Code {
     pub(crate) fn partings(&self, dialect: Dialect) -> impl Iterator<Item = (usize, GroupKind)> {
         (0..self.len()).filter_map(move |position| {
             let broken = self.group_of(position, dialect).filter(|group| !group.is_whole);
-            Some((
-                position,
-                broken.map(|group| group.kind).or(self.strayed_from(position, dialect))?,
-            ))
+            let kind = broken.map(|group| group.kind).or(self.strayed_from(position, dialect))?;
+            Some((position, kind))
         })
     }
 
@@ -148,7 +146,7 @@ impl Code {
     }
 
     /// How many CASE instructions follow the one at `position`.
-    pub(crate) fn cases_after(&self, position: usize) -> usize {
+    fn cases_after(&self, position: usize) -> usize {
         let later = self.0.get(position + 1..).unwrap_or_default();
         later.iter().take_while(|(instruction, _)| instruction.opcode == Opcode::CASE).count()
     }

@@ -172,23 +172,13 @@ impl Typing {
             (_, [Role::Register, Role::Register, Role::Register]) => Form::Stores,
             _ => Form::Special,
         };
-        let overwrites_constants = matches!(
+        let is_fetch = matches!(base, [b'G', b'E', b'T', b'C' | b'V', _] | b"DATA" | b"YIELD");
+        let is_move = matches!(base, b"MOVE" | b"LOAD" | b"CAST" | b"UNTAG");
+        let is_collection = matches!(
             base,
-            [b'G', b'E', b'T', b'C' | b'V', _]
-                | b"DATA"
-                | b"MOVE"
-                | b"LOAD"
-                | b"CAST"
-                | b"UNTAG"
-                | b"RANGE"
-                | b"TUPLE"
-                | b"LIST"
-                | b"MAP"
-                | b"VECTOR"
-                | b"MATRIX"
-                | b"PACK"
-                | b"YIELD"
+            b"RANGE" | b"TUPLE" | b"LIST" | b"MAP" | b"VECTOR" | b"MATRIX" | b"PACK"
         );
+        let overwrites_constants = is_fetch || is_move || is_collection;
         let result = if matches!(roles[2], Role::Destination) { c } else { Kind::Unknown };
         Self { operands, result, item, form, overwrites_constants }
     }

@@ -27,8 +27,6 @@ pub(super) struct Body<'b, 'v> {
     pub(super) dialect: Dialect,
     pub(super) routine: Sort,
     pub(super) facts: RoutineFacts,
-    /// `None` if they do not decode.
-    pub(super) constants: Option<&'b [Reference]>,
     pub(super) loader: &'b mut Loader<'v>,
     pub(super) registers: &'b mut Registers,
     pub(super) report: &'b mut Report<'v>,
@@ -43,9 +41,8 @@ pub(super) struct Body<'b, 'v> {
 }
 
 impl Body<'_, '_> {
-    /// Checks the code of the routine `id`, whose TYPES block has `declared`.
-    pub(super) fn check(&mut self, id: BlockId, declared: &[RegisterType]) {
-        self.declare_registers(id, declared);
+    pub(super) fn check(&mut self) {
+        self.declare_registers();
         let code = self.code;
         let mut start = 0;
         while let Some(position) = self.registers.pass(code, start) {
@@ -84,21 +81,27 @@ impl Body<'_, '_> {
         }
     }
 
-    fn declare_registers(&mut self, id: BlockId, declared: &[RegisterType]) {
+    /// The routine's constants, if they decode.
+    pub(super) fn constants(&self) -> Option<&[Reference]> {
+        self.loader.scopes.last()?.constants.as_deref()
+    }
+
+    fn declare_registers(&mut self) {
+        let Some(scope) = self.loader.scopes.last() else { return };
         let signature = self.loader.signature(&self.facts);
         let parameters = signature.map_or(&[][..], |signature| &signature.arguments);
         // Early closures have parameters, but no signature.
         let is_untold = match self.facts.signature {
-            Reference::None => id != BlockId::MAIN && !self.dialect.has(NEWEST_LOADER),
+            Reference::None => scope.id != BlockId::MAIN && !self.dialect.has(NEWEST_LOADER),
             _ => signature.is_none(),
         };
         if is_untold || parameters.iter().any(|parameter| parameter.passing == Passing::Rest) {
-            (0..MOST_PARAMETERS)
-                .for_each(|register| self.registers.declare(register, Sort::UNKNOWN));
+            for register in 0..MOST_PARAMETERS {
+                self.registers.declare(register, Sort::UNKNOWN);
+            }
         }
-        for declared in declared {
-            self.registers
-                .declare(declared.register.into(), self.loader.instance(declared.value_type));
+        for &RegisterType { register, value_type } in &scope.register_types {
+            self.registers.declare(register.into(), self.loader.instance(value_type));
         }
         let count = self.registers.count();
         for (register, parameter) in (0..count).zip(parameters) {
@@ -146,7 +149,8 @@ impl Body<'_, '_> {
             let message =
                 format_args!("there is no register {last}; the routine has {registers}{why}");
             self.error("register-range", message);
-        } else if let Some((index, count)) = constant.zip(self.constants.map(<[_]>::len))
+        } else if let Some(index) = constant
+            && let Some(count) = self.constants().map(<[_]>::len)
             && usize::from(index) >= count
         {
             let message = format_args!("there is no constant {index}; the routine has {count}");

@@ -5,7 +5,7 @@ use core::ops::Range;
 use common_io::Severity;
 
 use super::body::Body;
-use crate::meaning::code::{Group, GroupKind};
+use crate::meaning::code::GroupKind::{Closure, Section, Switch};
 use crate::meaning::sort::{Kind, Sort};
 use crate::records::Instruction;
 use crate::vocabulary::Opcode;
@@ -23,53 +23,43 @@ impl Body<'_, '_> {
         let position = self.site.position;
         let is_stray = self.code.strayed_from(position, self.dialect).is_some();
         match instruction.opcode {
-            Opcode::CASE if is_stray => {
+            _ if !is_stray => {}
+            Opcode::CASE => {
                 let message = "it belongs to no SWITCH, and is never chosen";
                 self.report.add(Severity::Warning, "stray-case", Some(self.site), &message);
             }
-            Opcode::SECT => {
-                if is_stray {
-                    self.error(
-                        "parted-group",
-                        "no call with a code section and GOTO stand before it",
-                    );
-                }
-                self.needs_paths = true;
-                for parameter in instruction.written(self.dialect) {
-                    self.registers.declare(parameter, Sort::UNKNOWN);
-                }
-            }
-            _ if is_stray => {
-                self.error("parted-group", "no SECT stands before it");
-            }
-            _ => {}
+            Opcode::SECT => self.parted("no call with a code section and GOTO stand before it"),
+            _ => self.parted("no SECT stands before it"),
         }
-        let Some(Group { kind, positions, is_whole }) = self.code.group_of(position, self.dialect)
-        else {
-            return;
-        };
-        match (kind, is_whole) {
-            (GroupKind::Switch, true) => self.cases(instruction, position + 1..positions.end),
-            (GroupKind::Switch, false) => {
-                let cases = positions.len() - 1;
+        if instruction.opcode == Opcode::SECT {
+            self.needs_paths = true;
+            for parameter in instruction.written(self.dialect) {
+                self.registers.declare(parameter, Sort::UNKNOWN);
+            }
+        }
+        let Some(group) = self.code.group_of(position, self.dialect) else { return };
+        match group.kind {
+            Switch if group.is_whole => self.cases(instruction, position + 1..group.positions.end),
+            Switch => {
+                let cases = group.positions.len() - 1;
                 self.error("case-count", format_args!("{cases} CASE instructions follow"));
             }
-            (GroupKind::Section, true) => self.section(position + 1),
-            (GroupKind::Section, false) => {
-                self.error("parted-group", "the GOTO and SECT of its code section do not follow");
-            }
-            (GroupKind::Closure, true) => self.captures(instruction, positions),
-            (GroupKind::Closure, false) => {
-                self.error("parted-group", "a DATA for each captured variable does not precede it");
-            }
+            Section if group.is_whole => self.section(position + 1),
+            Section => self.parted("the GOTO and SECT of its code section do not follow"),
+            Closure if group.is_whole => self.captures(instruction, group.positions),
+            Closure => self.parted("a DATA for each captured variable does not precede it"),
         }
+    }
+
+    fn parted(&mut self, message: &str) {
+        self.error("parted-group", message);
     }
 
     fn section(&mut self, jump: usize) {
         let end = self.code.target(jump).unwrap_or_default();
         // A section has at least its SECT and one more instruction.
         if end <= jump + 2 {
-            self.error("parted-group", "its GOTO does not jump over the code section");
+            self.parted("its GOTO does not jump over the code section");
         }
         self.sections_end = self.sections_end.max(end);
     }
@@ -102,21 +92,23 @@ impl Body<'_, '_> {
             }
             self.assign("a CASE", constant.kind, subject);
             let value = self.loader.integer(constant);
-            match (first.c, previous.zip(value)) {
-                (case_modes::UNORDERED, _) | (_, None) => {}
-                (case_modes::TABLE, Some((previous, value)))
-                    if value.wrapping_sub(previous) != 1 =>
-                {
-                    return self
-                        .error("case-order", "the values of its table do not count up by one");
-                }
-                (_, Some((previous, value))) if value < previous => {
-                    return self
-                        .error("case-order", "its cases are searched by halves, but unsorted");
-                }
-                _ => {}
+            if let Some((previous, value)) = previous.zip(value)
+                && let Some(objection) = disorder(first.c, previous, value)
+            {
+                return self.error("case-order", objection);
             }
             previous = value;
         }
+    }
+}
+
+/// Why a SWITCH of this `mode` would miss a CASE of `value` that follows one of `previous`.
+fn disorder(mode: u16, previous: i64, value: i64) -> Option<&'static str> {
+    match mode {
+        case_modes::UNORDERED => None,
+        case_modes::TABLE if value.wrapping_sub(previous) != 1 => {
+            Some("the values of its table do not count up by one")
+        }
+        _ => (value < previous).then_some("its cases are searched by halves, but unsorted"),
     }
 }

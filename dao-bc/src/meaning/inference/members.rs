@@ -16,9 +16,7 @@ impl Body<'_, '_> {
         let b = instruction.number();
         let is_store = roles[2] != Role::Destination;
         let owner = || self.registers.value(if is_store { c } else { a });
-        let is = |first: Opcode, last: Opcode| {
-            (first.ordinal()..=last.ordinal()).contains(&opcode.ordinal())
-        };
+        let is = |first, last| opcode.is_between(first, last);
         let member = match (roles, instruction.b) {
             (_, Operand::Name(name)) => self.global(instruction, name),
             _ if opcode == Opcode::MAIN => return Some(self.global_slot(Storage::Constant, a)),
@@ -64,7 +62,7 @@ impl Body<'_, '_> {
 
     /// The constant `index` of the routine, which is known to be in range.
     pub(super) fn constant(&mut self, index: u16) -> Sort {
-        match self.constants.and_then(|constants| constants.get(usize::from(index))) {
+        match self.constants().and_then(|constants| constants.get(usize::from(index))) {
             Some(Reference::None) => {
                 self.error("empty-constant", format_args!("the constant {index} is empty"));
                 Sort::UNKNOWN
@@ -88,8 +86,6 @@ impl Body<'_, '_> {
     fn global(&mut self, instruction: &Instruction, name: Reference) -> Sort {
         let wanted = global_storage(instruction.opcode);
         let what = if wanted == Storage::Constant { "global constant" } else { "global variable" };
-        // Older VMs have other built-in names, and keep the variables of routines elsewhere.
-        let era = if wanted == Storage::Constant { NEWEST_LOADER } else { LATER_LOADER };
         match self.loader.find_global(name) {
             Lookup::Declared(member, sort) if member.storage == wanted => {
                 if instruction.opcode.roles(self.dialect)[0] == Role::Register {
@@ -99,23 +95,27 @@ impl Body<'_, '_> {
             }
             Lookup::BuiltIn(sort) if wanted == Storage::Constant => return sort,
             Lookup::Untold => {}
-            _ if self.dialect.has(era) => self.report.unknown_name(Some(self.site), what, name),
-            _ => {}
+            _ if !self.knows_globals(wanted) => {}
+            _ => self.report.unknown_name(Some(self.site), what, name),
         }
         Sort::UNKNOWN
+    }
+
+    /// Older VMs have other built-in names, and keep the variables of routines elsewhere.
+    fn knows_globals(&self, storage: Storage) -> bool {
+        self.dialect.has(if storage == Storage::Constant { NEWEST_LOADER } else { LATER_LOADER })
     }
 
     fn global_slot(&mut self, storage: Storage, position: u16) -> Sort {
         let table = self.loader.globals.table(storage);
         let slot = table.get(position);
         let bound = table.bound();
-        let era = if storage == Storage::Constant { NEWEST_LOADER } else { LATER_LOADER };
-        if usize::from(position) >= bound && self.dialect.has(era) {
-            let message =
-                format_args!("there is no global {position}; at most {bound} exist by then");
-            self.error("slot-range", message);
-        }
-        if self.dialect.has(era) {
+        if self.knows_globals(storage) {
+            if usize::from(position) >= bound {
+                let message =
+                    format_args!("there is no global {position}; at most {bound} exist by then");
+                self.error("slot-range", message);
+            }
             self.note(slot);
         }
         slot.map_or(Sort::UNKNOWN, |slot| slot.sort)
@@ -202,7 +202,7 @@ impl Body<'_, '_> {
         self.require("the name", name.kind, Kind::String);
         if self.dialect.has(NEWEST_LOADER)
             && matches!(self.loader.find_field(owner, name), Lookup::Missing)
-            && let Some(&name) = self.constants.and_then(|all| all.get(usize::from(index)))
+            && let Some(&name) = self.constants().and_then(|all| all.get(usize::from(index)))
         {
             self.report.unknown_name(Some(self.site), "field", name);
         }
@@ -224,10 +224,7 @@ impl Body<'_, '_> {
 
 /// Which table of the namespace a form of GETCG, GETVG or SETVG reaches.
 fn global_storage(opcode: Opcode) -> Storage {
-    let specialised = Opcode::GETCG_B.ordinal()..=Opcode::GETCG_C.ordinal();
-    if opcode == Opcode::GETCG || specialised.contains(&opcode.ordinal()) {
-        Storage::Constant
-    } else {
-        Storage::Static
-    }
+    let is_constant =
+        opcode == Opcode::GETCG || opcode.is_between(Opcode::GETCG_B, Opcode::GETCG_C);
+    if is_constant { Storage::Constant } else { Storage::Static }
 }

@@ -1,15 +1,12 @@
 //! The rules that only the paths through a routine can tell.
 
-use alloc::vec::Vec;
-
-use common_io::flow::{self, Exits, Fault, Flow, Join, State};
+use common_io::flow::{Fault, Join, State};
 
 use super::body::Body;
 use crate::meaning::code::SectionDepth;
 use crate::meaning::report::Site;
-use crate::records::Code;
 use crate::vocabulary::dialect::history::LATER_LOADER;
-use crate::vocabulary::{Dialect, Opcode, Role};
+use crate::vocabulary::{Opcode, Role};
 
 /// How many code sections out an instruction can reach.
 const MOST_LEVELS: u16 = 64;
@@ -34,40 +31,6 @@ impl State for Known {
     }
 }
 
-struct Paths<'p> {
-    code: &'p Code,
-    dialect: Dialect,
-    doubtful: &'p [u32],
-    faults: Vec<Fault<Known>>,
-}
-
-impl flow::Code for Paths<'_> {
-    type State = Known;
-    type Instruction = usize;
-
-    fn decode(&mut self, position: usize) -> Option<(usize, usize)> {
-        self.code.get(position).map(|_| (position, position + 1))
-    }
-
-    fn targets(&self, position: usize, visit: impl FnMut(Option<usize>)) {
-        self.code.target(position).into_iter().map(Some).for_each(visit);
-    }
-
-    fn apply(&mut self, position: usize, Known { depth, mut set }: Known) -> Exits<Known> {
-        let written = self.code.get(position).map_or(0..0, |one| one.written(self.dialect));
-        for (bit, register) in self.doubtful.iter().enumerate() {
-            set |= u64::from(written.contains(register)) << bit;
-        }
-        let [next, jump] = self.code.exits(position, depth);
-        let known = |depth| Known { depth, set };
-        Exits::new(next.map(known), jump.map(known))
-    }
-
-    fn report(&mut self, fault: Fault<Known>) {
-        self.faults.push(fault);
-    }
-}
-
 impl Body<'_, '_> {
     pub(super) fn paths(&mut self) {
         let code = self.code;
@@ -77,15 +40,18 @@ impl Body<'_, '_> {
             return;
         }
         let doubtful = core::mem::take(&mut self.registers.doubtful);
-        let mut paths =
-            Paths { code, dialect: self.dialect, doubtful: &doubtful, faults: Vec::new() };
-        let mut flow = Flow::new();
-        flow.walk(&mut paths, code.len(), [(0, Known::default())]);
-        for fault in paths.faults {
+        let (flow, faults) = code.walk(|position, Known { depth, mut set }| {
+            let written = code.0[position].0.written(self.dialect);
+            for (bit, register) in doubtful.iter().enumerate() {
+                set |= u64::from(written.contains(register)) << bit;
+            }
+            code.exits(position, depth).map(|depth| Some(Known { depth: depth?, set }))
+        });
+        for fault in faults {
             match fault {
                 Fault::RunsOff { .. } => {
-                    self.report
-                        .error("runs-off-end", "the last instruction neither returns nor jumps");
+                    let message = "the last instruction neither returns nor jumps";
+                    self.report.error("runs-off-end", message);
                 }
                 Fault::Disagreement { address, .. } => {
                     self.site = Site { position: address, instruction: code.0[address].0 };
@@ -126,10 +92,8 @@ impl Body<'_, '_> {
             }
         });
         if let Some(register) = unset {
-            self.error(
-                "unset-register",
-                format_args!("a path leads here without setting r{register}"),
-            );
+            let message = format_args!("a path leads here without setting r{register}");
+            self.error("unset-register", message);
         }
     }
 }

@@ -9,6 +9,7 @@ use super::glance::{Glance, QuickTest};
 use crate::meaning::sort::{Kind, Kinds, Origin, Sort};
 use crate::records::Code;
 use crate::vocabulary::limits::MAX_FOLLOWED_REGISTERS;
+use crate::vocabulary::narrow;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Register {
@@ -66,7 +67,7 @@ impl Registers {
     }
 
     pub(super) fn count(&self) -> u32 {
-        u32::try_from(self.glances.len() - 1).unwrap_or(u32::MAX)
+        narrow(self.glances.len() - 1)
     }
 
     #[inline]
@@ -155,6 +156,7 @@ impl Registers {
 
     /// Takes in the instructions from `start` on that are plainly sound. Returns the position of
     /// the first that needs a closer look.
+    #[inline(never)]
     pub(super) fn pass(&mut self, code: &Code, start: usize) -> Option<usize> {
         let glances = &mut self.glances[..];
         let is_target = &mut self.is_target[..];
@@ -176,7 +178,6 @@ impl Registers {
             false
         })?;
         let position = start + passed;
-        let narrow = |position| u32::try_from(position).unwrap_or(u32::MAX);
         if let Some(target) = is_target[start..=position].iter().rposition(|&is_target| is_target) {
             self.last_target = narrow(start + target);
         }

@@ -6,7 +6,7 @@ use crate::meaning::sort::{Kind, Module, Origin, Sort};
 pub(super) const GLOBAL_CONSTANTS: usize = 64;
 
 /// The constant `name` of the namespace `dao`, which every other one inherits.
-pub(crate) fn global(name: &[u8]) -> Option<Sort> {
+pub(super) fn global(name: &[u8]) -> Option<Sort> {
     let module = |module| Sort::new(Kind::Namespace, Origin::Module(module));
     Some(match name {
         b"dao" => module(Module::Dao),

@@ -2,15 +2,19 @@
 
 use alloc::collections::BTreeSet;
 use alloc::format;
+use alloc::vec::Vec;
 
-use super::{Loader, next_index};
+use super::{Loader, TypeFacts};
 use crate::meaning::slots::{Layout, Slot, Storage, Table};
-use crate::meaning::sort::{ClassId, Kind, Origin, RoutineId, Sort};
+use crate::meaning::sort::{ClassId, Kind, Origin, Sort};
 use crate::model::Node;
-use crate::records::{Class, Declaration, Import, Routine};
+use crate::records::{Block, Class, Declaration, Import, RegisterType, Routine};
 use crate::vocabulary::dialect::history::NEWEST_LOADER;
 use crate::vocabulary::limits::MAX_NAME_BYTES;
-use crate::vocabulary::{BlockId, Permission, Reference, Tag, TypeKind};
+use crate::vocabulary::{BlockId, Permission, Reference, Tag, TypeKind, narrow};
+
+/// Older loaders number constants in ways of their own, with at most so many more for each.
+const OLDER_SPARE_CONSTANTS: usize = 2;
 
 /// The attributes of a routine, as the newest VM numbers them.
 pub(crate) mod routine_bits {
@@ -31,12 +35,51 @@ pub(crate) mod class_bits {
     pub(crate) const ASYNCHRONOUS: u32 = 1 << 4;
 }
 
-/// An open routine, class or interface.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Scope {
-    pub(super) sort: Sort,
+/// An open routine, class or interface, with what its blocks have declared so far.
+pub(crate) struct Scope {
+    pub(crate) id: BlockId,
+    pub(crate) tag: Tag,
+    pub(crate) block: Block,
     /// The tag of its latest block, and whether that has blocks of its own.
-    pub(super) latest: Option<(Tag, bool)>,
+    pub(crate) latest: Option<(Tag, bool)>,
+    pub(crate) register_types: Vec<RegisterType>,
+    /// `None` if its CONSTS block does not decode.
+    pub(crate) constants: Option<Vec<Reference>>,
+    pub(crate) has_constants: bool,
+    pub(crate) has_code: bool,
+}
+
+impl Scope {
+    pub(super) fn new(node: Node<'_>, tag: Tag) -> Self {
+        Self {
+            id: node.id,
+            tag,
+            block: node.block.into_owned(),
+            latest: None,
+            register_types: Vec::new(),
+            constants: Some(Vec::new()),
+            has_constants: false,
+            has_code: false,
+        }
+    }
+
+    pub(crate) fn register_count(&self) -> u16 {
+        if let Block::Routine(routine) = &self.block { routine.register_count } else { 0 }
+    }
+
+    /// Keeps what the code needs of a block within this scope.
+    pub(super) fn keep(&mut self, node: Node<'_>, tag: Tag) {
+        self.has_code |= tag == Tag::CODE;
+        self.has_constants |= tag == Tag::CONSTS;
+        if matches!(tag, Tag::CONSTS | Tag::TYPES) {
+            match node.block.into_owned() {
+                Block::Constants(constants) => self.constants = Some(constants),
+                Block::RegisterTypes(types) => self.register_types.extend(types),
+                _ if tag == Tag::CONSTS => self.constants = None,
+                _ => {}
+            }
+        }
+    }
 }
 
 /// What is known of a routine, from its latest block.
@@ -52,7 +95,7 @@ pub(crate) struct RoutineFacts {
 }
 
 /// What is known of a class.
-#[derive(Clone, Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct ClassFacts {
     pub(crate) layout: Layout,
     /// The attributes that the loader works out, and compares with the stated ones.
@@ -63,7 +106,7 @@ pub(crate) struct ClassFacts {
 
 impl Loader<'_> {
     pub(crate) fn routine(&self, sort: Sort) -> Option<RoutineFacts> {
-        let Origin::Routine(RoutineId(index)) = sort.origin else { return None };
+        let Origin::Routine(index) = sort.origin else { return None };
         self.routines.get(index as usize).copied()
     }
 
@@ -77,17 +120,14 @@ impl Loader<'_> {
 
     /// Notes what a routine gives, if its signature leaves that to its first RETURN.
     pub(crate) fn settle_result(&mut self, routine: Sort, result: Sort) {
-        if let Origin::Routine(RoutineId(index)) = routine.origin
-            && let Some(facts) = self.routines.get_mut(index as usize)
-            && facts.result.kind == Kind::Holder
-        {
-            facts.result = if result.kind == Kind::Routine { Kind::Routine.into() } else { result };
+        if let Origin::Routine(index) = routine.origin {
+            self.routines[index as usize].result.settle(result);
         }
     }
 
     /// The class whose block is the innermost open one.
     pub(super) fn open_class(&self) -> Option<ClassId> {
-        self.scopes.last()?.sort.class_of(Kind::Class)
+        self.sort(self.scopes.last()?.id.into()).class_of(Kind::Class)
     }
 
     /// Whether a block that comes now declares a global, by its place or by its scope byte.
@@ -108,15 +148,15 @@ impl Loader<'_> {
             result,
         };
         // An alias is a copy of its type, so the loader takes it for another host.
-        let is_aliased = routine.host.id().and_then(|host| self.program.depth_and_tag(host));
-        let is_aliased = matches!(is_aliased, Some((_, Tag::TYPEDEF)));
+        let is_aliased =
+            routine.host.id().and_then(|id| self.program.tag(id)) == Some(Tag::TYPEDEF);
         let own_class = self.open_class().filter(|&class| {
             !is_aliased && host.is_some_and(|host| host.class_of(Kind::Object) == Some(class))
         });
         if let Some(class) = own_class {
             self.derive_automatic_constructor(class, node.id);
         }
-        if let Origin::Routine(RoutineId(index)) = named.origin
+        if let Origin::Routine(index) = named.origin
             && routine.generated == 0
         {
             let declared = &mut self.routines[index as usize];
@@ -125,7 +165,7 @@ impl Loader<'_> {
             *declared = facts;
             return named;
         }
-        let sort = Sort::new(Kind::Routine, Origin::Routine(RoutineId(next_index(&self.routines))));
+        let sort = Sort::new(Kind::Routine, Origin::Routine(narrow(self.routines.len())));
         self.routines.push(facts);
         let is_constructor = routine.attributes & routine_bits::CONSTRUCTOR != 0;
         match own_class {
@@ -134,7 +174,6 @@ impl Loader<'_> {
                 let facts = self.class_mut(class);
                 facts.has_own_constructor |= routine.generated == 0;
                 facts.layout.add_nameless(Storage::Constant, Slot { declaration: node.id, sort });
-                self.measure(class);
             }
             _ => self.add_to_scope(node, routine.name, sort, routine.permission),
         }
@@ -156,7 +195,7 @@ impl Loader<'_> {
 
     pub(super) fn add_class(&mut self, node: &Node<'_>, class: &Class) -> Sort {
         let named = self.sort(class.name);
-        let id = named.class_of(Kind::Class).unwrap_or(ClassId(next_index(&self.classes)));
+        let id = named.class_of(Kind::Class).unwrap_or(ClassId(narrow(self.classes.len())));
         let sort = Sort::new(Kind::Class, Origin::Class(id));
         if sort != named {
             let mut layout = Layout::of_class(node.id, sort.origin);
@@ -169,18 +208,12 @@ impl Loader<'_> {
             if !self.program.dialect.has(NEWEST_LOADER) {
                 layout.table_mut(Storage::Constant).allow_unseen(OLDER_SPARE_CONSTANTS);
             }
-            self.classes.push(ClassFacts {
-                layout,
-                derived_attributes: 0,
-                parent: None,
-                has_own_constructor: false,
-            });
+            self.classes.push(ClassFacts { layout, ..ClassFacts::default() });
         }
         self.has_asynchronous_class |= class.attributes & class_bits::ASYNCHRONOUS != 0;
         if class.parent != Reference::None {
             self.class_mut(id).parent = Some(self.sort(class.parent));
         }
-        self.measure(id);
         sort
     }
 
@@ -205,7 +238,6 @@ impl Loader<'_> {
             None => {}
         }
         self.class_mut(class).layout = layout;
-        self.measure(class);
     }
 
     /// The layout of `base`, if it is another class of the file and memory allows a copy.
@@ -216,22 +248,11 @@ impl Loader<'_> {
     }
 
     /// Takes the tables of `class` into the largest sizes of all classes.
-    fn measure(&mut self, class: ClassId) {
+    pub(super) fn measure(&mut self, class: ClassId) {
         for storage in Storage::ALL {
             let bound = self.class(class).layout.table(storage).bound();
             let largest = &mut self.largest_tables[storage as usize];
             *largest = bound.max(*largest);
-        }
-    }
-
-    /// Allows for members of the innermost scope that cannot be told.
-    pub(super) fn open_scope(&mut self) {
-        match self.open_class() {
-            Some(class) => {
-                self.class_mut(class).layout.open();
-                self.measure(class);
-            }
-            None => self.globals.open(),
         }
     }
 
@@ -243,10 +264,9 @@ impl Loader<'_> {
         sort: Sort,
         permission: Permission,
     ) {
-        match self.open_class() {
-            _ if node.depth == 1 => self.add_constant(None, node.id, name, sort, permission),
-            Some(class) => self.add_constant(Some(class), node.id, name, sort, permission),
-            None => {}
+        let class = self.open_class();
+        if class.is_some() || node.depth == 1 {
+            self.add_constant(class, node.id, name, sort, permission);
         }
     }
 
@@ -268,10 +288,10 @@ impl Loader<'_> {
             Some(name) => layout.add_constant(name, Slot { declaration, sort }, permission),
             None => layout.open(),
         }
-        class.into_iter().for_each(|class| self.measure(class));
     }
 
-    fn layout_mut(&mut self, class: Option<ClassId>) -> &mut Layout {
+    /// The layout of `class`, or else of the namespace.
+    pub(super) fn layout_mut(&mut self, class: Option<ClassId>) -> &mut Layout {
         match class {
             Some(class) => &mut self.class_mut(class).layout,
             None => &mut self.globals,
@@ -299,7 +319,6 @@ impl Loader<'_> {
             None => layout.open(),
         }
         let Some(class) = class else { return };
-        self.measure(class);
         self.class_mut(class).derived_attributes |= match (tag, permission) {
             (Tag::VAR, Permission::PRIVATE) => class_bits::PRIVATE_VARIABLES,
             (Tag::VAR, Permission::PROTECTED) => class_bits::PROTECTED_VARIABLES,
@@ -329,10 +348,7 @@ impl Loader<'_> {
     }
 
     /// The signature of a routine, if the file spells it out.
-    pub(crate) fn signature(&self, routine: &RoutineFacts) -> Option<&super::TypeFacts> {
+    pub(crate) fn signature(&self, routine: &RoutineFacts) -> Option<&TypeFacts> {
         self.type_at(routine.signature).filter(|facts| facts.kind == Some(TypeKind::ROUTINE))
     }
 }
-
-/// Older loaders number constants in ways of their own, with at most so many more for each.
-const OLDER_SPARE_CONSTANTS: usize = 2;

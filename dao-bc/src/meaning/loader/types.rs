@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Loader, next_index};
-use crate::meaning::sort::{Kind, Origin, Sort, TypeId};
+use super::Loader;
+use crate::meaning::sort::{Kind, Origin, Sort};
 use crate::records::Type;
-use crate::vocabulary::{Reference, TypeKind};
+use crate::vocabulary::{Reference, TypeKind, narrow};
 
 /// How an argument of a type is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,6 @@ pub(crate) struct Argument {
 }
 
 /// What is known of a type.
-#[derive(Clone, Debug)]
 pub(crate) struct TypeFacts {
     /// The kind in its TYPE block. If it has no such block, its parts are unknown.
     pub(crate) kind: Option<TypeKind>,
@@ -49,7 +48,7 @@ impl TypeFacts {
 impl Loader<'_> {
     /// The facts of the type that a value is, or of a collection's type.
     pub(crate) fn type_facts(&self, sort: Sort) -> Option<&TypeFacts> {
-        let Origin::Type(TypeId(index)) = sort.origin else { return None };
+        let Origin::Type(index) = sort.origin else { return None };
         self.types.get(index as usize)
     }
 
@@ -86,7 +85,7 @@ impl Loader<'_> {
         let kind = Kind::of_instances(composed.kind);
         let origin = match kind {
             Kind::Array | Kind::List | Kind::Map | Kind::Tuple => {
-                Origin::Type(TypeId(next_index(&self.types)))
+                Origin::Type(narrow(self.types.len()))
             }
             Kind::Object | Kind::Class => {
                 let class = self.sort(composed.auxiliary).class_of(Kind::Class);
@@ -123,8 +122,7 @@ impl Loader<'_> {
     }
 
     fn add_type(&mut self, facts: TypeFacts) -> Sort {
-        let id = TypeId(next_index(&self.types));
         self.types.push(facts);
-        Sort::new(Kind::Type, Origin::Type(id))
+        Sort::new(Kind::Type, Origin::Type(narrow(self.types.len() - 1)))
     }
 }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::iter;
 
-use crate::vocabulary::BlockId;
+use crate::vocabulary::{BlockId, narrow};
 
 /// A ring of blocks that starts at the main routine, with each scope followed by its blocks.
 #[derive(Clone, Debug, Default)]
@@ -29,7 +29,7 @@ impl Order {
     pub(crate) fn new(depths: impl ExactSizeIterator<Item = usize>) -> Self {
         let len = depths.len();
         let gap = u64::MAX / (len as u64).max(1);
-        let last = u32::try_from(len.saturating_sub(1)).unwrap_or(u32::MAX);
+        let last = narrow(len.saturating_sub(1));
         let mut links = Vec::<Link>::with_capacity(len);
         let mut open = Vec::<BlockId>::new();
         for (id, depth) in (0..=last).zip(depths) {

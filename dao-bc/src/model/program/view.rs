@@ -9,7 +9,7 @@ use crate::records::chunk::{CHUNK_SIZE, StoredChunk};
 use crate::records::framing::{cut_short, frame};
 use crate::vocabulary::dialect::Shape;
 use crate::vocabulary::limits::{MAX_CHUNKS, MAX_DEPTH};
-use crate::vocabulary::{BlockId, Dialect, Tag};
+use crate::vocabulary::{BlockId, Dialect, Tag, narrow};
 
 /// The blocks of a program as they lie in the input.
 #[derive(Clone, Debug)]
@@ -44,6 +44,13 @@ pub(crate) struct Located<'v> {
     pub(crate) depth: usize,
 }
 
+impl Located<'_> {
+    #[inline]
+    pub(crate) fn tag(&self, dialect: Dialect) -> Tag {
+        Tag::of_byte(self.head[0], dialect)
+    }
+}
+
 impl<'a> View<'a> {
     /// Reads the main routine at the start of `input`. Returns also what follows it.
     pub(crate) fn new(input: &'a [u8], dialect: Dialect) -> Result<(Self, &'a [u8])> {
@@ -54,15 +61,12 @@ impl<'a> View<'a> {
         let mut view = Self { chunks, slots: Vec::new(), indexed: Vec::new() };
         let mut open = Vec::new();
         let mut position = 0;
-        loop {
-            let rest = &input[position * CHUNK_SIZE..];
-            position =
-                view.step(position, &mut open, dialect).map_err(|error| error.at_input(rest))?;
-            if open.is_empty() {
-                view.chunks = &chunks[..position];
-                return Ok((view, &input[position * CHUNK_SIZE..]));
-            }
+        while position == 0 || !open.is_empty() {
+            let step = view.step(position, &mut open, dialect);
+            position = step.map_err(|error| error.at_input(&input[position * CHUNK_SIZE..]))?;
         }
+        view.chunks = &chunks[..position];
+        Ok((view, &input[position * CHUNK_SIZE..]))
     }
 
     /// Takes in the block or END at `position`, and returns the position after it. `open` has the
@@ -124,11 +128,6 @@ impl<'a> View<'a> {
     pub(crate) fn iter(&self) -> impl Iterator<Item = Located<'_>> {
         (0..).map_while(|id| self.get(BlockId(id)))
     }
-}
-
-/// A position or count in 32 bits. It fits, as none exceeds [`MAX_CHUNKS`].
-fn narrow(number: usize) -> u32 {
-    u32::try_from(number).unwrap_or(u32::MAX)
 }
 
 pub(crate) fn checked_depth(depth: usize) -> Result<u16> {

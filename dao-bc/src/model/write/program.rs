@@ -83,10 +83,10 @@ impl Program<'_> {
             if !sink.skips(CHUNK_SIZE * (1 + block.rest.len())) {
                 return Ok(id.index());
             }
-            let tag = Tag::of_byte(block.head[0], self.dialect);
+            let tag = block.tag(self.dialect);
             if tag.shape() == Shape::Scope {
                 // Its END may be recorded, and needs its captions.
-                self.nodes([id].into_iter()).try_for_each(|node| writer.write(node, sink))?;
+                self.node(id).map_or(Ok(()), |node| writer.write(node, sink))?;
                 continue;
             }
             sink.unrecorded(|sink| {
@@ -134,7 +134,7 @@ impl BlockWriter {
             self.open.push(OpenScope { id: node.id, end, captions: captions.to_vec() });
         }
         put(chunks, 0, captions, self.dialect, sink);
-        if block.tag(self.dialect).is_indexed(self.dialect) {
+        if block.is_indexed(self.dialect) {
             self.encoder.make_visible(node.id);
         }
         Ok(())

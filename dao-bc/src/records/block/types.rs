@@ -132,7 +132,8 @@ impl QualifiedType {
     /// The qualifiers of AUXTYPE.
     pub(crate) const AUX_VAR: u16 = 1;
     pub(crate) const AUX_INVAR: u16 = 2;
-    pub(crate) const AUX_CONST: u16 = 6;
+    const AUX_CONST: u16 = 6;
+    pub(crate) const AUX_QUALIFIERS: [u16; 3] = [Self::AUX_VAR, Self::AUX_INVAR, Self::AUX_CONST];
     /// The qualifier `invar` of TYPEINVAR.
     pub(crate) const INVAR: u16 = 1;
 

@@ -1,14 +1,6 @@
 //! Turns one list of names, each with the dialects that have it, into every dialect's numbers.
 
-use super::Dialect;
 use super::history::{Era, HISTORY};
-
-/// Something that has a name, and in each dialect that knows it a number.
-pub(crate) trait Numbered: Copy + core::fmt::Display {
-    fn in_dialect(number: u16, dialect: Dialect) -> Self;
-
-    fn number_in(self, dialect: Dialect) -> Option<u16>;
-}
 
 /// One place in the order of numbering.
 pub(super) struct Row {
@@ -71,7 +63,7 @@ macro_rules! numbered {
 
         const _: () = {
             use $crate::vocabulary::dialect::history::{Era, HISTORY};
-            use $crate::vocabulary::dialect::numbering::{ABSENT, Numbered, Numbering, Row};
+            use $crate::vocabulary::dialect::numbering::{ABSENT, Numbering, Row};
             use $crate::vocabulary::Dialect;
 
             #[expect(clippy::upper_case_acronyms, reason = "these are the VM's own names")]
@@ -149,16 +141,6 @@ macro_rules! numbered {
                 #[inline]
                 pub(crate) const fn ordinal(self) -> usize {
                     self.0 as usize
-                }
-            }
-
-            impl Numbered for $type {
-                fn in_dialect(number: u16, dialect: Dialect) -> Self {
-                    Self::from_number(number, dialect)
-                }
-
-                fn number_in(self, dialect: Dialect) -> Option<u16> {
-                    self.number(dialect)
                 }
             }
 
