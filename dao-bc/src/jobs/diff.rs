@@ -13,12 +13,8 @@ use alloc::vec::Vec;
 use common_io::diff::{self, Treatment};
 use common_io::{Change, Hex};
 
-use crate::model::{File, Program};
+use crate::model::{Archive, File, Program};
 use crate::records::Header;
-
-/// The indices of the two sides, in every array of two.
-const OLD: usize = 0;
-const NEW: usize = 1;
 
 /// What a value is called that nothing refers to.
 const UNUSED: &str = "unused block";
@@ -78,27 +74,37 @@ pub(crate) fn treatment(names: &[&str]) -> Treatment {
     }
 }
 
-/// The settings of a header by name, as far as it has them.
-fn settings(header: &Header<'_>) -> [(&'static str, Option<String>); 5] {
+/// What lies around the blocks or entries: a part, a name, and the value if the file has one.
+type Setting = (&'static str, &'static str, Option<String>);
+
+fn header_settings(header: &Header<'_>) -> [Setting; 5] {
     let Header { format_hash, int_size, float_size, source_path, reserved: _, terminators } =
         header;
     [
-        ("format_hash", Some(format_hash.to_string())),
-        ("int_size", Some(int_size.to_string())),
-        ("float_size", float_size.map(|size| size.to_string())),
-        ("source_path", Some(source_path.to_string())),
-        ("terminators", terminators.map(|bytes| Hex(&bytes.0).to_string())),
+        ("header", "format_hash", Some(format_hash.to_string())),
+        ("header", "int_size", Some(int_size.to_string())),
+        ("header", "float_size", float_size.map(|size| size.to_string())),
+        ("header", "source_path", Some(source_path.to_string())),
+        ("header", "terminators", terminators.map(|bytes| Hex(&bytes.0).to_string())),
     ]
 }
 
-fn change_of(part: &'static str, name: &str, [old, new]: [Option<String>; 2]) -> Option<Change> {
-    Change::of_values(part, name, old.as_deref(), new.as_deref())
+fn trailing_setting(bytes: &[u8]) -> Setting {
+    ("bytes", "trailing", (!bytes.is_empty()).then(|| Hex(bytes).to_string()))
 }
 
-fn trailing_change(trailers: [&[u8]; 2]) -> Option<Change> {
-    change_of(
-        "bytes",
-        "trailing",
-        trailers.map(|bytes| (!bytes.is_empty()).then(|| Hex(bytes).to_string())),
-    )
+fn program_settings(program: &Program<'_>) -> impl Iterator<Item = Setting> {
+    header_settings(&program.header).into_iter().chain([trailing_setting(&program.trailing)])
+}
+
+fn archive_settings(Archive { entries, trailing }: &Archive<'_>) -> [Setting; 2] {
+    let main = entries.first().map(|main| main.name.to_string());
+    [("header", "main", main), trailing_setting(trailing)]
+}
+
+fn setting_changes([old, new]: [impl IntoIterator<Item = Setting>; 2]) -> Vec<Change> {
+    let change = |((part, name, old), (_, _, new)): (Setting, Setting)| {
+        Change::of_values(part, name, old.as_deref(), new.as_deref())
+    };
+    old.into_iter().zip(new).filter_map(change).collect()
 }

@@ -4,10 +4,10 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::diff::{CodeLines, Matching};
+use common_io::diff::{CodeLines, Matching, NEW, OLD};
 use common_io::{Change, ChangeKind, Escaped};
 
-use super::{NEW, OLD, change_of, trailing_change};
+use super::{archive_settings, setting_changes};
 use crate::model::Archive;
 use crate::records::Entry;
 
@@ -15,10 +15,8 @@ use crate::records::Entry;
 const MOST_LINES: usize = 10_000;
 
 pub(super) fn compare(archives: [&Archive<'_>; 2]) -> Vec<Change> {
-    let [old, new] = archives.map(|Archive { entries, trailing: _ }| entries);
-    let mains = [old, new].map(|entries| Some(entries.first()?.name.to_string()));
-    let mut changes = Vec::from_iter(change_of("header", "main", mains));
-    changes.extend(trailing_change(archives.map(|archive| archive.trailing.as_bytes())));
+    let mut changes = setting_changes(archives.map(archive_settings));
+    let [old, new] = archives.map(|archive| &archive.entries);
     let mut entries = Matching::new(old.len(), new.len());
     entries.by_key(|at| Some(old[at].name.as_bytes()), |at| Some(new[at].name.as_bytes()));
     let change = |kind, entry: &Entry<'_>| Change::new(kind, "entry", &entry.name);

@@ -29,13 +29,12 @@ impl<'p> Meanings<'p> {
     /// A reference to a named block means its `identity` and not its content, so that a change
     /// within a routine is no change in all that call it.
     pub(super) fn new(parts: &'p Parts<'p>, identity: impl Fn(BlockId) -> Digest) -> Self {
-        let mut meanings =
-            Self { parts, blocks: alloc::vec![Meaning::default(); parts.program.id_count()] };
+        let blocks = alloc::vec![Meaning::default(); parts.program.id_count()];
+        let mut meanings = Self { parts, blocks };
         for mut node in parts.program.blocks() {
             node.block.to_mut().each_reference(parts.program.encoding(), |_, reference, _| {
-                if let Some(target) =
-                    reference.id().and_then(|id| meanings.blocks.get_mut(id.index()))
-                {
+                let target = reference.id().and_then(|id| meanings.blocks.get_mut(id.index()));
+                if let Some(target) = target {
                     target.is_used = true;
                 }
             });
@@ -108,16 +107,7 @@ impl<'p> Meanings<'p> {
 
 fn is_literal(block: &Block) -> bool {
     use Value::{Boolean, Double, Float, Integer, ShortFloat, String, WideString};
-    matches!(
-        block,
-        Block::Value(
-            Boolean(_)
-                | Integer(_)
-                | Float(_)
-                | ShortFloat(_)
-                | Double(_)
-                | String(_)
-                | WideString(_)
-        )
-    )
+    let Block::Value(value) = block else { return false };
+    let is_number = matches!(value, Integer(_) | Float(_) | ShortFloat(_) | Double(_));
+    is_number || matches!(value, Boolean(_) | String(_) | WideString(_))
 }

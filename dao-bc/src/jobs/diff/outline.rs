@@ -1,12 +1,12 @@
 //! The parts of one file by name.
 
-use common_io::{Digest, Hex, Outline};
+use common_io::{Digest, Outline};
 
 use super::meanings::Meanings;
 use super::parts::{Parts, Standing};
-use super::{UNUSED, settings};
+use super::{Setting, UNUSED, archive_settings, header_settings, program_settings};
 use crate::model::{File, Program};
-use crate::records::{Block, Header};
+use crate::records::Block;
 use crate::vocabulary::{BlockId, Reference};
 
 impl File<'_> {
@@ -22,13 +22,10 @@ impl File<'_> {
                 for entry in &archive.entries {
                     outline.add("entry", &entry.name, &entry.contents);
                 }
-                if let Some(main) = archive.entries.first() {
-                    outline.add_value("header", "main", &main.name);
-                }
-                add_trailing(&mut outline, &archive.trailing);
+                add_settings(&mut outline, archive_settings(archive));
             }
         }
-        self.header().inspect(|header| add_header(&mut outline, header));
+        add_settings(&mut outline, self.header().into_iter().flat_map(header_settings));
         outline
     }
 }
@@ -40,16 +37,15 @@ impl Program<'_> {
         let meanings =
             Meanings::new(&parts, |id| Digest::of((parts.word(id), parts.names.qualified(id))));
         let mut outline = Outline::new();
-        add_header(&mut outline, &self.header);
-        add_trailing(&mut outline, &self.trailing);
+        add_settings(&mut outline, program_settings(self));
         let is_shown =
             |id: BlockId| meanings.is_literal(id.into()) && !parts.descriptions().is_cut(id.into());
         for node in self.nodes(parts.all(Standing::Named)) {
             let name = parts.names.qualified(node.id);
             let word = node.block.word();
-            let tables = parts.members(node.id).iter().copied();
+            let tables = self.nodes(parts.tables(node.id));
             let mut content = Digest::of(meanings.content(node));
-            for table in self.nodes(tables.filter(|&id| parts.standing(id) == Standing::Table)) {
+            for table in tables {
                 let Block::Constants(constants) = &*table.block else {
                     content.add(meanings.content(table));
                     continue;
@@ -73,14 +69,8 @@ impl Program<'_> {
     }
 }
 
-fn add_header(outline: &mut Outline, header: &Header<'_>) {
-    for (name, value) in settings(header) {
-        value.inspect(|value| outline.add_value("header", name, value));
-    }
-}
-
-fn add_trailing(outline: &mut Outline, trailing: &[u8]) {
-    if !trailing.is_empty() {
-        outline.add_value("bytes", "trailing", Hex(trailing));
+fn add_settings(outline: &mut Outline, settings: impl IntoIterator<Item = Setting>) {
+    for (part, name, value) in settings {
+        value.inspect(|value| outline.add_value(part, name, value));
     }
 }

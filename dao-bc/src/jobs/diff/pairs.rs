@@ -2,10 +2,9 @@
 
 use alloc::vec::Vec;
 
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 
 use super::parts::Parts;
-use super::{NEW, OLD};
 use crate::vocabulary::BlockId;
 
 /// Which block is which, for all but values.
@@ -31,9 +30,9 @@ impl Pairs {
             let members = match_members(sides, [old, new]);
             let places = members.pairs().map(|(_, place)| place);
             let swap = places.clone().zip(places.skip(1)).find(|(first, second)| first > second);
-            pairs
-                .reordered
-                .extend(swap.map(|(later, earlier)| (scopes[NEW], [new[earlier], new[later]])));
+            if let Some((later, earlier)) = swap {
+                pairs.reordered.push((scopes[NEW], [new[earlier], new[later]]));
+            }
             pairs.is_aligned &=
                 swap.is_none() && members.pairs().count() == old.len().max(new.len());
             pending.extend(members.pairs().map(|(from, to)| [old[from], new[to]]));
@@ -43,12 +42,8 @@ impl Pairs {
 
     /// The block of the other program that `id` of `side` is.
     pub(super) fn partner(&self, side: usize, id: BlockId) -> Option<BlockId> {
-        let partner = if side == OLD {
-            self.blocks.new_of(id.index())
-        } else {
-            self.blocks.old_of(id.index())
-        };
-        BlockId::from_index(partner?).ok()
+        let partner_of = if side == OLD { Matching::new_of } else { Matching::old_of };
+        BlockId::from_index(partner_of(&self.blocks, id.index())?).ok()
     }
 }
 

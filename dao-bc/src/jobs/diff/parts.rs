@@ -77,6 +77,10 @@ impl<'p> Parts<'p> {
         self.members.get(&scope).map_or(&[], Vec::as_slice)
     }
 
+    pub(super) fn tables(&self, scope: BlockId) -> impl Iterator<Item = BlockId> {
+        self.members(scope).iter().copied().filter(|&id| self.standing(id) == Standing::Table)
+    }
+
     pub(super) fn word(&self, id: BlockId) -> &'static str {
         self.program.block(id).map_or("block", |block| block.word())
     }

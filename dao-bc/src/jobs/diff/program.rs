@@ -8,14 +8,14 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 use common_io::{Change, ChangeKind, Digest};
 
 use self::code::Constants;
 use super::meanings::Meanings;
 use super::pairs::Pairs;
 use super::parts::{Parts, Standing};
-use super::{NEW, OLD, UNUSED, change_of, settings, trailing_change};
+use super::{Setting, UNUSED, program_settings, setting_changes};
 use crate::model::{Node, Program};
 use crate::records::Block;
 use crate::vocabulary::BlockId;
@@ -42,16 +42,22 @@ pub(super) fn compare(programs: [&Program<'_>; 2]) -> Vec<Change> {
         })
     });
     let budget = Cell::new(MAX_DETAIL_BYTES);
-    let mut comparison =
-        Comparison { sides: &sides, meanings, pairs: &pairs, budget, changes: Vec::new() };
-    comparison.compare_surroundings();
+    let changes = setting_changes(programs.map(program_settings));
+    let mut comparison = Comparison { sides: &sides, meanings, pairs: &pairs, budget, changes };
     comparison.compare_named();
     comparison.compare_order();
     comparison.compare_unused();
     if comparison.changes.is_empty() {
-        comparison.compare_loading();
+        return setting_changes(programs.map(loading));
     }
     comparison.changes
+}
+
+/// Blocks that mean the same may still load differently: they are stored for other VMs, or a value
+/// stands ahead of the name that it looks up, or the loader trips over padding.
+fn loading(program: &Program<'_>) -> [Setting; 2] {
+    let errors = program.validate().error_count().to_string();
+    [("header", "dialect", Some(program.dialect.to_string())), ("check", "errors", Some(errors))]
 }
 
 /// How a part differs that only `side` has.
@@ -61,19 +67,8 @@ fn only_in(side: usize) -> ChangeKind {
 
 impl<'p> Comparison<'p> {
     fn nodes(&self, ids: [BlockId; 2]) -> Option<[Node<'p>; 2]> {
-        let [old, new] =
-            [OLD, NEW].map(|side| self.sides[side].program.nodes([ids[side]].into_iter()).next());
+        let [old, new] = [OLD, NEW].map(|side| self.sides[side].program.node(ids[side]));
         Some([old?, new?])
-    }
-
-    /// Compares what lies around the blocks: the header and any trailing bytes.
-    fn compare_surroundings(&mut self) {
-        let programs = self.sides.each_ref().map(|parts| parts.program);
-        let [old, new] = programs.map(|program| settings(&program.header));
-        for ((name, old), (_, new)) in old.into_iter().zip(new) {
-            self.changes.extend(change_of("header", name, [old, new]));
-        }
-        self.changes.extend(trailing_change(programs.map(Program::trailing_bytes)));
     }
 
     fn compare_named(&mut self) {
@@ -103,8 +98,7 @@ impl<'p> Comparison<'p> {
         let mut constants = Constants::default();
         for side in [OLD, NEW] {
             let parts = &self.sides[side];
-            let members = parts.members(ids[side]).iter().copied();
-            for table in members.filter(|&id| parts.standing(id) == Standing::Table) {
+            for table in parts.tables(ids[side]) {
                 match self.pairs.partner(side, table) {
                     None => details.push(format!("{} {}", ["-", "+"][side], parts.word(table))),
                     Some(new) if side == OLD => {
@@ -160,35 +154,14 @@ impl<'p> Comparison<'p> {
         let mut values = Matching::new(unused[OLD].len(), unused[NEW].len());
         values.by_key(|at| Some(meaning(OLD, at)), |at| Some(meaning(NEW, at)));
         values.by_key(|at| Some(description(OLD, at)), |at| Some(description(NEW, at)));
-        let change = |places: [Option<usize>; 2]| match places {
-            [Some(old), Some(new)] if meaning(OLD, old) != meaning(NEW, new) => {
+        let change = |kind, side, at| Change::new(kind, UNUSED, description(side, at));
+        for (old, new) in values.pairs() {
+            if meaning(OLD, old) != meaning(NEW, new) {
                 let details = self.block_differences("", [unused[OLD][old], unused[NEW][new]]);
-                Some(
-                    Change::new(ChangeKind::Changed, UNUSED, description(NEW, new))
-                        .with_details(details),
-                )
+                self.changes.push(change(ChangeKind::Changed, NEW, new).with_details(details));
             }
-            [Some(old), None] => {
-                Some(Change::new(ChangeKind::Removed, UNUSED, description(OLD, old)))
-            }
-            [None, Some(new)] => {
-                Some(Change::new(ChangeKind::Added, UNUSED, description(NEW, new)))
-            }
-            _ => None,
-        };
-        let changes = Vec::from_iter(values.places().filter_map(change));
-        self.changes.extend(changes);
-    }
-
-    /// Blocks that mean the same may still load differently: they are stored for other VMs, or a
-    /// value stands ahead of the name that it looks up, or the loader trips over padding.
-    fn compare_loading(&mut self) {
-        let dialects = self.sides.each_ref().map(|parts| Some(parts.program.dialect.to_string()));
-        self.changes.extend(change_of("header", "dialect", dialects));
-        let errors = self
-            .sides
-            .each_ref()
-            .map(|parts| Some(parts.program.validate().error_count().to_string()));
-        self.changes.extend(change_of("check", "errors", errors));
+        }
+        self.changes.extend(values.removed().map(|at| change(ChangeKind::Removed, OLD, at)));
+        self.changes.extend(values.added().map(|at| change(ChangeKind::Added, NEW, at)));
     }
 }

@@ -5,12 +5,11 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use common_io::diff::{CodeLines, Matching};
+use common_io::diff::{CodeLines, Matching, NEW, OLD};
 use common_io::{Change, ChangeKind, Escaped, place};
 
 use super::{Comparison, only_in};
 use crate::jobs::diff::parts::Parts;
-use crate::jobs::diff::{NEW, OLD, change_of};
 use crate::meaning::describe::operand;
 use crate::records::{Code, Instruction, Operand};
 use crate::vocabulary::{BlockId, Reference, Role};
@@ -38,10 +37,10 @@ impl Comparison<'_> {
         // The first constants are the defaults of the parameters, and count by their places.
         let defaults = self.meanings[OLD].parameter_count(routines[OLD]);
         let mut matching = Matching::new(tables[OLD].len(), tables[NEW].len());
-        for number in
-            (0..shared).filter(|&at| at < defaults || meaning(OLD, at) == meaning(NEW, at))
-        {
-            matching.pair(number, number);
+        for number in 0..shared {
+            if number < defaults || meaning(OLD, number) == meaning(NEW, number) {
+                matching.pair(number, number);
+            }
         }
         matching.by_key(|at| Some(meaning(OLD, at)), |at| Some(meaning(NEW, at)));
         matching.by_key(Some, Some);
@@ -67,26 +66,21 @@ impl Comparison<'_> {
     ) -> Change {
         let name = format!("{}[{number}]", parts.names.qualified(routine));
         let place = parts.place(routine).join(place!(constants[number]));
-        let literals = [OLD, NEW].map(|side| self.literal(side, constants[side]?));
-        if [OLD, NEW].iter().all(|&side| literals[side].is_some() == constants[side].is_some())
-            && let Some(change) = change_of("constant", &name, literals)
+        let [old, new] = [OLD, NEW].map(|side| self.literal(side, constants[side]?));
+        if [old.is_some(), new.is_some()] == constants.map(|constant| constant.is_some())
+            && let Some(change) =
+                Change::of_values("constant", &name, old.as_deref(), new.as_deref())
         {
             return change.at(place);
         }
-        let (kind, details) = match constants {
-            [Some(old), Some(new)] => {
-                (ChangeKind::Changed, self.value_differences("value", [old, new]))
-            }
-            _ => {
-                let side = if constants[OLD].is_some() { OLD } else { NEW };
-                let value = constants[side].and_then(Reference::id);
-                (
-                    only_in(side),
-                    Vec::from_iter(value.map(|id| self.sides[side].describe(id).into())),
-                )
-            }
-        };
-        Change::new(kind, "constant", name).at(place).with_details(details)
+        let change = |kind| Change::new(kind, "constant", name).at(place);
+        if let [Some(old), Some(new)] = constants {
+            let details = self.value_differences("value", [old, new]);
+            return change(ChangeKind::Changed).with_details(details);
+        }
+        let side = if constants[OLD].is_some() { OLD } else { NEW };
+        let value = constants[side].and_then(Reference::id);
+        change(only_in(side)).with_details(value.map(|id| self.sides[side].describe(id).into()))
     }
 
     /// The differing instructions of two CODE blocks. If there are none, it reports their lines.

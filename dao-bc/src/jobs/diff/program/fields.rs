@@ -5,11 +5,11 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::{Hex, Quoted, Width};
+use common_io::diff::{NEW, OLD};
+use common_io::{Change, Hex, Quoted, Width};
 
 use super::Comparison;
 use crate::jobs::diff::parts::Standing;
-use crate::jobs::diff::{NEW, OLD, change_of};
 use crate::model::Node;
 use crate::records::Block;
 use crate::records::layout::{Encoding, Expect, Extent, ListItem, Scalar, Visitor};
@@ -31,9 +31,8 @@ impl Comparison<'_> {
         let mut lines = Vec::new();
         if self.is_affordable(path) || path.is_empty() {
             let Some(nodes) = self.nodes(ids) else { return lines };
-            if self.meanings[OLD].content(nodes[OLD].clone())
-                == self.meanings[NEW].content(nodes[NEW].clone())
-            {
+            let content = |side: usize| self.meanings[side].content(nodes[side].clone());
+            if content(OLD) == content(NEW) {
                 return lines;
             }
             let [old, new] = nodes;
@@ -42,11 +41,8 @@ impl Comparison<'_> {
             }
         }
         if lines.is_empty() {
-            lines.push(unexplained(if path.is_empty() {
-                self.sides[NEW].word(ids[NEW])
-            } else {
-                path
-            }));
+            let subject = if path.is_empty() { self.sides[NEW].word(ids[NEW]) } else { path };
+            lines.push(unexplained(subject));
         }
         lines
     }
@@ -71,18 +67,16 @@ impl Comparison<'_> {
         let mut lines = Vec::new();
         for (name, fields) in pairs {
             let path = || if path.is_empty() { name.clone() } else { format!("{path}.{name}") };
+            let shown = |side: usize| match fields[side]? {
+                Field::Shown(text) => Some(text.as_str()),
+                Field::Link(value) => Some(self.sides[side].describe(*value)),
+            };
             match fields {
                 [Some(&Field::Link(old)), Some(&Field::Link(new))] => {
                     lines.extend(self.value_differences(&path(), [old, new]));
                 }
                 [old, new] if old == new => {}
-                _ => lines.push(line(
-                    &path(),
-                    [OLD, NEW].map(|side| match fields[side]? {
-                        Field::Shown(text) => Some(text.clone()),
-                        Field::Link(value) => Some(self.sides[side].describe(*value).into()),
-                    }),
-                )),
+                _ => lines.push(line(&path(), [OLD, NEW].map(shown))),
             }
         }
         lines
@@ -111,7 +105,7 @@ impl Comparison<'_> {
             {
                 self.block_differences(path, [old, new])
             }
-            _ => [line(path, shown.map(|text| Some(text.into())))].into(),
+            _ => [line(path, shown.map(Some))].into(),
         }
     }
 
@@ -146,8 +140,8 @@ impl Comparison<'_> {
     }
 }
 
-fn line(path: &str, values: [Option<String>; 2]) -> String {
-    let Some(change) = change_of("", "", values) else { return unexplained(path) };
+fn line(path: &str, [old, new]: [Option<&str>; 2]) -> String {
+    let Some(change) = Change::of_values("", "", old, new) else { return unexplained(path) };
     let [old, new] = [change.old, change.new].map(|value| value.unwrap_or_else(|| "(none)".into()));
     format!("{path}: {old} -> {new}")
 }
