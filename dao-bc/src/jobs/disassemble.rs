@@ -13,7 +13,7 @@ use crate::meaning::names::Names;
 use crate::meaning::slots::ReachedSlots;
 use crate::model::{Archive, File, Node, Program};
 use crate::records::{Block, Code, Instruction, Operand, Value};
-use crate::vocabulary::{BlockId, Dialect, Reference, Role};
+use crate::vocabulary::{BlockId, Reference, Role};
 
 const ID_WIDTH: usize = 8;
 const INDENT: usize = 2;
@@ -86,10 +86,8 @@ fn list_entries(archive: &Archive<'_>, listing: &mut Listing<'_>) -> Result<()> 
         match entry.bytecode().map(|file| file?.into_program()) {
             Some(Ok(program)) => listing.end_line().and_then(|()| program.disassemble(listing))?,
             Some(Err(error)) => {
-                listing
-                    .text(": ")
-                    .styled(Style::Problem, |listing| listing.display(error))
-                    .end_line()?;
+                listing.text(": ").styled(Style::Problem, |listing| listing.display(error));
+                listing.end_line()?;
             }
             None => listing.text(", not bytecode").end_line()?,
         }
@@ -106,11 +104,8 @@ impl Program<'_> {
     /// Fails if the listing's destination does.
     pub fn disassemble(&self, listing: &mut Listing<'_>) -> Result<()> {
         listing.styled(Style::Faint, |listing| {
-            listing
-                .text("; ")
-                .name(&self.header.source_path)
-                .text(", dialect ")
-                .display(self.dialect)
+            listing.text("; ").name(&self.header.source_path);
+            listing.text(", dialect ").display(self.dialect)
         });
         listing.end_line()?;
         self.list(None, listing).map(drop)
@@ -135,13 +130,8 @@ impl Program<'_> {
     /// Lists the scopes called `only`, or else all blocks. Returns whether anything was listed.
     fn list(&self, only: Option<&[u8]>, listing: &mut Listing<'_>) -> Result<bool> {
         let descriptions = Descriptions::new(self);
-        let mut lister = Lister {
-            program: self,
-            slots: OnceCell::new(),
-            dialect: self.dialect,
-            descriptions,
-            scopes: Vec::new(),
-        };
+        let mut lister =
+            Lister { program: self, slots: OnceCell::new(), descriptions, scopes: Vec::new() };
         let mut is_found = false;
         for node in self.blocks() {
             lister.descriptions.add(&node);
@@ -154,16 +144,12 @@ impl Program<'_> {
                 is_found = true;
                 lister.node(&node, listing)?;
             }
-            match (&*node.block, lister.scopes.last_mut()) {
-                (Block::Constants(constants), Some(scope)) => scope.constants.clone_from(constants),
-                (block, _) if block.is_scope() => {
-                    lister.scopes.push(Scope {
-                        is_shown,
-                        id: node.id.into(),
-                        constants: Vec::new(),
-                    });
-                }
-                _ => {}
+            if node.block.is_scope() {
+                lister.scopes.push(Scope { id: node.id.into(), is_shown, constants: Vec::new() });
+            } else if let Block::Constants(constants) = &*node.block
+                && let Some(scope) = lister.scopes.last_mut()
+            {
+                scope.constants.clone_from(constants);
             }
         }
         Ok(is_found)
@@ -181,16 +167,11 @@ struct Lister<'p> {
     program: &'p Program<'p>,
     /// Worked out only once an instruction reaches a slot, as it takes a pass over all code.
     slots: OnceCell<ReachedSlots>,
-    dialect: Dialect,
     descriptions: Descriptions,
     scopes: Vec<Scope>,
 }
 
 impl Lister<'_> {
-    fn slots(&self) -> &ReachedSlots {
-        self.slots.get_or_init(|| self.program.reached_slots())
-    }
-
     fn node(&self, node: &Node<'_>, listing: &mut Listing<'_>) -> Result<()> {
         let block = &*node.block;
         let indent = ID_WIDTH + INDENT * node.depth.min(MOST_INDENTS);
@@ -251,17 +232,15 @@ impl Lister<'_> {
             let name = instruction.opcode.name();
             listing.instruction(position, Some(line.0.into()), name);
             if let Some(number) = instruction.opcode.unknown_number() {
-                listing
-                    .styled(Style::Problem, |listing| listing.text("opcode ").number(number))
-                    .text(": ");
+                listing.styled(Style::Problem, |listing| listing.text("opcode ").number(number));
+                listing.text(": ");
             }
             self.operands(instruction, &labels, listing);
-            let reaches_slot = instruction.opcode.roles(self.dialect)[1].is_slot();
-            if reaches_slot && let Some(&slot) = self.slots().get(&(id, position)) {
-                listing
-                    .column(COMMENT_COLUMN)
-                    .text("; ")
-                    .text(&self.descriptions.names.of_slot(slot));
+            let reaches_slot = instruction.opcode.roles(self.program.dialect)[1].is_slot();
+            let slots = || self.slots.get_or_init(|| self.program.reached_slots());
+            if reaches_slot && let Some(&slot) = slots().get(&(id, position)) {
+                let name = self.descriptions.names.of_slot(slot);
+                listing.column(COMMENT_COLUMN).text("; ").text(&name);
             }
             listing.end_line()?;
         }
@@ -271,7 +250,7 @@ impl Lister<'_> {
     fn operands(&self, instruction: &Instruction, labels: &JumpLabels, listing: &mut Listing<'_>) {
         let mut separator = "";
         let mut constant = None;
-        for (role, value) in instruction.shown_operands(self.dialect) {
+        for (role, value) in instruction.shown_operands(self.program.dialect) {
             listing.text(core::mem::replace(&mut separator, ", "));
             match value {
                 Operand::Target(target) => listing.target(labels, target.into()),
@@ -283,7 +262,7 @@ impl Lister<'_> {
                 Operand::Number(number) if role.is_register() => listing.text("r").number(number),
                 Operand::Number(number) => {
                     constant = constant.or((role == Role::Constant).then_some(number));
-                    listing.display(operand(role, number, self.dialect))
+                    listing.display(operand(role, number, self.program.dialect))
                 }
             };
         }

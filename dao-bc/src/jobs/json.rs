@@ -13,7 +13,6 @@ use core::marker::PhantomData;
 use common_io::serde_support::Streamed;
 use common_io::{Bytes, Context, Quoted, error};
 use serde::de::{self, MapAccess, SeqAccess, Visitor};
-use serde::ser::{SerializeMap, SerializeStruct};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::model::Program;
@@ -36,13 +35,13 @@ struct NodeForm<B> {
     deviations: RareDeviations,
 }
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct ProgramForm<'a> {
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename(serialize = "Program"))]
+struct ProgramForm<'a, B> {
     header: Header<'a>,
     dialect: Dialect,
-    blocks: Vec<NodeForm<Block>>,
-    #[serde(default)]
+    blocks: B,
+    #[serde(default, skip_serializing_if = "<[u8]>::is_empty")]
     trailing: Bytes<'a>,
 }
 
@@ -56,32 +55,24 @@ impl Serialize for Program<'_> {
                 deviations: node.deviations,
             })
         });
-        let has_trailing = !self.trailing.is_empty();
-        let mut form = serializer.serialize_struct("Program", 3 + usize::from(has_trailing))?;
-        form.serialize_field("header", &self.header)?;
-        form.serialize_field("dialect", &self.dialect)?;
-        form.serialize_field("blocks", &blocks)?;
-        if has_trailing {
-            form.serialize_field("trailing", &self.trailing)?;
-        }
-        form.end()
+        let header = self.header.clone();
+        let trailing = self.trailing_bytes().into();
+        ProgramForm { header, dialect: self.dialect, blocks, trailing }.serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Program<'_> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let ProgramForm { header, dialect, mut blocks, trailing } =
-            Deserialize::deserialize(deserializer)?;
-        renumber(&mut blocks, Encoding::new(&header, dialect)).map_err(de::Error::custom)?;
-        let items = blocks.into_iter().map(|NodeForm { depth, block, deviations, .. }| Item {
-            depth,
-            block,
-            deviations: deviations.filter(|deviations| !deviations.is_empty()),
-        });
+            ProgramForm::<Vec<_>>::deserialize(deserializer)?;
         let encoding = Encoding::new(&header, dialect);
+        renumber(&mut blocks, encoding).map_err(de::Error::custom)?;
         let states_short_floats = header.float_size == Some(4);
-        let items = items
-            .map(|item| if states_short_floats { floats::widened(item, encoding) } else { item });
+        let items = blocks.into_iter().map(|NodeForm { depth, block, deviations, .. }| {
+            let deviations = deviations.filter(|deviations| !deviations.is_empty());
+            let item = Item { depth, block, deviations };
+            if states_short_floats { floats::widened(item, encoding) } else { item }
+        });
         let program = Program::from_items(header, dialect, items).map_err(de::Error::custom)?;
         Ok(Program { trailing, ..program })
     }
@@ -115,11 +106,7 @@ impl Serialize for Reference {
         match self {
             Self::None => serializer.serialize_none(),
             Self::Block(id) => id.serialize(serializer),
-            Self::Dangling(distance) => {
-                let mut map = serializer.serialize_map(Some(1))?;
-                map.serialize_entry("dangling", distance)?;
-                map.end()
-            }
+            Self::Dangling(distance) => serializer.collect_map([("dangling", distance)]),
         }
     }
 }

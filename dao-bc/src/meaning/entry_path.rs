@@ -37,15 +37,10 @@ impl Entry<'_> {
 /// Why some system would not take `part` for the name of a file within its folder.
 fn objection_to(part: &[u8]) -> Option<&'static str> {
     let stem = part.split(|&byte| byte == b'.').next().unwrap_or(part).to_ascii_uppercase();
-    let is_device = matches!(
-        stem.trim_ascii_end(),
-        b"CON"
-            | b"PRN"
-            | b"AUX"
-            | b"NUL"
-            | [b'C', b'O', b'M', b'0'..=b'9']
-            | [b'L', b'P', b'T', b'0'..=b'9']
-    );
+    let is_device = match stem.trim_ascii_end() {
+        [port @ .., b'0'..=b'9'] => matches!(port, b"COM" | b"LPT"),
+        stem => matches!(stem, b"CON" | b"PRN" | b"AUX" | b"NUL"),
+    };
     if part == b".." {
         Some("it leads out of its folder")
     } else if part.iter().any(|byte| byte.is_ascii_control() || *byte == b':') {

@@ -9,7 +9,7 @@ use nom::combinator::cond;
 use nom::number::complete::{be_u8, be_u16, be_u32};
 use nom::sequence::terminated;
 
-use self::older::OlderFormat;
+use self::older::OlderHeader;
 use crate::vocabulary::dialect::history::FLOAT_SIZE;
 use crate::vocabulary::{Dialect, FormatHash};
 
@@ -135,7 +135,7 @@ pub(crate) fn line_end(input: &[u8]) -> IResult<'_, ()> {
 }
 
 fn signature(input: &[u8]) -> IResult<'_, ()> {
-    if let Some(older) = OlderFormat::of(input) {
+    if let Some(older) = OlderHeader::of(input) {
         return fail(input, older.refusal().in_field("signature"));
     }
     if input.is_empty() || !MAGIC.starts_with(&input[..input.len().min(MAGIC.len())]) {

@@ -95,9 +95,7 @@ impl Builder {
             Block::Type(_) | Block::Enum(_) | Block::Alias(_) | Block::TypeOf(_) => {
                 self.types.push(id);
             }
-            block if block.tag(self.encoding.dialect).is_indexed(self.encoding.dialect) => {
-                self.values.push(id);
-            }
+            block if block.is_indexed(self.encoding.dialect) => self.values.push(id),
             _ => {}
         }
         self.blocks.push((depth, block));
@@ -121,8 +119,8 @@ impl Builder {
     }
 
     pub(super) fn open_main(&mut self) {
-        self.blocks
-            .push((0, Block::Routine(Routine { register_count: REGISTERS, ..Routine::default() })));
+        let main = Routine { register_count: REGISTERS, ..Routine::default() };
+        self.blocks.push((0, Block::Routine(main)));
         self.add_basics(1);
         self.push(1, Block::Load(Load { path: self.foreign_name, alias: Reference::None }));
     }

@@ -63,6 +63,7 @@ impl<'de> Deserialize<'de> for Code {
 }
 
 fn assemble(items: Vec<Item<InstructionForm>>) -> common_io::Result<Code> {
+    const ONE_OPERAND: &str = "an instruction has exactly one of `b`, `target` and `name`";
     let mut position = 0;
     let (code, _) = labels::assemble(items, |form, labels, code| {
         let InstructionForm { opcode, a, b, target, name, c, line } = form;
@@ -75,13 +76,10 @@ fn assemble(items: Vec<Item<InstructionForm>>) -> common_io::Result<Code> {
                 labels.get(&name).map(|label| Operand::Target(Destination::Label(label)))
             }
             (None, None, Some(name)) => Ok(Operand::Name(name)),
-            _ => Err(error!(
-                InvalidModel,
-                "an instruction has exactly one of `b`, `target` and `name`"
-            )),
+            _ => Err(error!(InvalidModel, "{ONE_OPERAND}")),
         };
-        let label =
-            code.push(Instruction { opcode, a, b: b.in_item("instructions", position)?, c });
+        let b = b.in_item("instructions", position)?;
+        let label = code.push(Instruction { opcode, a, b, c });
         position += 1;
         code.set_line(label, line)
     })?;

@@ -17,6 +17,8 @@ use crate::vocabulary::dialect::history::{
 };
 use crate::vocabulary::{Opcode, Permission, TypeKind};
 
+const EVALUATED: [Opcode; 4] = [Opcode::GETCG, Opcode::GETF, Opcode::CALL, Opcode::ADD];
+
 fn complex(source: &mut Unstructured<'_>) -> Drawn<Complex> {
     Ok(Complex { real: source.arbitrary()?, imaginary: source.arbitrary()? })
 }
@@ -164,12 +166,7 @@ impl Builder {
         let number = source.arbitrary()?;
         Ok(match source.int_in_range(0..=12)? {
             0 => Block::Eval(Eval {
-                opcode: *source.choose(&[
-                    Opcode::GETCG,
-                    Opcode::GETF,
-                    Opcode::CALL,
-                    Opcode::ADD,
-                ])?,
+                opcode: *source.choose(&EVALUATED)?,
                 b: 1,
                 mode: self.stored(EVAL_MODE, 1),
                 result_type: self.value_type(source)?,

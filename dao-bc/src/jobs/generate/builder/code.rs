@@ -73,11 +73,8 @@ impl Builder {
         match (opcode, opcode.roles(dialect)[1]) {
             (Opcode::SECT | Opcode::CASE, _) => false,
             (Opcode::JITC, _) => !dialect.has(NEWEST_LOADER),
-            (Opcode::YIELD, _)
-            | (
-                _,
-                Role::Captured | Role::ClassConstant | Role::ClassVariable | Role::ObjectVariable,
-            ) => !is_main,
+            (Opcode::YIELD, _) | (_, Role::Captured) => !is_main,
+            (_, Role::ClassConstant | Role::ClassVariable | Role::ObjectVariable) => !is_main,
             _ => true,
         }
     }
