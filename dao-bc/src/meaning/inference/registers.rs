@@ -155,7 +155,7 @@ impl Registers {
     }
 
     /// Takes in the instructions from `start` on that are plainly sound. Returns the position of
-    /// the first that needs a closer look.
+    /// the first that needs a closer look. The loop is quicker where it is not inlined.
     #[inline(never)]
     pub(super) fn pass(&mut self, code: &Code, start: usize) -> Option<usize> {
         let glances = &mut self.glances[..];
