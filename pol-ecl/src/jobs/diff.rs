@@ -3,7 +3,6 @@
 //! Functions and globals are paired first, and each pair gets one title. From then on, whatever
 //! refers to one is compared by that title, so that addresses and numbers play no part.
 
-mod content;
 mod debug;
 mod lines;
 mod named;
@@ -12,6 +11,7 @@ mod pairing;
 
 use alloc::collections::BTreeMap;
 use alloc::format;
+use alloc::string::ToString;
 use alloc::vec::Vec;
 
 use common_io::diff::{self, Treatment};
@@ -77,10 +77,13 @@ impl Annotated<'_> {
             let lines = lines.get_or_insert_with(|| [old, new].map(|it| Lines::new(it, are_alike)));
             changes.extend(function_changes(kind, lines, places));
         }
+        let [old, new] = [old.script, new.script];
+        if changes.is_empty() {
+            changes.extend(only_changed_instruction(old, new));
+        }
         // A script's map cuts the data into the constants that are used, so one changed operand or
         // NUL could show as many changed fields, and pass for renumbering. Under one cut for both
         // scripts it stays one.
-        let [old, new] = [old.script, new.script];
         let pattern = if old.data().len() == new.data().len() { old } else { new };
         diff::conclude(
             changes,
@@ -88,6 +91,20 @@ impl Annotated<'_> {
             [&|sink| old.encode(sink), &|sink| new.encode_cut_like(pattern, sink)],
         )
     }
+}
+
+/// The change of the one instruction in which two scripts with the same data differ. It is named
+/// `code[7]`, as a finding would be; `diff::conclude` would name it by its section.
+fn only_changed_instruction(old: &Script<'_>, new: &Script<'_>) -> Option<Change> {
+    let pairs = old.instructions().zip(new.instructions());
+    let mut differing = pairs.filter(|(old, new)| old != new);
+    let ((address, before), (_, after)) = differing.next()?;
+    if differing.next().is_some() || old.data() != new.data() {
+        return None;
+    }
+    let place = place!(code[address.index()]);
+    let [before, after] = [before, after].map(|instruction| instruction.to_string());
+    Some(Change::of_values(diff::FIELD, &place, Some(&before), Some(&after))?.at(place))
 }
 
 /// The changes outside the code. Those of exports, classes and references list what differs.

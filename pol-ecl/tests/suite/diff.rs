@@ -146,7 +146,7 @@ fn an_operand_that_alone_has_changed_shows_even_if_its_value_is_equal() {
         let push = Instruction::new(Opcode::String, Operand::Constant(pol_ecl::DataOffset(offset)));
         crate::raw(Version::V12, [push], b"\0\0\0")
     };
-    let moved = ["~ field sections[0].code.instructions[0]: string data[1] -> string data[2]"];
+    let moved = ["~ field code[0]: string data[1] -> string data[2]"];
     assert_eq!(lines(&pushing(1).diff(&pushing(2))), moved);
     assert_eq!(lines(&pushing(1).diff(&pushing(0))), ["~ function main"]);
 }

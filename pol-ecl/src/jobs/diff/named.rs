@@ -1,5 +1,7 @@
 //! The parts of one script, under titles that do not depend on addresses.
 
+mod content;
+
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -8,7 +10,8 @@ use core::cell::RefCell;
 
 use common_io::{Digest, Listing, Quoted};
 
-use super::content::Content;
+use self::content::Content;
+pub(super) use self::content::Link;
 use crate::meaning::{Annotated, Function, FunctionKind, starting_at};
 use crate::model::{Reader, Script};
 use crate::records::section::{FunctionReference, Module};

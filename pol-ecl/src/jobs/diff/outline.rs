@@ -7,8 +7,7 @@ use alloc::vec::Vec;
 
 use common_io::{Outline, Place, place};
 
-use super::content::Link;
-use super::named::Named;
+use super::named::{Link, Named};
 use crate::model::{File, Script, either};
 use crate::records::section::{Class, Export, Module, ModuleFunction, Section};
 use crate::vocabulary::ReferenceId;

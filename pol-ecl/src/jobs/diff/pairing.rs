@@ -10,8 +10,7 @@ use core::hash::Hash;
 use common_io::Digest;
 use common_io::diff::{Matching, NEW, OLD};
 
-use super::content::Link;
-use super::named::{Named, Numbering};
+use super::named::{Link, Named, Numbering};
 use crate::meaning::FunctionKind;
 use crate::vocabulary::GlobalId;
 use crate::vocabulary::excerpt::{cut, shortened};

@@ -4,22 +4,22 @@ use alloc::vec::Vec;
 
 use common_io::Digest;
 
-use super::named::Named;
+use super::Named;
 use crate::meaning::Function;
 use crate::records::{ConstantKind, Instruction, Operand};
 use crate::vocabulary::{Address, GlobalId, ReferenceId};
 
 /// The code of one function. Two are the same if their shapes are, and their links lead to partners.
 #[derive(Default)]
-pub(super) struct Content {
+pub(crate) struct Content {
     /// Everything but the links.
-    pub(super) shape: Digest,
-    pub(super) links: Vec<Link>,
+    pub(crate) shape: Digest,
+    pub(crate) links: Vec<Link>,
 }
 
 /// A use of something outside the function, whose number depends on the rest of the script.
 #[derive(Clone, Copy)]
-pub(super) enum Link {
+pub(crate) enum Link {
     Code(Address),
     Global(GlobalId),
     Reference(ReferenceId),
@@ -27,7 +27,7 @@ pub(super) enum Link {
 
 impl Function<'_> {
     /// Whether `instruction`, which is one of this function's, jumps within it by going to `target`.
-    pub(super) fn holds_jump(&self, instruction: Instruction, target: Address) -> bool {
+    pub(crate) fn holds_jump(&self, instruction: Instruction, target: Address) -> bool {
         !instruction.opcode.names_function() && (self.start..self.end).contains(&target)
     }
 }
@@ -101,7 +101,7 @@ impl Named<'_> {
     }
 
     /// All of a function, with the titles of what it links to.
-    pub(super) fn digest(&self, function: usize) -> u128 {
+    pub(crate) fn digest(&self, function: usize) -> u128 {
         let Content { shape, links } = &self.contents[function];
         let mut digest = shape.clone();
         for &link in links {
