@@ -206,6 +206,7 @@ impl Image<'_> {
         let smalltalk = self.smalltalk();
         let mut summary = Summary::new();
         let header = &self.header;
+        let classes = smalltalk.all_behaviors().filter(|class| !class.is_meta()).count();
         let mut objects = 0_usize;
         let mut methods = 0_usize;
         let mut sets = BTreeSet::new();
@@ -232,7 +233,7 @@ impl Image<'_> {
         summary
             .add("window", format_args!("{} x {}", header.window_width, header.window_height))
             .add("objects", objects)
-            .add("classes", smalltalk.all_behaviors().filter(|class| !class.is_meta()).count())
+            .add("classes", classes)
             .add("methods", methods)
             .add_list("bytecodes", sets);
         match smalltalk.active_process().and_then(|process| process.stack().next()) {

@@ -184,21 +184,13 @@ impl<'i> Smalltalk<'i> {
         test: impl Fn(ClassRef) -> bool + 's,
     ) -> impl Iterator<Item = Object<'i>> + 's {
         let mut verdicts = HashMap::new();
-        let mut objects = self.image.objects();
-        core::iter::from_fn(move || {
-            loop {
-                let object = objects.next()?;
-                let class = object.class_ref();
-                // `get` is quicker than `entry`, and nearly every class is known.
-                let verdict = match verdicts.get(&class.key()) {
-                    Some(&known) => known,
-                    None => *verdicts.entry(class.key()).or_insert(test(class)),
-                };
-                if verdict {
-                    return Some(object);
-                }
-            }
-        })
+        let classes = (0..).map(ObjectId).map_while(|id| Some((id, self.image.class_ref_of(id)?)));
+        // `get` is quicker than `entry`, and nearly every class is known.
+        let passed = classes.filter(move |&(_, class)| match verdicts.get(&class.key()) {
+            Some(&known) => known,
+            None => *verdicts.entry(class.key()).or_insert(test(class)),
+        });
+        passed.filter_map(|(id, _)| self.image.object(id)).filter(|object| !object.is_hidden())
     }
 
     /// All classes and metaclasses, in the heap's order.
@@ -229,8 +221,12 @@ impl<'i> Smalltalk<'i> {
     /// The first class with this name. `Foo class` names a metaclass.
     pub fn find_class(&self, name: impl AsRef<[u8]>) -> Option<Class<'i>> {
         let base = name.as_ref().strip_suffix(b" class");
-        let class =
-            self.classes().find(|class| class.name() == Some(base.unwrap_or(name.as_ref())))?;
+        let is_wanted = |class: &Class<'i>| class.name() == Some(base.unwrap_or(name.as_ref()));
+        // Unless all are known already, the walk may stop early.
+        let class = match self.behaviors.get() {
+            Some(_) => self.all_behaviors().find(is_wanted)?,
+            None => self.behaviors().find(is_wanted)?,
+        };
         if base.is_some() { self.class_of(class.id()) } else { Some(class) }
     }
 

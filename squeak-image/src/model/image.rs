@@ -15,7 +15,7 @@ use common_io::{Bytes, Endian, Result, error};
 use self::hints::Hints;
 use crate::model::image::stored::Stored;
 use crate::model::{Method, Object, ObjectData};
-use crate::records::{Header, Segment};
+use crate::records::{ClassRef, Header, Segment};
 use crate::vocabulary::kind::FORWARDER_FORMAT;
 use crate::vocabulary::limits::MAX_FORWARDERS;
 use crate::vocabulary::{Kind, Layout, ObjectId, Value, Version};
@@ -127,6 +127,15 @@ impl<'a> Image<'a> {
             _ => self.resolve(selector)?.header().hash,
         };
         Some(common_io::parse::to_usize(hash))
+    }
+
+    /// How the chunk `id` names its class, which is quicker to get than the [object](Self::object).
+    #[inline]
+    pub(crate) fn class_ref_of(&self, id: ObjectId) -> Option<ClassRef> {
+        match self.stored.chunk(id).filter(|_| self.edited.is_empty()) {
+            Some(chunk) => Some(chunk.class(|word| self.stored.value(Kind::Opaque, word))),
+            None => self.object(id).map(|object| object.class_ref()),
+        }
     }
 
     /// Everything in the heap, in order: objects, free chunks and the VM's hidden objects.

@@ -228,7 +228,7 @@ impl Layout {
     }
 
     /// Writes a word that stands for `meaning`, or fails if it does not fit.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_word(
         self,
         sink: &mut Sink<'_>,
