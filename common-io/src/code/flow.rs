@@ -47,7 +47,6 @@ mod trail;
 mod walk;
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 pub use self::code::{Code, Exits, Join, StackState, State};
 pub use self::fault::Fault;
@@ -101,13 +100,7 @@ impl<S: State> Flow<S> {
 impl<S: StackState> Flow<S> {
     /// The most values that the stack holds at any instruction.
     pub fn greatest_depth(&self) -> u32 {
-        self.greatest_depth_in(0..self.end)
-    }
-
-    /// The same for some `addresses`, such as those of one function among many.
-    pub fn greatest_depth_in(&self, addresses: Range<usize>) -> u32 {
-        let states = self.states.iter().take(addresses.end).skip(addresses.start);
-        states.map(|state| state.map_or(0, S::depth)).max().unwrap_or(0)
+        self.states.iter().take(self.end).map(|state| state.map_or(0, S::depth)).max().unwrap_or(0)
     }
 }
 

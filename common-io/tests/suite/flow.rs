@@ -128,7 +128,7 @@ fn states_reach_code_behind_forward_and_backward_jumps() {
     assert_eq!(function.inspected, [0, 1, 2, 3, 4, 5, 6]);
     assert_eq!(Vec::from_iter(flow.reached()), [(0, 0), (1, 1), (2, 2), (3, 1), (5, 1), (6, 2)]);
     assert!(flow.starts_instruction(4) && !flow.starts_instruction(7));
-    assert_eq!((flow.greatest_depth(), flow.greatest_depth_in(3..6), flow.end()), (2, 1, 7));
+    assert_eq!((flow.greatest_depth(), flow.end()), (2, 7));
 }
 
 #[test]
