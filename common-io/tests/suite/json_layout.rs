@@ -35,3 +35,15 @@ fn a_break_at_any_place_keeps_the_value() {
 fn control_characters_that_json_allows_are_escaped() {
     assert_eq!(laid_out(&json!("é\u{7f}\u{9b}\u{202e}")), "\"é\\u007f\\u009b\\u202e\"\n");
 }
+
+#[test]
+fn every_kind_of_token_is_written() {
+    let signed = (-1_i8, -2_i16, -3_i32, -4_i64, -5_i128);
+    let unsigned = (1_u8, 2_u16, 3_u32, 4_u64, 5_u128);
+    let others = (0.5_f32, 1.5_f64, true, (), '\n', std::collections::BTreeMap::from([(7, "x")]));
+    let mut text = Vec::new();
+    common_io::json::write(&(signed, unsigned, others), &mut text).unwrap();
+    let expected =
+        r#"[[-1, -2, -3, -4, -5], [1, 2, 3, 4, 5], [0.5, 1.5, true, null, "\n", {"7": "x"}]]"#;
+    assert_eq!(String::from_utf8(text).unwrap().trim_end(), expected);
+}

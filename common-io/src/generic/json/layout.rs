@@ -1,4 +1,4 @@
-//! Breaks a stream of compact JSON into lines. What fits on one line stays on one, so that a
+//! Breaks a stream of JSON tokens into lines. What fits on one line stays on one, so that a
 //! record or an instruction reads as a unit; runs of numbers fill their lines.
 
 use alloc::vec::Vec;
@@ -9,6 +9,7 @@ const INDENT: usize = 2;
 /// The room that an item has however deep it lies.
 const LEAST_ROOM: usize = 40;
 
+/// Takes brackets and separators through its methods, and all other text as a writer.
 pub(super) struct Layout<W> {
     writer: W,
     /// The current item of the innermost container that is broken into lines.
@@ -17,15 +18,7 @@ pub(super) struct Layout<W> {
     open: Vec<usize>,
     /// How many containers are broken into lines.
     depth: usize,
-    scan: Scan,
     line: Line,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Scan {
-    Structure,
-    String,
-    Escape,
 }
 
 /// What the last line written holds.
@@ -42,14 +35,7 @@ enum Line {
 
 impl<W: Write> Layout<W> {
     pub(super) fn new(writer: W) -> Self {
-        Self {
-            writer,
-            item: Vec::new(),
-            open: Vec::new(),
-            depth: 0,
-            scan: Scan::Structure,
-            line: Line::Nothing,
-        }
+        Self { writer, item: Vec::new(), open: Vec::new(), depth: 0, line: Line::Nothing }
     }
 
     pub(super) fn finish(mut self) -> io::Result<()> {
@@ -59,45 +45,45 @@ impl<W: Write> Layout<W> {
     }
 
     #[inline]
-    fn feed(&mut self, json: &[u8]) -> io::Result<()> {
-        // The serializer writes a token at a time, and most tokens only lengthen the item.
-        match json {
-            _ if self.is_plain(json) && self.item.len() + json.len() <= self.room() => {
-                self.item.extend_from_slice(json);
-                Ok(())
-            }
-            [byte] if self.scan != Scan::String || !is_within_string(*byte) => {
-                self.take(*byte)?;
-                self.check_room()
-            }
-            _ => self.feed_in_steps(json),
-        }
+    pub(super) fn open(&mut self, bracket: u8) -> io::Result<()> {
+        self.open.push(self.item.len());
+        self.add(&[bracket])
     }
 
-    fn feed_in_steps(&mut self, mut json: &[u8]) -> io::Result<()> {
-        while let [byte, rest @ ..] = json {
-            if self.scan == Scan::String && is_within_string(*byte) {
-                let run = json.iter().take(WIDTH).take_while(|&&byte| is_within_string(byte));
-                let (run, rest) = json.split_at(run.count());
-                self.item.extend_from_slice(run);
-                json = rest;
-            } else {
-                self.take(*byte)?;
-                json = rest;
+    #[inline]
+    pub(super) fn close(&mut self, bracket: u8) -> io::Result<()> {
+        if self.open.pop().is_none() {
+            self.end_item()?;
+            self.depth -= 1;
+        }
+        self.add(&[bracket])
+    }
+
+    #[inline]
+    pub(super) fn comma(&mut self) -> io::Result<()> {
+        if self.open.is_empty() {
+            self.item.push(b',');
+            return self.end_item();
+        }
+        self.add(b", ")
+    }
+
+    /// Takes `json` that is text already, and may end anywhere.
+    pub(super) fn tokens(&mut self, mut json: &[u8]) -> io::Result<()> {
+        while let [byte, ..] = *json {
+            let length = if byte == b'"' { string_length(json) } else { 1 };
+            let (token, rest) = json.split_at(length);
+            match byte {
+                b' ' => {}
+                b'{' | b'[' => self.open(byte)?,
+                b'}' | b']' => self.close(byte)?,
+                b',' => self.comma()?,
+                b':' => self.add(b": ")?,
+                _ => self.write_all(token)?,
             }
-            self.check_room()?;
+            json = rest;
         }
         Ok(())
-    }
-
-    /// Whether `json` neither ends a string nor has a part in the structure.
-    #[inline]
-    fn is_plain(&self, json: &[u8]) -> bool {
-        match self.scan {
-            Scan::String => json.iter().fold(true, |all, &byte| all & is_within_string(byte)),
-            Scan::Structure => json.iter().all(u8::is_ascii_alphanumeric),
-            Scan::Escape => false,
-        }
     }
 
     /// How long an item may be and still stay on one line.
@@ -107,37 +93,13 @@ impl<W: Write> Layout<W> {
     }
 
     #[inline]
-    fn check_room(&mut self) -> io::Result<()> {
+    pub(super) fn add(&mut self, text: &[u8]) -> io::Result<()> {
+        self.item.extend_from_slice(text);
         if self.item.len() > self.room() { self.overflow() } else { Ok(()) }
     }
 
-    #[inline]
-    fn take(&mut self, byte: u8) -> io::Result<()> {
-        match (self.scan, byte) {
-            (Scan::String, b'\\') => self.scan = Scan::Escape,
-            (Scan::String, _) => self.scan = Scan::Structure,
-            (Scan::Escape, _) | (Scan::Structure, b'"') => self.scan = Scan::String,
-            (_, b' ') => return Ok(()),
-            (_, b'{' | b'[') => self.open.push(self.item.len()),
-            (_, b'}' | b']') if self.open.pop().is_none() => {
-                self.end_item()?;
-                self.depth -= 1;
-            }
-            (_, b',') if self.open.is_empty() => {
-                self.item.push(byte);
-                return self.end_item();
-            }
-            (_, b',' | b':') => {
-                self.item.extend([byte, b' ']);
-                return Ok(());
-            }
-            _ => {}
-        }
-        self.item.push(byte);
-        Ok(())
-    }
-
     /// Breaks the outermost open container into lines, and lays out its content again.
+    #[inline(never)]
     fn overflow(&mut self) -> io::Result<()> {
         let Some(&opening) = self.open.first() else {
             self.end_item()?;
@@ -148,8 +110,7 @@ impl<W: Write> Layout<W> {
         self.end_item()?;
         self.open.clear();
         self.depth += 1;
-        self.scan = Scan::Structure;
-        self.feed_in_steps(&content)
+        self.tokens(&content)
     }
 
     fn end_item(&mut self) -> io::Result<()> {
@@ -178,18 +139,27 @@ impl<W: Write> Layout<W> {
     }
 }
 
-fn is_within_string(byte: u8) -> bool {
-    !matches!(byte, b'"' | b'\\')
+/// The length of the string that `json` starts with, or all of it if the string does not end there.
+fn string_length(json: &[u8]) -> usize {
+    let mut length = 1;
+    while let Some(&byte) = json.get(length) {
+        length += if byte == b'\\' { 2 } else { 1 };
+        if byte == b'"' {
+            break;
+        }
+    }
+    length.min(json.len())
 }
 
 impl<W: Write> Write for Layout<W> {
     #[inline]
-    fn write_all(&mut self, json: &[u8]) -> io::Result<()> {
-        self.feed(json)
+    fn write_all(&mut self, text: &[u8]) -> io::Result<()> {
+        // In pieces, so that a long string is not held back whole.
+        text.chunks(WIDTH).try_for_each(|piece| self.add(piece))
     }
 
-    fn write(&mut self, json: &[u8]) -> io::Result<usize> {
-        self.feed(json).map(|()| json.len())
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        self.write_all(text).map(|()| text.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
