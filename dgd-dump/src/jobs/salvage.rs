@@ -1,6 +1,7 @@
 //! Reads what is left of a damaged snapshot.
 
 mod headless;
+mod schedule;
 
 use alloc::format;
 use alloc::vec::Vec;
@@ -21,15 +22,15 @@ use crate::records::tables::kfuns::kfuns;
 use crate::records::tables::object_table::{
     ObjectHeader, object_header, object_name, object_table,
 };
-use crate::records::{Header, HeaderFlags, Kfuns, Object, ObjectTable};
+use crate::records::{CalloutTable, Header, HeaderFlags, Kfuns, Object, ObjectTable};
 use crate::vocabulary::Layout;
 
 /// Reads what can still be read of a damaged snapshot, and lists the rest.
 ///
 /// An aborted snapshot has no header, so that is worked out from its tables. If the newest
 /// generation is cut off, the one before it is read. Of damaged tables, all before the fault is
-/// kept; objects whose names are lost are called `/lost/<slot>`. Blocks that cannot be read are
-/// listed, and stay as raw sectors.
+/// kept; objects whose names are lost are called `/lost/<slot>`, and a lost schedule is made anew
+/// from the data blocks. Blocks that cannot be read are listed, and stay as raw sectors.
 ///
 /// The tables come last in the file, so a snapshot that is cut off within its sectors has no
 /// objects left.
@@ -121,7 +122,12 @@ impl<'a> Rescue<'a> {
         };
         header.flags.set(HeaderFlags::PARTIAL, tables.partial.is_some());
         header.flags.set(HeaderFlags::HOTBOOT, tables.connections.is_some());
-        Snapshot::from_parts(header, self.layout.clone(), swap, tables)
+        let mut snapshot = Snapshot::from_parts(header, self.layout.clone(), swap, tables);
+        let is_at_hand = || snapshot.require_secondary().and(snapshot.check_block_sizes()).is_ok();
+        if *snapshot.callouts() == CalloutTable::default() && is_at_hand() {
+            schedule::rebuild(&mut snapshot, &mut self.losses);
+        }
+        snapshot
     }
 
     fn read_tables(&mut self, input: &'a [u8], header: &Header, tables: &mut Tables<'a>) {
@@ -144,11 +150,8 @@ impl<'a> Rescue<'a> {
         let (mut input, records) =
             parse::table::<Object>(count, self.layout.clone())(input).ok()?;
         if count < stated {
-            self.losses.error_at(
-                "objects-lost",
-                "objects",
-                format_args!("{count} of {stated} are left"),
-            );
+            let message = format_args!("{count} of {stated} are left");
+            self.losses.error_at("objects-lost", "objects", message);
             input = &input[input.len()..];
         }
         let (mut text, rest) = input.split_at(to_usize(header.names_size).min(input.len()));
