@@ -3,7 +3,6 @@
 
 mod kfun_list;
 mod layout_change;
-mod lvalue;
 mod old_code;
 mod scrub;
 mod upgrade;
@@ -155,9 +154,9 @@ impl Snapshot<'_> {
                     object.set_first_sector(kind, None);
                 }
             }
-            marks
-                .map_or(Ok(()), |marks| move_mark(object, marks))
-                .map_err(|error| self.named(error, id))?;
+            if let Some(marks) = marks {
+                move_mark(object, marks).map_err(|error| self.named(error, id))?;
+            }
         }
         tables.encode(&layout, &mut Sink::new(&mut Discard))?;
         let swap = Swap::empty(header.sector_size);

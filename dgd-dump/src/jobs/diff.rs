@@ -6,7 +6,7 @@ mod outline;
 mod program;
 mod schedule;
 mod settings;
-pub(crate) mod treatment;
+mod treatment;
 mod values;
 
 use alloc::format;
@@ -14,9 +14,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::Display;
 
-use common_io::diff::{self, Matching};
-use common_io::{Change, ChangeKind, Error, Findings, Severity};
-use hashbrown::HashMap;
+use common_io::diff::{self, Matching, NEW, OLD};
+use common_io::{Change, ChangeKind, Error, Finding, Severity};
 
 use crate::model::Snapshot;
 use crate::model::snapshot::reader::BlockReader;
@@ -25,9 +24,6 @@ use crate::records::{Object, ObjectKind};
 use crate::vocabulary::ObjectId;
 
 pub(crate) use self::treatment::treatment;
-
-const OLD: usize = 0;
-const NEW: usize = 1;
 
 /// One object in the old and in the new snapshot.
 type Pair = [Option<ObjectId>; 2];
@@ -128,8 +124,7 @@ impl<'s> Comparison<'s> {
     }
 
     fn title(&self, pair: Pair) -> String {
-        let side = if pair[NEW].is_some() { NEW } else { OLD };
-        pair[side].map(|id| names::title(self.sides[side], id)).unwrap_or_default()
+        newer(pair).map(|(side, id)| names::title(self.sides[side], id)).unwrap_or_default()
     }
 
     fn add_values(&mut self, part: &'static str, name: impl Display, values: &[Option<String>; 2]) {
@@ -171,25 +166,15 @@ impl<'s> Comparison<'s> {
     /// differ in a way that matters if they are wrong in only one of the files.
     fn compare_errors(&mut self) {
         let findings = self.sides.map(Snapshot::validate);
-        for (side, kind) in [(OLD, ChangeKind::Removed), (NEW, ChangeKind::Added)] {
-            let errors = |findings: &'_ Findings| {
-                Vec::from_iter(
-                    findings.iter().filter(|one| one.severity == Severity::Error).cloned(),
-                )
-            };
-            let mut others = HashMap::<_, usize>::new();
-            for error in errors(&findings[1 - side]) {
-                *others.entry(error.code).or_default() += 1;
-            }
-            for error in errors(&findings[side]) {
-                match others.get_mut(error.code) {
-                    Some(count @ 1..) => *count -= 1,
-                    _ => {
-                        let detail = format!("{}: {}", error.path, error.message);
-                        self.changes
-                            .push(Change::new(kind, "error", error.code).with_details([detail]));
-                    }
-                }
+        let is_error = |one: &&Finding| one.severity == Severity::Error;
+        let errors = findings.each_ref().map(|all| Vec::from_iter(all.iter().filter(is_error)));
+        let [old, new] =
+            errors.each_ref().map(|all| Vec::from_iter(all.iter().map(|one| one.code)));
+        for pair in paired(&Matching::of_equal(&old, &new), [&errors[OLD], &errors[NEW]]) {
+            if let [Some(error), None] | [None, Some(error)] = pair {
+                let change = Change::new(kind_of(&pair), "error", error.code);
+                self.changes
+                    .push(change.with_details([format!("{}: {}", error.path, error.message)]));
             }
         }
     }
@@ -225,10 +210,22 @@ fn match_objects<'s>([old, new]: [&'s Snapshot<'s>; 2], has_same_slots: bool) ->
 
 /// The lines that only `old` has, behind a `-`, and then those that only `new` has, behind a `+`.
 fn differing_lines([old, new]: [&[String]; 2]) -> Vec<String> {
-    let mut lines = Matching::new(old.len(), new.len());
-    lines.by_key(|line| Some(&old[line]), |line| Some(&new[line]));
+    let lines = Matching::of_equal(old, new);
     let removed = lines.removed().map(|line| format!("-{}", old[line]));
     removed.chain(lines.added().map(|line| format!("+{}", new[line]))).collect()
+}
+
+/// The `parts` at each of the [places](Matching::places) of a matching.
+fn paired<'p, T>(
+    matching: &Matching,
+    parts: [&'p [T]; 2],
+) -> impl Iterator<Item = [Option<&'p T>; 2]> {
+    matching.places().map(move |places| [OLD, NEW].map(|side| parts[side].get(places[side]?)))
+}
+
+/// The new one of a pair, or else the old, with its side.
+fn newer<T>([old, new]: [Option<T>; 2]) -> Option<(usize, T)> {
+    new.map(|new| (NEW, new)).or(old.map(|old| (OLD, old)))
 }
 
 /// How a part differs that is not the same in both snapshots.

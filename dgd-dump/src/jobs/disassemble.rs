@@ -51,8 +51,7 @@ impl Snapshot<'_> {
             None => (name, None),
         };
         let shown = Escaped(object);
-        let id = self.object_called(object)?;
-        let id = self.object(id).and_then(|object| object.master()).unwrap_or(id);
+        let id = self.master_or_self(self.object_called(object)?);
         let program =
             self.program(id)?.ok_or_else(|| error!(NotFound, "{shown} has no bytecode"))?;
         Disassembler::new(self).list(id, &program, function, listing)

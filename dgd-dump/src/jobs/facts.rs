@@ -194,10 +194,9 @@ impl Snapshot<'_> {
             let is_leftover = vm == Vm::V1_0 && facts.version >= version::INCREMENTAL;
             let totals = if is_leftover { &mut opcodes_vm1 } else { &mut opcodes };
             for (opcode, count) in Opcode::ALL.iter().zip(counts).filter(|&(_, count)| count > 0) {
-                opcode
-                    .number(vm)
-                    .into_iter()
-                    .for_each(|number| *totals.entry(number).or_default() += count);
+                if let Some(number) = opcode.number(vm) {
+                    *totals.entry(number).or_default() += count;
+                }
             }
         }
         facts.functions = Some(functions);

@@ -5,6 +5,5 @@ mod inventory;
 mod references;
 
 pub use self::census::{Census, Family, LargeValue};
-pub use self::references::{Reference, ReferenceKind, Unreferenced};
-
 pub use self::inventory::{InventoryEntry, InventoryOrder};
+pub use self::references::{Reference, ReferenceKind, Unreferenced};

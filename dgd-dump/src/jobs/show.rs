@@ -3,6 +3,7 @@
 mod json_text;
 #[cfg(feature = "serde")]
 mod serialize;
+mod unfold;
 
 use common_io::{Error, ErrorKind, Listing, Result, Style};
 

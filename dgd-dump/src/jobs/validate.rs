@@ -1,6 +1,7 @@
 //! Finding what would make a driver refuse a snapshot, crash, or go wrong.
 
 mod callouts;
+mod census;
 mod data;
 mod header;
 mod kfuns;
@@ -11,8 +12,8 @@ mod target;
 use common_io::{Error, ErrorKind, Findings};
 
 use self::callouts::Schedule;
+use self::census::Census;
 use self::data::DataChecker;
-use self::objects::Census;
 use self::sectors::Ownership;
 use crate::meaning::code::Tracer;
 use crate::meaning::programs::Programs;
@@ -116,7 +117,7 @@ impl Validator<'_> {
         let report = &mut Report { snapshot: self.snapshot, id, findings: &mut self.findings };
         match block {
             Block::Control(ControlBlock::Program(program)) => {
-                self.census.note_program(program, report);
+                self.census.note_program(program.inherits.iter(), program.variable_count, report);
                 let holds = verify::check(program, &mut self.programs, &mut self.tracer, report);
                 self.census.note_types(id.object, holds);
             }
@@ -133,6 +134,7 @@ impl Validator<'_> {
         let findings = &mut self.findings;
         self.ownership.finish(findings);
         self.census.finish(snapshot, findings);
+        objects::check_connections(snapshot, findings);
         self.schedule.finish(&self.census, findings);
         if self.absent_blocks > 0 {
             let message =

@@ -29,6 +29,7 @@
 
 mod effect;
 mod flow;
+pub(crate) mod lvalue;
 mod markers;
 mod sequence;
 mod stack;

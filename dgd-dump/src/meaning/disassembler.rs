@@ -36,7 +36,7 @@ impl<'s> Disassembler<'s> {
     }
 
     pub(crate) fn scope(&mut self, program: &Program<'_>) -> Scope<'_, 's> {
-        let own = Declarations::of_program(program).into();
+        let own = Declarations::of_program(program);
         Scope { programs: &mut self.programs, kfuns: &self.kfuns, own }
     }
 

@@ -8,7 +8,7 @@ mod uses;
 
 pub use config::LeastConfig;
 pub use kfuns::KfunStatus;
-pub(crate) use kfuns::{STUBS, changed_asn_count};
+pub(crate) use kfuns::changed_asn_count;
 pub(crate) use needs::{Needs, Span};
 pub(crate) use obstacles::{Listed, WAY_THROUGH};
 pub(crate) use uses::Calls;
@@ -76,12 +76,9 @@ impl Target {
     pub fn of(snapshot: &Snapshot<'_>) -> Self {
         let Header { machine, typechecking, .. } = *snapshot.header();
         let kfuns = snapshot.kfuns().clone().into_owned();
-        let release = writer(snapshot.header());
-        Self {
-            release,
-            builtins: kfuns.builtins(),
-            build: Some(Build { machine, typechecking, kfuns }),
-        }
+        let builtins = kfuns.builtins();
+        let build = Some(Build { machine, typechecking, kfuns });
+        Self { release: writer(snapshot.header()), builtins, build }
     }
 
     /// The newest driver that this crate knows, without extensions and with any type sizes. That is

@@ -232,7 +232,7 @@ impl<'s> Storer<'s> {
             return Err(error!(DoesNotFit, "this driver has no light-weight objects"));
         }
         let Object { update, .. } = snapshot.live_master(master)?;
-        let expected = snapshot.variable_tables(master)?.variable_count;
+        let expected = snapshot.existing_program(master)?.variable_count;
         let given = variables.len();
         if usize::from(expected) != given {
             let name = snapshot.object_name(master);

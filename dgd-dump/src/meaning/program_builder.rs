@@ -118,11 +118,8 @@ impl ProgramBuilder {
         let count: u8 = fit("functions", self.program.functions.len() + 1)?;
         let name = self.add_string(name)?;
         let class = function.class();
-        self.program.functions.push(FunctionDefinition {
-            class,
-            name,
-            ..FunctionDefinition::default()
-        });
+        let definition = FunctionDefinition { class, name, ..FunctionDefinition::default() };
+        self.program.functions.push(definition);
         self.program.code.to_mut().push(function);
         if class.contains(Class::UNDEFINED) {
             self.program.flags |= ProgramFlags::HAS_UNDEFINED;

@@ -10,9 +10,7 @@ use hashbrown::HashMap;
 
 use crate::model::Snapshot;
 use crate::records::code::Class;
-use crate::records::{
-    Call, ConstantString, Inherit, PrecompiledObject, Program, VariableDefinition,
-};
+use crate::records::{Call, Inherit, Program, VariableDefinition};
 use crate::vocabulary::{BaseType, ObjectId, StringRef, Type, version};
 
 /// What a program declares, be it bytecode or precompiled.
@@ -36,28 +34,30 @@ pub(crate) struct DeclaredVariable {
 }
 
 impl Declarations {
-    pub(crate) fn of_program(program: &Program<'_>) -> Self {
-        Self {
+    pub(crate) fn of_program(program: &Program<'_>) -> Arc<Self> {
+        let texts = program.strings.iter().map(|string| &string.text);
+        let mut text = Vec::with_capacity(texts.clone().map(|own| own.len()).sum());
+        let string_ends = Vec::from_iter(texts.map(|own| {
+            text.extend_from_slice(own);
+            text.len()
+        }));
+        let mut class_names = program.class_names.iter();
+        let declare = |definition: VariableDefinition| {
+            let mut declared = definition.declared_type;
+            if declared.base == BaseType::CLASS {
+                declared.class = class_names.next();
+            }
+            DeclaredVariable { class: definition.class, declared, name: definition.name }
+        };
+        Arc::new(Self {
             inherits: program.inherits.iter().collect(),
             inherit_map: program.inherit_map.to_vec(),
-            text: joined(&program.strings),
-            string_ends: ends(&program.strings),
+            text,
+            string_ends,
             functions: program.functions.iter().map(|function| function.name).collect(),
-            variables: declared(program.variables.iter(), program.class_names.iter()),
+            variables: program.variables.iter().map(declare).collect(),
             calls: program.calls.iter().collect(),
-        }
-    }
-
-    fn of_precompiled(program: &PrecompiledObject<'_>) -> Self {
-        Self {
-            inherits: program.inherits.clone(),
-            inherit_map: program.inherit_map.to_vec(),
-            text: joined(&program.strings),
-            string_ends: ends(&program.strings),
-            functions: program.functions.iter().map(|function| function.name).collect(),
-            variables: declared(program.variables.iter(), [].into_iter()),
-            calls: program.calls.iter().collect(),
-        }
+        })
     }
 
     pub(crate) fn string_count(&self) -> usize {
@@ -86,35 +86,6 @@ impl Declarations {
         let own = self.calls.get(to_usize(self.inherits.last()?.call_offset)..)?;
         own.get(usize::from(operand)).copied()
     }
-}
-
-fn joined(strings: &[ConstantString<'_>]) -> Vec<u8> {
-    let mut text = Vec::with_capacity(strings.iter().map(|string| string.text.len()).sum());
-    strings.iter().for_each(|string| text.extend_from_slice(&string.text));
-    text
-}
-
-fn ends(strings: &[ConstantString<'_>]) -> Vec<usize> {
-    let mut end = 0;
-    let advance = |string: &ConstantString<'_>| {
-        end += string.text.len();
-        end
-    };
-    strings.iter().map(advance).collect()
-}
-
-fn declared(
-    definitions: impl Iterator<Item = VariableDefinition>,
-    mut class_names: impl Iterator<Item = StringRef>,
-) -> Vec<DeclaredVariable> {
-    let declare = |definition: VariableDefinition| {
-        let mut declared = definition.declared_type;
-        if declared.base == BaseType::CLASS {
-            declared.class = class_names.next();
-        }
-        DeclaredVariable { class: definition.class, declared, name: definition.name }
-    };
-    definitions.map(declare).collect()
 }
 
 /// Says that a program whose functions have these `names` lacks the `wanted` one.
@@ -152,10 +123,9 @@ impl<'s> Programs<'s> {
 
     pub(crate) fn declarations(&mut self, id: ObjectId) -> Result<Arc<Declarations>> {
         let snapshot = self.snapshot;
-        let read = || match (snapshot.program(id)?, snapshot.find_precompiled(id)) {
-            (Some(program), _) => Ok(Declarations::of_program(&program).into()),
-            (None, Some(program)) => Ok(Declarations::of_precompiled(program).into()),
-            (None, None) => Err(error!(Malformed, "object {id} is used as a program but has none")),
+        let read = || match snapshot.any_program(id)? {
+            Some(program) => Ok(Declarations::of_program(&program)),
+            None => Err(error!(Malformed, "object {id} is used as a program but has none")),
         };
         self.read.entry(id).or_insert_with(read).clone()
     }

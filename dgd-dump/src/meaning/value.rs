@@ -5,8 +5,8 @@ mod callouts;
 mod literal;
 mod lookup;
 mod object;
+pub(crate) mod place;
 mod shape;
-pub(crate) mod trail;
 pub(crate) mod walk;
 
 use common_io::Result;

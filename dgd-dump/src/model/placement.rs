@@ -6,7 +6,7 @@ use common_io::{Bytes, Result, Sink, error};
 
 use crate::model::Snapshot;
 use crate::model::snapshot::reader::BlockReader;
-use crate::records::block::sector_list::{encode_sector_list, sectors_needed};
+use crate::records::block::sector_list::encode_sector_list;
 use crate::records::block::{Block, BlockId, PlacedBlock};
 use crate::records::zeros::trim_zeros;
 use crate::records::{BlockKind, ControlBlock, DataBlock};
@@ -41,6 +41,16 @@ impl<'a> Snapshot<'a> {
         self.set_block(BlockId::control(id), &Block::Control(control.into()))
     }
 
+    /// The fewest sectors that hold `size` bytes and the list of themselves.
+    pub(crate) fn sectors_needed(&self, size: usize) -> usize {
+        size.div_ceil(self.usable_sector_size())
+    }
+
+    /// What a sector holds of a block, besides its own entry in the list.
+    fn usable_sector_size(&self) -> usize {
+        self.swap.sector_size - self.header.machine.sector.bytes()
+    }
+
     /// Frees a block's sectors, unless it is damaged: then they are not trusted to be its own.
     pub(crate) fn release_block(&mut self, id: BlockId, first: Sector) {
         let sectors = BlockReader::new(self).read(id, first).map(|view| view.sectors.to_vec());
@@ -52,11 +62,8 @@ impl<'a> Snapshot<'a> {
     pub(crate) fn check_placeable(&self, id: BlockId) -> Result<Option<Sector>> {
         let object = self.existing_object(id.object)?;
         if !object.may_have(id.kind) {
-            return Err(id.place(error!(
-                InvalidModel,
-                "a {} slot has no such block",
-                object.kind()
-            )));
+            let error = error!(InvalidModel, "a {} slot has no such block", object.kind());
+            return Err(id.place(error));
         }
         if self.is_in_secondary(id) {
             let error =
@@ -73,7 +80,7 @@ impl<'a> Snapshot<'a> {
         }
         let mut sectors = reader.list.logical;
         let (block, size) = self.normalized(block).map_err(|error| id.place(error))?;
-        let needed = sectors_needed(size, self.swap.sector_size, &self.layout);
+        let needed = self.sectors_needed(size);
         for sector in sectors.drain(needed.min(sectors.len())..).rev() {
             self.swap.release(sector);
         }
@@ -90,7 +97,7 @@ impl<'a> Snapshot<'a> {
         slack: &[u8],
     ) -> Result<()> {
         let size = self.swap.sector_size;
-        let needed = sectors_needed(unplaced.len(), size, &self.layout);
+        let needed = self.sectors_needed(unplaced.len());
         sectors.extend(self.allocate(id, needed.saturating_sub(sectors.len()))?);
         let mut sink = Sink::in_memory();
         sink.reserve(needed * size);
@@ -127,10 +134,7 @@ impl<'a> Snapshot<'a> {
 
     /// Refuses new blocks that [`set_block`](Self::set_block) would, before anything has changed.
     pub(crate) fn check_room_for(&self, blocks: &[Block<'_>]) -> Result<()> {
-        let needed = blocks.iter().map(|block| {
-            let (_, size) = self.normalized(block)?;
-            Ok(sectors_needed(size, self.swap.sector_size, &self.layout))
-        });
+        let needed = blocks.iter().map(|block| Ok(self.sectors_needed(self.normalized(block)?.1)));
         self.swap.check_room(needed.sum::<Result<_>>()?, &self.layout)
     }
 
@@ -148,11 +152,10 @@ impl<'a> Snapshot<'a> {
         mut placed: PlacedBlock<'a>,
         size: usize,
     ) -> Result<()> {
-        let needed = sectors_needed(size, self.swap.sector_size, &self.layout);
+        let needed = self.sectors_needed(size);
         placed.sectors.extend(self.allocate(id, needed.saturating_sub(placed.sectors.len()))?);
-        let usable = self.swap.sector_size - self.header.machine.sector.bytes();
         let slack = placed.slack.to_mut();
-        slack.truncate(placed.sectors.len() * usable - size);
+        slack.truncate(placed.sectors.len() * self.usable_sector_size() - size);
         slack.truncate(trim_zeros(slack).len());
         self.set_first_sector(id, placed.sectors.first().copied());
         self.swap.decoded.insert(id, placed);
@@ -181,8 +184,7 @@ impl<'a> Snapshot<'a> {
         let bytes = block
             .encode_unplaced(&self.layout, &self.kfun_table)
             .map_err(|error| id.place(error))?;
-        let sectors =
-            self.allocate(id, sectors_needed(bytes.len(), self.swap.sector_size, &self.layout))?;
+        let sectors = self.allocate(id, self.sectors_needed(bytes.len()))?;
         let mut sink = Sink::appending(core::mem::take(&mut self.swap.stored).into_vec());
         self.encode_placed(id.kind, &bytes, &sectors, &mut sink)?;
         let mut stored = sink.into_vec();

@@ -1,6 +1,6 @@
 //! Finds and attaches the previous file, in which some blocks of a partial snapshot lie.
 
-use common_io::{Context, Error, ErrorKind, Result};
+use common_io::{Context, Error, Result, error};
 
 use crate::model::identify::check_format;
 use crate::model::snapshot::secondary::Secondary;
@@ -18,14 +18,11 @@ impl<'a> Snapshot<'a> {
     ///
     /// # Errors
     ///
-    /// Fails with [`NeedsCompanion`](ErrorKind::NeedsCompanion) if the file is of another world or
+    /// Fails with [`NeedsCompanion`](crate::ErrorKind::NeedsCompanion) if the file is of another world or
     /// layout, is newer than this one, or has other objects than this one expects there.
     pub fn attach_secondary(&mut self, file: &'a [u8]) -> Result<()> {
         let refuse = |cause: &dyn core::fmt::Display| {
-            Error::new(
-                ErrorKind::NeedsCompanion,
-                format_args!("this is not the secondary: {cause}"),
-            )
+            error!(NeedsCompanion, "this is not the secondary: {cause}")
         };
         check_format(file).map_err(|error| refuse(&error.cause()))?;
         let read = header(file).in_field("header");

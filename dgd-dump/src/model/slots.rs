@@ -1,20 +1,13 @@
 //! Takes new slots of the object table, and looks up the masters that they need.
 
-use alloc::vec::Vec;
+use alloc::borrow::Cow;
 
 use common_io::{Context, Result, error};
 
 use crate::model::Snapshot;
 use crate::records::tables::object::{RESERVED_COUNTS, lightweight_mark};
-use crate::records::{Inherit, Object, ObjectFlags, ObjectKind, Program, VariableDefinition};
+use crate::records::{Object, ObjectFlags, ObjectKind, Program};
 use crate::vocabulary::{ObjectId, version};
-
-/// What a program, compiled or precompiled, says about its variables.
-pub(crate) struct VariableTables {
-    pub(crate) inherits: Vec<Inherit>,
-    pub(crate) variables: Vec<VariableDefinition>,
-    pub(crate) variable_count: u16,
-}
 
 impl Snapshot<'_> {
     /// The slot that the next object gets. Free slots are not reused, since stale references to
@@ -71,15 +64,9 @@ impl Snapshot<'_> {
             .ok_or_else(|| error!(InvalidModel, "{} is not a live master", self.object_name(id)))
     }
 
-    pub(crate) fn variable_tables(&self, id: ObjectId) -> Result<VariableTables> {
-        if let Some(program) = self.program(id)? {
-            return Ok(VariableTables::from(&*program));
-        }
+    pub(crate) fn existing_program(&self, id: ObjectId) -> Result<Cow<'_, Program<'_>>> {
         let missing = || error!(NotFound, "{} has no program", self.object_name(id));
-        let linked = self.find_precompiled(id).ok_or_else(missing)?;
-        let inherits = linked.inherits.clone();
-        let variables = linked.variables.iter().collect();
-        Ok(VariableTables { inherits, variables, variable_count: linked.variable_count })
+        self.any_program(id)?.ok_or_else(missing)
     }
 
     /// Whether the driver is release 1.2.19 or later.
@@ -97,13 +84,5 @@ impl Snapshot<'_> {
                 master.flags |= ObjectFlags::LIGHTWEIGHT;
             }
         });
-    }
-}
-
-impl From<&Program<'_>> for VariableTables {
-    fn from(program: &Program<'_>) -> Self {
-        let inherits = program.inherits.iter().collect();
-        let variables = program.variables.iter().collect();
-        Self { inherits, variables, variable_count: program.variable_count }
     }
 }

@@ -163,6 +163,12 @@ impl<'a> Snapshot<'a> {
         self.tables.objects.records.get(id.index())
     }
 
+    /// The master of a clone, and for any other slot the slot itself.
+    #[inline]
+    pub(crate) fn master_or_self(&self, id: ObjectId) -> ObjectId {
+        self.object(id).and_then(|object| object.master()).unwrap_or(id)
+    }
+
     /// Refuses earlier generations whose headers are not in order among the sectors.
     pub(crate) fn check_generations(&self) -> Result<()> {
         if self.earlier.is_empty() && !self.fill.is_empty() {

@@ -32,35 +32,33 @@ impl Layout {
         header.check().in_field("header")?;
         let Header { version, machine, .. } = *header;
         let start = |names, rows| start_struct(names, rows, version, &machine);
-        let cell = start(&Cell::FIELDS, table::CELL)?.build()?;
+        let build = |names, rows| start(names, rows)?.build();
+        let cell = build(&Cell::FIELDS, table::CELL)?;
         let callout =
             start(&Callout::FIELDS, table::CALLOUT)?.align(narrow(cell.alignment() as u64));
         let structs = Structs {
-            swap_header: start(&SwapHeader::FIELDS, table::SWAP_HEADER)?.build()?,
-            object_header: start(&ObjectHeader::FIELDS, table::OBJECT_HEADER)?.build()?,
-            object: start(&Object::FIELDS, table::OBJECT)?.build()?,
-            partial_header: start(&PartialHeader::FIELDS, table::PARTIAL_HEADER)?.build()?,
-            precompiled_totals: start(&PrecompiledTotals::FIELDS, table::PRECOMPILED_TOTALS)?
-                .build()?,
-            precompiled_header: start(&PrecompiledHeader::FIELDS, table::PRECOMPILED_HEADER)?
-                .build()?,
-            precompiled_inherit: start(&Inherit::FIELDS, table::PRECOMPILED_INHERIT)?.build()?,
-            callout_header: start(&CalloutHeader::FIELDS, table::CALLOUT_HEADER)?.build()?,
-            heap_entry: start(&HeapEntry::FIELDS, table::HEAP_ENTRY)?.build()?,
-            list_entry: start(&ListEntry::FIELDS, table::LIST_ENTRY)?.build()?,
-            wheel_slot: start(&WheelSlot::FIELDS, table::WHEEL_SLOT)?.build()?,
-            connections_header: start(&ConnectionsHeader::FIELDS, table::CONNECTIONS_HEADER)?
-                .build()?,
-            connection: start(&ConnectionState::FIELDS, table::CONNECTION)?.build()?,
-            control_header: start(&ControlHeader::FIELDS, table::CONTROL_HEADER)?.build()?,
-            inherit: start(&Inherit::FIELDS, table::INHERIT)?.build()?,
-            constant: start(&ConstantRecord::FIELDS, table::CONSTANT)?.build()?,
-            function: start(&FunctionRecord::FIELDS, table::FUNCTION)?.build()?,
-            variable: start(&VariableDefinition::FIELDS, table::VARIABLE)?.build()?,
-            symbol: start(&Symbol::FIELDS, table::SYMBOL)?.build()?,
-            data_header: start(&DataHeader::FIELDS, table::DATA_HEADER)?.build()?,
-            array: start(&ArrayRecord::FIELDS, table::ARRAY)?.build()?,
-            string: start(&StringRecord::FIELDS, table::STRING)?.build()?,
+            swap_header: build(&SwapHeader::FIELDS, table::SWAP_HEADER)?,
+            object_header: build(&ObjectHeader::FIELDS, table::OBJECT_HEADER)?,
+            object: build(&Object::FIELDS, table::OBJECT)?,
+            partial_header: build(&PartialHeader::FIELDS, table::PARTIAL_HEADER)?,
+            precompiled_totals: build(&PrecompiledTotals::FIELDS, table::PRECOMPILED_TOTALS)?,
+            precompiled_header: build(&PrecompiledHeader::FIELDS, table::PRECOMPILED_HEADER)?,
+            precompiled_inherit: build(&Inherit::FIELDS, table::PRECOMPILED_INHERIT)?,
+            callout_header: build(&CalloutHeader::FIELDS, table::CALLOUT_HEADER)?,
+            heap_entry: build(&HeapEntry::FIELDS, table::HEAP_ENTRY)?,
+            list_entry: build(&ListEntry::FIELDS, table::LIST_ENTRY)?,
+            wheel_slot: build(&WheelSlot::FIELDS, table::WHEEL_SLOT)?,
+            connections_header: build(&ConnectionsHeader::FIELDS, table::CONNECTIONS_HEADER)?,
+            connection: build(&ConnectionState::FIELDS, table::CONNECTION)?,
+            control_header: build(&ControlHeader::FIELDS, table::CONTROL_HEADER)?,
+            inherit: build(&Inherit::FIELDS, table::INHERIT)?,
+            constant: build(&ConstantRecord::FIELDS, table::CONSTANT)?,
+            function: build(&FunctionRecord::FIELDS, table::FUNCTION)?,
+            variable: build(&VariableDefinition::FIELDS, table::VARIABLE)?,
+            symbol: build(&Symbol::FIELDS, table::SYMBOL)?,
+            data_header: build(&DataHeader::FIELDS, table::DATA_HEADER)?,
+            array: build(&ArrayRecord::FIELDS, table::ARRAY)?,
+            string: build(&StringRecord::FIELDS, table::STRING)?,
             cell,
             callout: callout.build_prefix()?,
         };

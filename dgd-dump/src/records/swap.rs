@@ -3,7 +3,7 @@
 use common_io::parse::{self, IResult};
 use common_io::{Record, Result, Sink, Table};
 
-use crate::records::c_record::{Scalar, c_record, table};
+use crate::records::c_record::{Scalar, c_record, narrow, table};
 use crate::vocabulary::{Layout, Sector};
 
 c_record! {
@@ -47,25 +47,18 @@ impl Record for MapEntry {
 
     #[inline]
     fn size(layout: &Layout) -> usize {
-        layout.machine().sector.bytes()
+        Sector::size(layout)
     }
 
     #[inline]
     fn decode(bytes: &[u8], layout: &Layout) -> Self {
-        let machine = layout.machine();
-        let bits = machine.byte_order.read(machine.sector, bytes);
-        Self(Scalar::from_bits(bits, machine.sector.max_value()))
+        let Sector(stored) = Sector::decode(bytes, layout);
+        Self(Scalar::from_bits(stored.into(), layout.machine().sector.max_value()))
     }
 
     #[inline]
     fn encode(&self, layout: &Layout, sink: &mut Sink<'_>) -> Result<()> {
-        let machine = layout.machine();
-        sink.uint(
-            "",
-            machine.byte_order,
-            machine.sector,
-            self.0.to_bits(machine.sector.max_value())?,
-        )
+        Sector(narrow(self.0.to_bits(layout.machine().sector.max_value())?)).encode(layout, sink)
     }
 }
 

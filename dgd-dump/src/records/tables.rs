@@ -122,15 +122,11 @@ impl<'a> Tables<'a> {
 
     /// Refuses sections that a reader of `header` would not look for, or not in this order.
     pub(crate) fn check(&self, header: &Header, layout: &Layout, trailing: &[u8]) -> Result<()> {
-        for (name, is_present, is_expected) in [
-            ("partial", self.partial.is_some(), header.flags.contains(HeaderFlags::PARTIAL)),
-            (
-                "connections",
-                self.connections.is_some(),
-                header.flags.contains(HeaderFlags::HOTBOOT),
-            ),
+        for (name, is_present, flag) in [
+            ("partial", self.partial.is_some(), HeaderFlags::PARTIAL),
+            ("connections", self.connections.is_some(), HeaderFlags::HOTBOOT),
         ] {
-            if is_present != is_expected {
+            if is_present != header.flags.contains(flag) {
                 return Err(error!(InvalidModel, "the header's flags disagree").in_field(name));
             }
         }

@@ -18,13 +18,8 @@ impl Release {
 
     /// The first release that writes a format version.
     pub(crate) fn first_of(format_version: u8) -> Self {
-        Self::parse(
-            version::releases(format_version)
-                .as_bytes()
-                .split(|&byte| byte == b' ')
-                .next()
-                .unwrap_or_default(),
-        )
+        let first = version::releases(format_version).split(' ').next();
+        Self::parse(first.unwrap_or_default().as_bytes())
     }
 
     /// The format version that the release writes.

@@ -121,10 +121,9 @@ impl Type {
         let (name, class) = match element.split_once('(') {
             Some((name, class)) => {
                 let (inherit, index) = class.strip_suffix(')')?.split_once(':')?;
-                (
-                    name,
-                    Some(StringRef { inherit: inherit.parse().ok()?, index: index.parse().ok()? }),
-                )
+                let class =
+                    StringRef { inherit: inherit.parse().ok()?, index: index.parse().ok()? };
+                (name, Some(class))
             }
             None => (element, None),
         };

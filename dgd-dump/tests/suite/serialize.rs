@@ -31,6 +31,15 @@ fn a_cycle_is_counted_alike_on_both_sides_of_the_greatest_depth() {
     }
 }
 
+#[test]
+fn arrays_that_are_shared_at_every_level_are_refused() {
+    let world = with_nested_arrays(64, 2);
+    let mut values = world.values();
+    let object = values.object(world.find_object("/obj/heir").unwrap()).unwrap().unwrap();
+    let refusal = values.serializable_variables(&object).err().unwrap();
+    assert_eq!(refusal.kind(), ErrorKind::LimitExceeded);
+}
+
 /// Takes the length of each write.
 struct Lengths(Vec<usize>);
 

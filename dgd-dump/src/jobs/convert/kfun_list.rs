@@ -7,10 +7,11 @@ use alloc::vec::Vec;
 
 use common_io::{Escaped, Result, error};
 
-use crate::meaning::driver::{Calls, Listed, STUBS, changed_asn_count};
+use crate::meaning::driver::{Calls, Listed, changed_asn_count};
 use crate::meaning::{KfunStatus, Target};
 use crate::model::Snapshot;
 use crate::records::Kfuns;
+use crate::vocabulary::dialect::kfun_effect::STUBS;
 use crate::vocabulary::{KfunId, ObjectId};
 
 /// The `sum` that later drivers have.

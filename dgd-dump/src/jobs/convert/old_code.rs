@@ -10,8 +10,10 @@ use common_io::{Context, Error, Result, error, fit};
 use hashbrown::HashMap;
 
 use super::kfun_list::{KfunList, Rewrite};
-use super::lvalue::Lvalue;
-use crate::records::code::{Body, Function, Instruction, Operation, StoredFunction, StoredText};
+use crate::meaning::code::lvalue::Lvalue;
+use crate::records::code::{
+    Body, Function, Instruction, Opcode, Operation, StoredFunction, StoredText,
+};
 use crate::records::{ConstantString, Program};
 use crate::vocabulary::{Aggregate, KfunId, StringRef, Target, Vm};
 
@@ -60,7 +62,7 @@ struct Rewriter<'r, 'p> {
     uses_scratch: bool,
 }
 
-impl Rewriter<'_, '_> {
+impl<'r> Rewriter<'r, '_> {
     fn run(
         stored: StoredFunction<'_>,
         body: &mut Body,
@@ -82,7 +84,6 @@ impl Rewriter<'_, '_> {
         let old = core::mem::take(&mut body.instructions);
         let scratch =
             i8::try_from(body.frame.locals).ok().and_then(|count| (-count).checked_sub(1));
-
         let mut rewriter = Rewriter {
             program,
             old: &old,
@@ -152,15 +153,8 @@ impl Rewriter<'_, '_> {
         vm: Vm,
     ) -> Result<Vec<Instruction>> {
         let Instruction { ref operation, pop, line, .. } = self.old[position];
-        let (count, is_checked) = match *operation {
-            Operation::CallKfunc { arguments, .. } | Operation::CallEfunc { arguments, .. } => {
-                (arguments, false)
-            }
-            Operation::CallCkfunc { arguments, .. } | Operation::CallCefunc { arguments, .. } => {
-                (Some(arguments), true)
-            }
-            _ => (None, false),
-        };
+        let count = operation.argument_count();
+        let is_checked = matches!(operation.opcode(), Opcode::CallCkfunc | Opcode::CallCefunc);
         let popping = |operation| Instruction { pop, ..Instruction::new(line, operation) };
         Ok(match rewrite {
             Rewrite::Nothing => vec![popping(call(kfun, count, is_checked))],
@@ -170,9 +164,8 @@ impl Rewriter<'_, '_> {
                 vec![popping(call(kfun, count, false))]
             }
             Rewrite::Instanceof => {
-                vec![popping(Operation::Instanceof {
-                    class: class_name(self.remove_marker(&mut depth)?),
-                })]
+                let class = class_name(self.remove_marker(&mut depth)?);
+                vec![popping(Operation::Instanceof { class })]
             }
             Rewrite::StoreAggregate => self.store_aggregate(position, depth)?,
             Rewrite::ScanIntoLvalues if vm == Vm::V2_0 => {
@@ -334,9 +327,7 @@ impl Rewriter<'_, '_> {
         let inherit = fit("inherits", self.program.inherits.len().saturating_sub(1))?;
         Ok(StringRef { inherit, index: fit("strings", index)? })
     }
-}
 
-impl<'r> Rewriter<'r, '_> {
     /// The `spread` that makes the last arguments of the call at `position`, if one does.
     fn spread_before(&self, position: usize) -> Option<&'r Operation> {
         let before = &self.old.get(position.checked_sub(1)?)?.operation;

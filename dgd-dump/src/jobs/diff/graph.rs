@@ -9,11 +9,11 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::mem::Discriminant;
 
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 use common_io::{Digest, Escaped, Listing, Quoted};
 use hashbrown::HashMap;
 
-use super::{NEW, OLD, names};
+use super::{names, newer, paired};
 use crate::meaning::{ArrayValue, MappingValue, ObjectValues, Value, Variable};
 use crate::model::Snapshot;
 use crate::vocabulary::{Float48, Float96};
@@ -82,7 +82,7 @@ impl<'v> Walk<'v> {
         objects: &'v Matching,
         owners: [Option<&ObjectValues<'_>>; 2],
     ) -> Self {
-        let [old, new] = owners.map(|owner| owner.map_or(0, |owner| owner.data().arrays.len()));
+        let [old, new] = owners.map(|owner| owner.map_or(0, |owner| owner.data.arrays.len()));
         Self { sides, objects, arrays: Matching::new(old, new), digests: HashMap::new() }
     }
 
@@ -168,10 +168,8 @@ impl<'v> Walk<'v> {
                 let variables = [old, new].map(|object| Vec::from_iter(object.variables()));
                 let pairs = pair_variables(self.sides, variables).into_iter();
                 Box::new(pairs.filter_map(|pair| {
-                    Some((
-                        Step::Variable(pair[NEW].or(pair[OLD])?),
-                        pair.map(|one| Some(one?.value())),
-                    ))
+                    let step = Step::Variable(pair[NEW].or(pair[OLD])?);
+                    Some((step, pair.map(|one| Some(one?.value()))))
                 }))
             }
             _ => return None,
@@ -219,11 +217,10 @@ impl<'v> Walk<'v> {
         }
         Box::new(Vec::from_iter(matching.places()).into_iter().flat_map(move |places| {
             let pair = [OLD, NEW].map(|side| Some(entries[side][places[side]?]));
-            let side = if pair[NEW].is_some() { NEW } else { OLD };
             let keys = pair.map(|entry| entry.map(|(key, _)| key).filter(|key| key.id().is_some()));
             let keys = places[NEW].filter(|_| keys[OLD].is_some()).map(|at| (Step::Key(at), keys));
-            let mapped = pair[side]
-                .map(|(key, _)| (Step::Mapped(side, key), pair.map(|entry| Some(entry?.1))));
+            let values = pair.map(|entry| Some(entry?.1));
+            let mapped = newer(pair).map(|(side, (key, _))| (Step::Mapped(side, key), values));
             keys.into_iter().chain(mapped)
         }))
     }
@@ -305,11 +302,11 @@ pub(super) fn pair_variables<'v>(
     variables: [Vec<Variable<'v>>; 2],
 ) -> Vec<[Option<Variable<'v>>; 2]> {
     let [old, new] = &variables;
-    let name = |side: usize, at: usize| Some(variables[side][at].unique_name(sides[side]));
+    let name = |side: usize, at: usize| Some(variables[side][at].slot.unique_name(sides[side]));
     if old.len() == new.len() && (0..old.len()).all(|at| name(OLD, at) == name(NEW, at)) {
         return old.iter().zip(new).map(|(&old, &new)| [Some(old), Some(new)]).collect();
     }
     let mut matching = Matching::new(old.len(), new.len());
     matching.by_key(|at| name(OLD, at), |at| name(NEW, at));
-    matching.places().map(|at| [OLD, NEW].map(|side| Some(variables[side][at[side]?]))).collect()
+    paired(&matching, [old, new]).map(|pair| pair.map(Option::<&_>::copied)).collect()
 }

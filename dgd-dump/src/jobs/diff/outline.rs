@@ -6,8 +6,7 @@ use alloc::vec::Vec;
 use common_io::diff::CodeLines;
 use common_io::{Escaped, Listing, Outline, Result};
 
-use super::names;
-use super::names::State;
+use super::names::{self, State};
 use super::settings::{connection_lines, settings};
 use crate::meaning::Values;
 use crate::meaning::disassembler::Disassembler;
@@ -104,22 +103,15 @@ fn outline_values(
     let Some(object) = values.object(id)? else { return Ok(()) };
     let mut literals = Literals::new(values, &object)?;
     for variable in object.variables() {
-        let title = listed(|listing| literals.name(variable, listing.text(name).text(" ")))?;
-        outline.add_value(
-            "variable",
-            title,
-            listed(|listing| literals.value(variable.value(), listing))?,
-        );
+        let title = listed(|listing| literals.name(variable.slot, listing.text(name).text(" ")))?;
+        let literal = listed(|listing| literals.value(variable.value(), listing))?;
+        outline.add_value("variable", title, literal);
     }
     for call in object.callouts() {
         let called = listed(|listing| literals.call(&call, listing))?;
-        let handle = call.handle();
+        let title = format_args!("{name} {}", call.handle());
         let delay = call.delay().as_secs_f64();
-        outline.add_value(
-            "callout",
-            format_args!("{name} {handle}"),
-            format_args!("{called} in {delay} s"),
-        );
+        outline.add_value("callout", title, format_args!("{called} in {delay} s"));
     }
     Ok(())
 }

@@ -5,17 +5,15 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 use common_io::{Change, ChangeKind, Listing, Quoted, Result};
 use hashbrown::HashSet;
 
-use super::{Comparison, NEW, OLD, Pair, differing_lines, kind_of, names};
+use super::{Comparison, Pair, differing_lines, kind_of, names, newer, paired};
 use crate::meaning::disassembler::{Disassembler, FunctionLines, Scope};
-use crate::model::Snapshot;
 use crate::records::block::BlockId;
-use crate::records::code::{Function, StoredFunction, StoredText};
-use crate::records::{ObjectKind, PrecompiledObject, Program};
-use crate::vocabulary::ObjectId;
+use crate::records::code::{StoredFunction, StoredText};
+use crate::records::{ObjectKind, Program};
 
 /// One program of one snapshot.
 struct Side<'p, 'd, 's> {
@@ -29,8 +27,8 @@ impl<'s> Comparison<'s> {
     pub(super) fn compare_programs(&mut self) -> bool {
         let [old, new] = self.sides;
         let masters = Vec::from_iter(self.pairs().filter(|pair| {
-            let is_master = |side: usize| self.sides[side].object(pair[side]?)?.master().map(drop);
-            is_master(OLD).or(is_master(NEW)).is_none()
+            let master_of_clone = |side: usize| self.sides[side].object(pair[side]?)?.master();
+            master_of_clone(OLD).is_none() && master_of_clone(NEW).is_none()
         }));
         let has_same_numbers = old.kfuns() == new.kfuns()
             && old.kfun_table == new.kfun_table
@@ -80,7 +78,7 @@ impl<'s> Comparison<'s> {
     }
 
     fn programs(&self, pair: Pair) -> [Result<Option<Cow<'s, Program<'s>>>>; 2] {
-        [OLD, NEW].map(|side| pair[side].map_or(Ok(None), |id| program_of(self.sides[side], id)))
+        [OLD, NEW].map(|side| pair[side].map_or(Ok(None), |id| self.sides[side].any_program(id)))
     }
 
     /// With `means_the_same`, functions whose bytes are equal are known to be.
@@ -116,45 +114,6 @@ impl<'s> Comparison<'s> {
     }
 }
 
-/// The program of a master. That of a precompiled one has no code.
-fn program_of<'s>(
-    snapshot: &'s Snapshot<'s>,
-    id: ObjectId,
-) -> Result<Option<Cow<'s, Program<'s>>>> {
-    let precompiled = || {
-        let PrecompiledObject {
-            compiled,
-            inherits,
-            inherit_map,
-            strings,
-            functions,
-            return_types,
-            variables,
-            variable_count,
-            calls,
-            string_order,
-            padding,
-        } = snapshot.find_precompiled(id)?.clone();
-        // The file has only the return type of a precompiled function, so that stands in for its code.
-        let stand_in = |returns: &u32| Function::Raw(returns.to_be_bytes().to_vec().into());
-        Some(Cow::Owned(Program {
-            compiled: compiled.into(),
-            inherits: inherits.into(),
-            inherit_map,
-            strings,
-            functions,
-            code: Vec::from_iter(return_types.iter().map(stand_in)).into(),
-            variables,
-            variable_count,
-            calls,
-            string_order,
-            padding,
-            ..Program::default()
-        }))
-    };
-    Ok(snapshot.program(id)?.or_else(precompiled))
-}
-
 /// Whether all that code can name in the two programs has kept its position.
 fn declare_the_same(old: &Program<'_>, new: &Program<'_>) -> bool {
     (&old.strings, &old.functions, &old.variables, &old.class_names)
@@ -164,26 +123,21 @@ fn declare_the_same(old: &Program<'_>, new: &Program<'_>) -> bool {
 }
 
 fn compare_sides(title: &str, sides: [Side<'_, '_, '_>; 2], means_the_same: bool) -> Vec<Change> {
-    let programs = sides.each_ref().map(|side| side.program);
-    let [
-        Side { text: old_text, scope: old_scope, .. },
-        Side { text: new_text, scope: new_scope, .. },
-    ] = sides;
-    let mut scopes = [old_scope, new_scope];
+    let [old, new] = sides;
+    let programs = [old.program, new.program];
+    let mut scopes = [old.scope, new.scope];
     let [old_lines, new_lines] = [OLD, NEW].map(|side| scopes[side].table_lines(programs[side]));
     let mut details = differing_lines([&old_lines, &new_lines]);
-    let is_one_dialect = old_text.dialect() == new_text.dialect();
+    let is_one_dialect = old.text.dialect() == new.text.dialect();
 
-    let functions = [&old_text, &new_text].map(|text| Vec::from_iter(text.functions()));
+    let functions = [&old.text, &new.text].map(|text| Vec::from_iter(text.functions()));
     let names = [OLD, NEW].map(|side| {
         Vec::from_iter((0..functions[side].len()).map(|index| scopes[side].function_name(index)))
     });
-    let mut matching = Matching::new(names[OLD].len(), names[NEW].len());
-    matching.by_key(|at| Some(names[OLD][at].as_deref()), |at| Some(names[NEW][at].as_deref()));
+    let names = names.each_ref().map(|all| Vec::from_iter(all.iter().map(Option::as_deref)));
     let mut changes = Vec::new();
-    for places in matching.places() {
-        let side = if places[NEW].is_some() { NEW } else { OLD };
-        let name = places[side].and_then(|index| names[side][index].as_deref());
+    for places in Matching::of_equal(&names[OLD], &names[NEW]).places() {
+        let name = newer(places).and_then(|(side, index)| names[side][index]);
         let change = names::function_change(kind_of(&places), title, name);
         let [Some(old), Some(new)] = places else {
             changes.push(change);
@@ -237,18 +191,16 @@ fn differences([old, new]: &[FunctionLines; 2]) -> Vec<String> {
 
 /// A line for each of the `wanted` strings that only one program has. They are paired in order.
 fn string_differences(programs: [&Program<'_>; 2], wanted: impl Fn(&[u8]) -> bool) -> Vec<String> {
-    let texts = programs.map(|program| {
+    let [old, new] = programs.map(|program| {
         let texts = program.strings.iter().map(|string| string.text.as_bytes());
         Vec::from_iter(texts.filter(|text| wanted(text)))
     });
-    let mut matching = Matching::new(texts[OLD].len(), texts[NEW].len());
-    matching.by_key(|at| Some(texts[OLD][at]), |at| Some(texts[NEW][at]));
-    matching.by_key(|_| Some(()), |_| Some(()));
-    let pairs =
-        matching.places().map(|places| [OLD, NEW].map(|side| Some(texts[side][places[side]?])));
-    let lines = pairs.filter(|[old, new]| old != new).filter_map(|pair| {
-        let [old, new] = pair.map(|text| Some(Quoted(text?).to_string()));
-        Change::of_values("string", "constant", old.as_deref(), new.as_deref())
-    });
+    let mut matching = Matching::of_equal(&old, &new);
+    matching.in_order();
+    let lines =
+        paired(&matching, [&old, &new]).filter(|[old, new]| old != new).filter_map(|pair| {
+            let [old, new] = pair.map(|text| Some(Quoted(text?).to_string()));
+            Change::of_values("string", "constant", old.as_deref(), new.as_deref())
+        });
     lines.map(|change| change.to_string()).collect()
 }

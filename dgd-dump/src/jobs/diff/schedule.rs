@@ -3,12 +3,13 @@
 use alloc::format;
 use alloc::vec::Vec;
 
+use common_io::diff::{NEW, OLD};
 use common_io::parse::to_usize;
 use common_io::{Change, ChangeKind, place};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashSet;
 
-use super::{Comparison, NEW, OLD, names};
+use super::{Comparison, names};
 use crate::model::Snapshot;
 use crate::records::CalloutTable;
 use crate::records::tables::callout_table::WHEEL_SIZE;

@@ -4,10 +4,10 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use common_io::diff::Matching;
+use common_io::diff::{Matching, NEW, OLD};
 use common_io::{Change, Escaped, Hex, Quoted};
 
-use super::{Comparison, NEW, OLD, differing_lines, kind_of, names};
+use super::{Comparison, differing_lines, kind_of, names, newer, paired};
 use crate::model::Snapshot;
 use crate::records::{Connection, ConnectionState, Header, HeaderFlags};
 
@@ -26,6 +26,7 @@ pub(super) fn settings(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         implied: _,
         reserved: _,
     } = snapshot.header();
+    let flags = flags.difference(HeaderFlags::PARTIAL | HeaderFlags::HOTBOOT);
     let revision = snapshot.connections().map(|connections| connections.revision);
     [
         ("version", version.to_string()),
@@ -33,10 +34,7 @@ pub(super) fn settings(snapshot: &Snapshot<'_>) -> [(&'static str, String); 9] {
         ("typechecking", typechecking.to_string()),
         ("int_size", machine.int.bytes().to_string()),
         ("start_time", start_time.to_string()),
-        (
-            "flags",
-            format!("{:#04x}", flags.difference(HeaderFlags::PARTIAL | HeaderFlags::HOTBOOT)),
-        ),
+        ("flags", format!("{flags:#04x}")),
         ("hotboot", revision.map_or("no".into(), |revision| format!("revision {revision}"))),
         ("vm_minor", vm_minor.to_string()),
         ("builtin_kfuns", snapshot.kfuns().builtins().to_string()),
@@ -76,11 +74,8 @@ impl Comparison<'_> {
         for ((name, old), (_, new)) in old.into_iter().zip(new) {
             self.add_values("header", name, &[Some(old), Some(new)]);
         }
-        let kfuns = self.sides.map(|snapshot| Vec::from_iter(snapshot.kfuns().names()));
-        let mut matching = Matching::new(kfuns[OLD].len(), kfuns[NEW].len());
-        matching.by_key(|at| Some(kfuns[OLD][at]), |at| Some(kfuns[NEW][at]));
-        for places in matching.places() {
-            let names = [OLD, NEW].map(|side| Some(kfuns[side][places[side]?]));
+        let [old, new] = self.sides.map(|snapshot| Vec::from_iter(snapshot.kfuns().names()));
+        for names in paired(&Matching::of_equal(&old, &new), [&old, &new]) {
             if let [Some(name), None] | [None, Some(name)] = names {
                 self.changes.push(Change::new(kind_of(&names), "kfun", Escaped(name)));
             }
@@ -93,10 +88,8 @@ impl Comparison<'_> {
         let mut matching = Matching::new(users[OLD].len(), users[NEW].len());
         let partner = |slot| self.objects.new_of(slot).unwrap_or(slot);
         matching.by_key(|user| Some(partner(slot(OLD, user))), |user| Some(slot(NEW, user)));
-        for places in matching.places() {
-            let pair = [OLD, NEW].map(|side| Some(&users[side][places[side]?]));
-            let side = if pair[NEW].is_some() { NEW } else { OLD };
-            let Some(connection) = pair[side] else { continue };
+        for pair in paired(&matching, users) {
+            let Some((side, connection)) = newer(pair) else { continue };
             let name = names::title(self.sides[side], connection.state.object);
             let change = Change::new(kind_of(&pair), "connection", name);
             match pair.map(|connection| connection.map(connection_lines)) {

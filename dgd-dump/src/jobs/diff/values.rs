@@ -4,11 +4,12 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use common_io::diff::{NEW, OLD};
 use common_io::{Change, Listing, Output, Result, error, place};
 
 use super::graph::{Differences, Step, Walk, pair_variables};
 use super::schedule::Due;
-use super::{Comparison, NEW, OLD, kind_of};
+use super::{Comparison, kind_of, newer};
 use crate::meaning::value::Literals;
 use crate::meaning::{ObjectValues, PendingCall, Value, Values, Variable};
 use crate::model::Snapshot;
@@ -90,7 +91,7 @@ impl Comparison<'_> {
         // In a sound block each argument has a cell of its own. Damaged callouts can share one long
         // array of arguments, and this bound keeps their comparison linear.
         let mut arguments_left: usize =
-            objects.iter().flatten().map(|one| cell_count(one.data())).sum();
+            objects.iter().flatten().map(|one| cell_count(&one.data)).sum();
         while let Some(handle) =
             calls.iter_mut().filter_map(|calls| Some(calls.peek()?.handle())).min()
         {
@@ -113,20 +114,14 @@ impl Comparison<'_> {
         arguments_left: &mut usize,
     ) -> Differences {
         let mut found = Differences::default();
-        walk.compare(
-            Step::Root,
-            calls.map(|call| Some(Value::String(call.function()))),
-            &mut found,
-        );
+        let functions = calls.map(|call| Some(Value::String(call.function())));
+        walk.compare(Step::Root, functions, &mut found);
         let mut arguments = calls.map(PendingCall::arguments);
         let count = arguments[OLD].len().max(arguments[NEW].len()).min(*arguments_left);
         *arguments_left -= count;
         for position in 0..count {
-            walk.compare(
-                Step::Argument(position),
-                arguments.each_mut().map(Iterator::next),
-                &mut found,
-            );
+            let pair = arguments.each_mut().map(Iterator::next);
+            walk.compare(Step::Argument(position), pair, &mut found);
         }
         let [old, new] = [OLD, NEW].map(|side| Timing::of(calls[side], self.sides[side]));
         let is_unit_known = old.is_in_seconds.and(new.is_in_seconds).is_some();
@@ -186,8 +181,8 @@ fn describe<'v>(
     ];
     let mut changes = Vec::new();
     for Differing { part, differences: Differences { count, mut lines } } in differing {
-        let side = if part[NEW].is_some() { NEW } else { OLD };
-        let (Some(named), Some(owner)) = (&part[side], objects[side]) else { continue };
+        let Some((side, named)) = newer(part.each_ref().map(Option::as_ref)) else { continue };
+        let Some(owner) = objects[side] else { continue };
         let (what, own_name) = named.title(owner);
         let name = format!("{title} {own_name}");
         let place = place!(object).name(title).field(what);
@@ -226,9 +221,8 @@ impl<'v> Part<'v> {
     /// Its kind, and its name within its object.
     fn title(&self, owner: &ObjectValues<'_>) -> (&'static str, String) {
         let mut name = Listing::in_memory();
-
         match self {
-            Self::Variable(variable) => name.name(&variable.unique_name(owner.snapshot())),
+            Self::Variable(variable) => name.name(&variable.slot.unique_name(owner.snapshot)),
             Self::Hidden(_) => name.text(HIDDEN),
             Self::Callout(call) => name.number(call.handle()),
         };

@@ -38,11 +38,8 @@ impl<'a> Snapshot<'a> {
         match self.plan(id, &Place::variable(name), value)? {
             Some(Change { renewed: Some(_), .. }) => {
                 let owner = self.object_name(id);
-                Err(error!(
-                    NotFound,
-                    "{owner} gets {} only when the driver upgrades it",
-                    Escaped(name)
-                ))
+                let name = Escaped(name);
+                Err(error!(NotFound, "{owner} gets {name} only when the driver upgrades it"))
             }
             change => change.map_or(Ok(()), |change| self.apply(id, change)),
         }

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use common_io::{Context, Error, Findings, Result, Severity, error};
+use common_io::{Context, Findings, Result, Severity, error};
 use hashbrown::HashMap;
 
 use crate::meaning::code::Tracer;
@@ -49,17 +49,13 @@ impl Snapshot<'_> {
         let (program, names) = self.program_to_edit(id)?;
         let position = names.iter().position(|name| name.as_deref() == Some(wanted));
         let position = position.ok_or_else(|| no_function(wanted, names.iter().flatten()))?;
-        let text = self.stored_text(&program)?;
-        let mut functions = Vec::new();
         let mut edit = Some(edit);
-        for (index, stored) in text.functions().enumerate() {
-            let function = match edit.take_if(|_| index == position) {
+        self.change_functions(id, &program, |index, stored| {
+            match edit.take_if(|_| index == position) {
                 Some(edit) => edited(stored, edit),
                 None => Ok(stored.decode()),
-            };
-            functions.push(function.map_err(|error| place(error, id, index))?);
-        }
-        self.store_functions(id, &program, functions)
+            }
+        })
     }
 
     /// Like [`edit_code`](Self::edit_code), for each function of the program that has code. `edit`
@@ -74,16 +70,10 @@ impl Snapshot<'_> {
         mut edit: impl FnMut(&[u8], &mut Code) -> Result<()>,
     ) -> Result<()> {
         let (program, names) = self.program_to_edit(id)?;
-        let text = self.stored_text(&program)?;
-        let mut functions = Vec::new();
-        for (index, (stored, name)) in text.functions().zip(names).enumerate() {
-            let function = match stored.frame() {
-                Ok(None) => Ok(stored.decode()),
-                _ => edited(stored, |code| edit(name.as_deref().unwrap_or_default(), code)),
-            };
-            functions.push(function.map_err(|error| place(error, id, index))?);
-        }
-        self.store_functions(id, &program, functions)
+        self.change_functions(id, &program, |index, stored| match stored.frame() {
+            Ok(None) => Ok(stored.decode()),
+            _ => edited(stored, |code| edit(names[index].as_deref().unwrap_or_default(), code)),
+        })
     }
 
     /// A copy of the program, and the names of its functions.
@@ -91,30 +81,31 @@ impl Snapshot<'_> {
         let program = self.program(id)?;
         let program =
             program.ok_or_else(|| error!(NotFound, "{} has no bytecode", self.object_name(id)))?;
-        let own = Declarations::of_program(&program).into();
+        let own = Declarations::of_program(&program);
         let mut programs = Programs::new(self);
         let names = program.functions.iter().map(|function| function.name);
         let names = names.map(|name| programs.string(&own, name).ok()).collect();
         Ok((program.into_owned().detach(&self.layout, &self.kfun_table)?, names))
     }
 
-    fn store_functions(
+    /// Stores the program with what `change` makes of each of its functions.
+    fn change_functions(
         &mut self,
         id: ObjectId,
         old: &Program<'static>,
-        functions: Vec<Function>,
+        mut change: impl FnMut(usize, StoredFunction<'_>) -> Result<Function>,
     ) -> Result<()> {
-        let mut new = old.clone();
-        new.code = functions.into();
+        let mut functions = Vec::new();
+        for (index, stored) in self.stored_text(old)?.functions().enumerate() {
+            let function = change(index, stored).in_item("code", index);
+            functions.push(function.map_err(|error| BlockId::control(id).place(error))?);
+        }
+        let new = Program { code: functions.into(), ..old.clone() };
         let new = new.detach(&self.layout, &self.kfun_table)?;
         let [before, after] = [old, &new].map(|program| self.validate_program(id, program));
         refuse_new_errors(&before, &after)?;
         self.set_control(id, new)
     }
-}
-
-fn place(error: Error, id: ObjectId, function: usize) -> Error {
-    BlockId::control(id).place(error.in_item("code", function))
 }
 
 /// The function after `edit`, with a frame that is large enough.

@@ -9,7 +9,6 @@ use crate::meaning::new_value::Storer;
 use crate::model::Snapshot;
 use crate::model::schedule::Due;
 use crate::model::snapshot::edit_notes::DataSize;
-use crate::records::block::sector_list::sectors_needed;
 use crate::records::block::{Block, BlockId};
 use crate::records::{BlockKind, Cell, Content, DataBlock, DataFlags, PoolOrder};
 use crate::vocabulary::compression::PackedLength;
@@ -87,7 +86,7 @@ impl Snapshot<'_> {
 
         let block = BlockId::data(id);
         let held = self.swap.decoded.get(&block).map_or(0, |placed| placed.sectors.len());
-        let needed = sectors_needed(size.stored(), self.swap.sector_size, &self.layout);
+        let needed = self.sectors_needed(size.stored());
         if needed > held {
             self.swap.check_room(needed - held, &self.layout)?;
         }
@@ -139,11 +138,10 @@ impl<'a> DataBlock<'a> {
     /// Takes over all that `added` holds. Its variables are the new elements, if there are any.
     fn append(&mut self, mut added: DataBlock<'a>, addition: Addition) {
         let moved = |index: usize, by: usize| u32::try_from(index + by).unwrap_or(u32::MAX);
-        added.change_used_cells(|cell| match (cell.content(), cell.content().array()) {
-            (Content::String(id), _) => cell.with_index(moved(id.index(), self.strings.len())),
-            (_, Some(id)) => cell.with_index(moved(id.index(), self.arrays.len())),
-            _ => cell,
-        });
+        added.renumber(
+            |id| moved(id.index(), self.strings.len()),
+            |id| moved(id.index(), self.arrays.len()),
+        );
         let first_tag = self.next_tag();
         for mut array in added.arrays {
             array.tag = array.tag.wrapping_add(first_tag);

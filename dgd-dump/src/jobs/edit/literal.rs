@@ -5,8 +5,7 @@ use alloc::vec::Vec;
 use common_io::{Result, error};
 
 use super::declared::Declared;
-use super::tokens;
-use super::tokens::Tokens;
+use super::tokens::{self, Tokens};
 use crate::meaning::value::find_slot;
 use crate::meaning::{NewValue, Values};
 use crate::model::Snapshot;
@@ -193,13 +192,12 @@ impl<'r> LiteralReader<'r> {
         let shape = self.values.shape(master, snapshot.live_master(master)?.update)?;
         self.tokens.require("{")?;
         let given = self.list(label, "}", |reader| {
-            let name = reader.tokens.take(tokens::variable);
-            let name = name.ok_or_else(|| reader.tokens.expected("the name of a variable"))?;
+            let name = reader.tokens.variable()?;
             let slot = &shape[find_slot(&shape, snapshot, master, &name)?];
             reader.tokens.require("=")?;
             Ok((slot.source, reader.value()?))
         })?;
-        let count = snapshot.variable_tables(master)?.variable_count;
+        let count = snapshot.existing_program(master)?.variable_count;
         self.values.charge_for_slots(count.into())?;
         let mut variables = alloc::vec![NewValue::Nil; count.into()];
         let initial = shape.iter().map(|slot| (slot.source, Declared::of(slot).initial_value()));

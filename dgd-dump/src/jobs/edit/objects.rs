@@ -5,7 +5,6 @@ use alloc::vec::Vec;
 use common_io::{Result, error};
 
 use crate::model::Snapshot;
-use crate::model::slots::VariableTables;
 use crate::records::block::{Block, BlockId};
 use crate::records::{Cell, Content, DataBlock, ObjectFlags, Program};
 use crate::vocabulary::{BaseType, ObjectId};
@@ -29,21 +28,19 @@ impl Snapshot<'_> {
         let name = self.unused_name(name.as_ref())?;
         let id = self.next_slot()?;
         let Some((own, inherited)) = program.inherits.to_mut().split_last_mut() else {
-            return Err(
-                error!(InvalidModel, "a program lists at least itself").in_field("inherits")
-            );
+            let error = error!(InvalidModel, "a program lists at least itself");
+            return Err(error.in_field("inherits"));
         };
         own.object = id;
         let inherited: Vec<_> = inherited.iter().map(|inherit| inherit.object).collect();
-        let data = Block::Data(self.initial_data(id, &VariableTables::from(&program))?);
+        let data = Block::Data(self.initial_data(id, &program)?);
         let blocks = [Block::Control(program.into()), data];
         self.check_room_for(&blocks)?;
 
         self.push_master(name, flags)?;
+        let objects = &mut self.tables.objects;
         for parent in inherited {
-            self.tables
-                .objects
-                .update(parent, |parent| parent.references = parent.references.saturating_add(1));
+            objects.update(parent, |own| own.references = own.references.saturating_add(1));
         }
         for block in &blocks {
             self.set_block(BlockId { object: id, kind: block.kind() }, block)?;
@@ -60,23 +57,23 @@ impl Snapshot<'_> {
     /// partial, or if the object or its block does not fit.
     pub fn add_clone(&mut self, master: ObjectId) -> Result<ObjectId> {
         self.live_master(master)?;
-        let data = Block::Data(self.initial_data(master, &self.variable_tables(master)?)?);
+        let data = Block::Data(self.initial_data(master, &*self.existing_program(master)?)?);
         self.check_room_for(core::slice::from_ref(&data))?;
         let id = self.push_clone(master)?;
         self.set_block(BlockId::data(id), &data).map(|()| id)
     }
 
     /// The data block of a new instance of the program of `id`.
-    fn initial_data(&self, id: ObjectId, own: &VariableTables) -> Result<DataBlock<'static>> {
+    fn initial_data(&self, id: ObjectId, own: &Program<'_>) -> Result<DataBlock<'static>> {
         let mut cells = alloc::vec![Cell::from(self.nil()); usize::from(own.variable_count) + 1];
         let mut seen = alloc::collections::BTreeSet::new();
         for inherit in own.inherits.iter().filter(|inherit| seen.insert(inherit.object)) {
-            let inherited =
-                (inherit.object != id).then(|| self.variable_tables(inherit.object)).transpose()?;
-            let variables = &inherited.as_ref().unwrap_or(own).variables;
-            for (cell, variable) in
-                cells.iter_mut().skip(inherit.variable_offset.into()).zip(variables)
-            {
+            let inherited = (inherit.object != id)
+                .then(|| self.existing_program(inherit.object))
+                .transpose()?;
+            let program = inherited.as_deref().unwrap_or(own);
+            let own_cells = cells.iter_mut().skip(inherit.variable_offset.into());
+            for (cell, variable) in own_cells.zip(&program.variables) {
                 if variable.declared_type == BaseType::INT.into() {
                     *cell = Content::Int(0).into();
                 } else if variable.declared_type == BaseType::FLOAT.into() {

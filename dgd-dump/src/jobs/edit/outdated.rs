@@ -25,7 +25,7 @@ impl Snapshot<'_> {
         let update = self.existing_object(master)?.update;
         let current = self.values().shape(master, update)?;
         let first = if holder.is_some() { LIGHTWEIGHT_HEAD } else { 0 };
-        let count = usize::from(self.variable_tables(master)?.variable_count);
+        let count = usize::from(self.existing_program(master)?.variable_count);
         let mut cells = alloc::vec![Cell::from(self.nil()); first + count];
         let damaged = || error!(Malformed, "the variables do not fit their program's maps");
         let mut positions = Vec::with_capacity(current.len());

@@ -5,7 +5,6 @@ use alloc::vec::Vec;
 use common_io::Result;
 
 use super::literal::LiteralReader;
-use super::tokens;
 use crate::meaning::NewValue;
 use crate::model::Snapshot;
 
@@ -34,10 +33,7 @@ impl<'t> Place<'t> {
         let mut steps = Vec::new();
         while steps.is_empty() || !reader.tokens.is_at_end() {
             let step = if steps.is_empty() || reader.tokens.skip(".") || reader.tokens.skip("->") {
-                let name = reader.tokens.take(tokens::variable);
-                Step::Variable(
-                    name.ok_or_else(|| reader.tokens.expected("the name of a variable"))?,
-                )
+                Step::Variable(reader.tokens.variable()?)
             } else {
                 reader.tokens.require("[")?;
                 let index = reader.value()?;

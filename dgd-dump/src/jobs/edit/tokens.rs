@@ -54,6 +54,10 @@ impl<'t> Tokens<'t> {
         if self.skip(symbol) { Ok(()) } else { Err(self.expected(format_args!("`{symbol}`"))) }
     }
 
+    pub(super) fn variable(&mut self) -> Result<Vec<u8>> {
+        self.take(variable).ok_or_else(|| self.expected("the name of a variable"))
+    }
+
     pub(super) fn is_at_end(&self) -> bool {
         self.rest.trim_ascii_start().is_empty()
     }
@@ -122,7 +126,7 @@ fn word(input: &[u8]) -> Token<'_, &[u8]> {
 }
 
 /// The name of a variable, with or without that of its program: `count`, `/lib/thing::count`.
-pub(super) fn variable(input: &[u8]) -> Token<'_, Vec<u8>> {
+fn variable(input: &[u8]) -> Token<'_, Vec<u8>> {
     // Only after a leading slash can a path be told from the steps of a place.
     let path = alt((preceded(char('/'), text_up_to(b":")), text_up_to(b":[.>=")));
     let program = (path, tag("::")).map(|(path, _)| [b"/", &path[..], b"::"].concat());

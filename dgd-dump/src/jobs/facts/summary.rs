@@ -3,6 +3,7 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::fmt::Arguments;
 
 use common_io::{Escaped, Quoted, Summary};
 
@@ -34,10 +35,9 @@ impl Snapshot<'_> {
         let free = swap.free_count();
         let physical = swap.physical_count();
         let size = header.sector_size;
-        summary.add(
-            "sectors",
-            format_args!("{logical} of {size} bytes, {free} free; {physical} in the file"),
-        );
+        let sectors =
+            format_args!("{logical} of {size} bytes, {free} free; {physical} in the file");
+        summary.add("sectors", sectors);
         self.count_objects(&mut summary);
         summary.add("callouts", self.callouts().pending_count());
         let named = self.kfuns().len();
@@ -100,36 +100,21 @@ impl Snapshot<'_> {
     fn add_needs(&self, summary: &mut Summary) {
         self.add_drivers(summary);
         let sizes = self.header.machine.type_sizes().into_iter();
-        summary.add_list(
-            "needs bits",
-            sizes.map(|(name, size)| format!("{name} {}", size.bytes() * 8)),
-        );
-        let LeastConfig {
-            typechecking,
-            objects,
-            call_outs,
-            swap_size,
-            sector_size,
-            users,
-            driver_object,
-        } = self.least_config();
-        summary.add(
-            "needs config",
-            format_args!(
-                "typechecking = {typechecking}, objects >= {objects}, call_outs >= {call_outs}, \
-                 users >= {users}"
-            ),
-        );
-        summary.add(
-            "needs config",
-            format_args!("swap_size >= {swap_size} with sector_size >= {sector_size}"),
-        );
-        if let Some(name) = driver_object {
-            summary
-                .add("needs config", format_args!("driver_object = {}", Quoted(name.as_bytes())));
+        let bits = sizes.map(|(name, size)| format!("{name} {}", size.bytes() * 8));
+        summary.add_list("needs bits", bits);
+        let config = self.least_config();
+        let LeastConfig { typechecking, objects, call_outs, users, swap_size, sector_size, .. } =
+            config;
+        let mut need = |setting: Arguments<'_>| _ = summary.add("needs config", setting);
+        need(format_args!(
+            "typechecking = {typechecking}, objects >= {objects}, call_outs >= {call_outs}, \
+             users >= {users}"
+        ));
+        need(format_args!("swap_size >= {swap_size} with sector_size >= {sector_size}"));
+        if let Some(name) = config.driver_object {
+            need(format_args!("driver_object = {}", Quoted(name.as_bytes())));
         }
-        summary
-            .add("needs config", "array_size for the longest array or mapping; see `info --json`");
+        need(format_args!("array_size for the longest array or mapping; see `info --json`"));
         if self.is_partial() {
             summary.add("needs file", "the previous snapshot, as its secondary");
         }

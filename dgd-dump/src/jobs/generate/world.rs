@@ -52,7 +52,7 @@ impl<'a> Arbitrary<'a> for Snapshot<'static> {
 fn world(source: &mut Unstructured<'_>) -> Result<Snapshot<'static>> {
     let header = header(source)?;
     // Chosen first, so that a short source reaches them too.
-    let rarities = rarities::Choice::arbitrary(source)?;
+    let rarities = u16::arbitrary(source)?;
     let kfuns = Kfuns::usual(header.version);
     let mut world = Snapshot::new(header, kfuns)?;
     world.tables.callouts.capacity = 100;
@@ -70,7 +70,7 @@ fn world(source: &mut Unstructured<'_>) -> Result<Snapshot<'static>> {
     for (id, _) in world.objects().collect::<Vec<_>>() {
         fill(source, &mut world, id)?;
     }
-    rarities.apply(source, world)
+    rarities::add(rarities, source, &mut world).map(|()| world)
 }
 
 fn header(source: &mut Unstructured<'_>) -> Result<Header> {
@@ -177,7 +177,7 @@ fn fill(source: &mut Unstructured<'_>, world: &mut Snapshot<'_>, id: ObjectId) -
     for _ in 0..source.int_in_range(0..=3)? {
         let value = value(source, world, 0)?;
         let slot = source.choose_index(count)?;
-        let master = world.existing_object(id)?.master().unwrap_or(id);
+        let master = world.master_or_self(id);
         world.set_variable_at(id, slot, &suited(world, master, slot, value)?)?;
     }
     if source.arbitrary()? {

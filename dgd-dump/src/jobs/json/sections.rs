@@ -151,10 +151,10 @@ impl<'de> Visitor<'de> for ObjectsVisitor {
             let index = table.records.len();
             let id =
                 table.push(record, name).in_item("objects", index).map_err(de::Error::custom)?;
-            blocks.extend(
-                control.map(|json| (BlockId::control(id), self.unplaced(json, Block::Control))),
-            );
-            blocks.extend(data.map(|json| (BlockId::data(id), self.unplaced(json, Block::Data))));
+            let control =
+                control.map(|json| (BlockId::control(id), self.unplaced(json, Block::Control)));
+            let data = data.map(|json| (BlockId::data(id), self.unplaced(json, Block::Data)));
+            blocks.extend(control.into_iter().chain(data));
         }
         Ok(Objects { table, blocks })
     }

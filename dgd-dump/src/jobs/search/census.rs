@@ -10,7 +10,8 @@ use common_io::{Record, Result};
 use fixedbitset::FixedBitSet;
 
 use crate::meaning::value::budget::Budget;
-use crate::meaning::value::trail::{Held, Hop, place};
+use crate::meaning::value::place::place;
+use crate::meaning::value::walk::{Holder, Hop};
 use crate::meaning::{ObjectValues, Value, Values};
 use crate::model::Snapshot;
 use crate::records::{BlockKind, Cell, Content, DataBlock, ObjectKind};
@@ -119,8 +120,7 @@ impl Snapshot<'_> {
             }
         }
         for id in self.callouts().owners() {
-            let master = self.object(id).and_then(|object| object.master()).unwrap_or(id);
-            families.entry(master).and_modify(|family| family.callouts += 1);
+            families.entry(self.master_or_self(id)).and_modify(|family| family.callouts += 1);
         }
         let mut families = Vec::from_iter(families.into_values());
         families.sort_by_key(|family| Reverse(family.bytes));
@@ -230,16 +230,17 @@ impl<'d> Scale<'d> {
         budget: &mut Budget,
     ) -> Result<(String, u64)> {
         let least = self.weight(root) - self.weight(root) / 10;
-        let mut hops = vec![hop];
+        let mut holders = Vec::new();
         let mut value = root;
+        let mut holder = Holder::new(root);
         // Each step leads to something lighter, so a value that holds itself is no trap.
-        while let Some((hop, part)) = Held::by(value).find(|&(hop, part)| {
-            !matches!(hop, Hop::Key { .. })
-                && (least..self.weight(value)).contains(&self.weight(part))
-        }) {
-            hops.push(hop);
-            value = part;
+        while let Some(part) = holder.next(budget)? {
+            let is_bulk = (least..self.weight(value)).contains(&self.weight(part));
+            if is_bulk && !matches!(holder.hop(), Hop::Key(..)) {
+                holders.push(core::mem::replace(&mut holder, Holder::new(part)));
+                value = part;
+            }
         }
-        Ok((place(&hops, object.snapshot, budget)?, self.weight(value)))
+        Ok((place(hop, &holders, object.snapshot, budget)?, self.weight(value)))
     }
 }

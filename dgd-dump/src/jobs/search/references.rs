@@ -1,6 +1,5 @@
 //! Who refers to an object, and which clones nobody refers to.
 
-use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -8,7 +7,8 @@ use common_io::Result;
 use fixedbitset::FixedBitSet;
 use hashbrown::HashSet;
 
-use crate::meaning::value::trail::{Hop, Trail, place};
+use crate::meaning::value::place::place;
+use crate::meaning::value::walk::{Holder, Hop, Walk};
 use crate::meaning::{ObjectValues, Value, Values};
 use crate::model::Snapshot;
 use crate::records::{Cell, Content, DataBlock, ObjectFlags, ObjectKind};
@@ -126,7 +126,7 @@ impl<'s> Values<'s> {
         let names =
             |cell: Cell| matches!(cell.content(), Content::Object(one) if wanted(one.object));
         let data = self.snapshot().data(holder)?.filter(|data| data.used_cells().any(names));
-        data.map(|data| self.object_with(holder, Cow::into_owned(data))).transpose()
+        data.map(|data| self.object_with(holder, data.into_owned())).transpose()
     }
 
     /// Tells `found` of each reference in `holder`, for as long as it asks for more.
@@ -138,28 +138,29 @@ impl<'s> Values<'s> {
     ) -> Result<()> {
         let Some(object) = self.object_naming(holder, |id| id == target)? else { return Ok(()) };
         let leading = arrays_leading_to(target, &object.data);
-        for root in object.roots() {
-            let mut trail = Trail::new(root);
+        for (hop, root) in object.roots() {
+            let mut walk = Walk::new(root);
             let mut entered = HashSet::new();
-            while let Some(value) = trail.next(&mut self.budget)? {
-                let kind = match (value, trail.hops.last()) {
-                    (Value::Object(id), Some(Hop::Key { .. })) if id == target => {
-                        Some(ReferenceKind::Key)
-                    }
-                    (Value::Object(id), _) if id == target => Some(ReferenceKind::Value),
-                    (Value::Lightweight(one), _) if one.master == target => {
+            while let Some(value) = walk.next_value(&mut self.budget)? {
+                let kind = match value {
+                    Value::Object(id) if id == target => match walk.holders.last().map(Holder::hop)
+                    {
+                        Some(Hop::Key(..)) => Some(ReferenceKind::Key),
+                        _ => Some(ReferenceKind::Value),
+                    },
+                    Value::Lightweight(one) if one.master == target => {
                         Some(ReferenceKind::Lightweight)
                     }
                     _ => None,
                 };
                 if let Some(kind) = kind {
-                    let place = place(&trail.hops, object.snapshot, &mut self.budget)?;
+                    let place = place(hop, &walk.holders, object.snapshot, &mut self.budget)?;
                     if !found(Reference { holder, place, kind }) {
                         return Ok(());
                     }
                 }
                 if value.id().is_some_and(|id| leading.contains(id.index()) && entered.insert(id)) {
-                    trail.enter(value);
+                    walk.enter(value);
                 }
             }
         }
@@ -174,13 +175,13 @@ impl<'s> Values<'s> {
             return Ok(());
         };
         let mut entered = FixedBitSet::with_capacity(object.data.arrays.len());
-        for root in object.roots() {
-            let mut trail = Trail::new(root);
-            while let Some(value) = trail.next(&mut self.budget)? {
+        for (_, root) in object.roots() {
+            let mut walk = Walk::new(root);
+            while let Some(value) = walk.next_value(&mut self.budget)? {
                 match value {
                     Value::Object(id) if is_loose(loose, id) => loose.remove(id.index()),
                     _ if value.id().is_some_and(|id| !entered.put(id.index())) => {
-                        trail.enter(value);
+                        walk.enter(value);
                     }
                     _ => {}
                 }

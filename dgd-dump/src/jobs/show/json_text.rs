@@ -4,13 +4,12 @@
 use alloc::string::String;
 
 use common_io::{Listing, Result};
-use hashbrown::HashMap;
 
-use crate::meaning::value::budget::Budget;
-use crate::meaning::value::walk::{Role, Visitor, walk};
+use super::unfold::{Piece, Unfolder};
+use crate::meaning::value::walk::Hop;
 use crate::meaning::{ObjectValues, Value, Values};
 use crate::model::Snapshot;
-use crate::vocabulary::{ArrayId, ObjectId};
+use crate::vocabulary::ObjectId;
 
 impl Values<'_> {
     /// An object's variables as a JSON object, one to a line, after `indent` spaces and two more.
@@ -26,7 +25,13 @@ impl Values<'_> {
     /// Fails if the text would exceed the [limit](crate::limits::VALUE_WORK_AT_START).
     #[deprecated(note = "use `serializable_variables`, with the feature `serde`")]
     pub fn variables_json(&mut self, object: &ObjectValues<'_>, indent: usize) -> Result<String> {
-        collected(object.snapshot, |json| json.variables(object, indent, &mut self.budget))
+        let mut unfolder = Unfolder::new(object.snapshot, &mut self.budget);
+        Json::new(object.snapshot).lines(
+            ["{", "}"],
+            indent,
+            object.variables(),
+            |json, variable| unfolder.variable(variable, |piece| json.add(piece)),
+        )
     }
 
     /// An object's callouts as a JSON array, one to a line, each with its `handle`, `function`,
@@ -37,7 +42,15 @@ impl Values<'_> {
     /// Fails if the text would exceed the [limit](crate::limits::VALUE_WORK_AT_START).
     #[deprecated(note = "use `serializable_callouts`, with the feature `serde`")]
     pub fn callouts_json(&mut self, object: &ObjectValues<'_>, indent: usize) -> Result<String> {
-        collected(object.snapshot, |json| json.callouts(object, indent, &mut self.budget))
+        let mut unfolder = Unfolder::new(object.snapshot, &mut self.budget);
+        Json::new(object.snapshot).lines(["[", "]"], indent, object.callouts(), |json, call| {
+            json.out.text("{\"handle\": ").number(call.handle()).text(", \"function\": ");
+            json.string(call.function()).text(", \"delay\": ").display(call.delay().as_secs_f64());
+            json.out.text(", \"arguments\": [");
+            unfolder.call(&call, |piece| json.add(piece))?;
+            json.out.text("]}");
+            Ok(())
+        })
     }
 
     /// An object's name as a JSON string: as it is if it is UTF-8, and otherwise with one character
@@ -48,7 +61,10 @@ impl Values<'_> {
     /// Fails if the text would exceed the [limit](crate::limits::VALUE_WORK_AT_START).
     #[deprecated(note = "serialize `Snapshot::object_name`, with the feature `serde`")]
     pub fn name_json(&mut self, id: ObjectId) -> Result<String> {
-        collected(self.snapshot(), |json| json.object_name(id, &mut self.budget))
+        Unfolder::new(self.snapshot(), &mut self.budget).pay_for_object_name(id)?;
+        let mut json = Json::new(self.snapshot());
+        json.object_name(id);
+        Ok(json.out.into_string())
     }
 }
 
@@ -59,203 +75,143 @@ pub(super) fn deep_value<'v>(
     holders: impl Iterator<Item = Value<'v>> + Clone,
     snapshot: &'v Snapshot<'v>,
 ) -> Result<String> {
+    let mut budget = crate::meaning::value::budget::Budget::PAID;
+    let mut unfolder = Unfolder::new(snapshot, &mut budget);
     let depths = (0..holders.clone().count()).rev();
-    let mut budget = Budget::PAID;
-    collected(snapshot, |json| {
-        json.path.extend(holders.filter_map(|holder| holder.id()).zip(depths));
-        walk(value, json, &mut budget)
-    })
-}
-
-fn collected<'v>(
-    snapshot: &'v Snapshot<'v>,
-    write: impl FnOnce(&mut Json<'v>) -> Result<()>,
-) -> Result<String> {
-    let mut json = Json { snapshot, text: Listing::in_memory(), path: HashMap::new() };
-    write(&mut json)?;
-    Ok(json.text.into_string())
+    unfolder.depths.extend(holders.filter_map(|holder| holder.id()).zip(depths));
+    let mut json = Json::new(snapshot);
+    unfolder.value(value, |piece| json.add(piece))?;
+    Ok(json.out.into_string())
 }
 
 struct Json<'v> {
     snapshot: &'v Snapshot<'v>,
-    text: Listing<'static>,
-    /// The values that hold the current one, each with its depth.
-    path: HashMap<ArrayId, usize>,
+    out: Listing<'static>,
 }
 
 impl<'v> Json<'v> {
-    fn variables(
-        &mut self,
-        object: &'v ObjectValues<'v>,
-        indent: usize,
-        budget: &mut Budget,
-    ) -> Result<()> {
-        self.lines(["{", "}"], indent, object.variables(), |json, variable| {
-            json.introduce(Role::Variable(variable), true, budget)?;
-            walk(variable.value, json, budget)
-        })
+    fn new(snapshot: &'v Snapshot<'v>) -> Self {
+        Self { snapshot, out: Listing::in_memory() }
     }
 
-    fn callouts(
-        &mut self,
-        object: &'v ObjectValues<'v>,
-        indent: usize,
-        budget: &mut Budget,
-    ) -> Result<()> {
-        self.lines(["[", "]"], indent, object.callouts(), |json, call| {
-            json.text.text("{\"handle\": ").number(call.handle()).text(", \"function\": ");
-            json.string(call.function(), budget)?;
-            json.text.text(", \"delay\": ").display(call.delay().as_secs_f64());
-            json.text.text(", \"arguments\": [");
-            for (position, argument) in call.arguments().enumerate() {
-                json.introduce(Role::Element, position == 0, budget)?;
-                walk(argument, json, budget)?;
-            }
-            json.text.text("]}");
-            Ok(())
-        })
-    }
-
+    /// The text of some `items` between brackets, one to a line.
     fn lines<T>(
-        &mut self,
+        mut self,
         [open, close]: [&str; 2],
         indent: usize,
         items: impl Iterator<Item = T>,
         mut add: impl FnMut(&mut Self, T) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<String> {
         let mut is_empty = true;
-        self.text.text(open);
+        self.out.text(open);
         for item in items {
-            self.text.text(if is_empty { "\n" } else { ",\n" }).spaces(indent).spaces(2);
+            self.out.text(if is_empty { "\n" } else { ",\n" }).spaces(indent).spaces(2);
             is_empty = false;
-            add(self, item)?;
+            add(&mut self, item)?;
         }
         if !is_empty {
-            self.text.text("\n").spaces(indent);
+            self.out.text("\n").spaces(indent);
         }
-        self.text.text(close);
-        Ok(())
+        self.out.text(close);
+        Ok(self.out.into_string())
     }
 
-    /// A string with one character for each byte.
-    fn string(&mut self, bytes: &[u8], budget: &mut Budget) -> Result<()> {
-        budget.spend_on_json(bytes.len())?;
-        self.text.text("\"");
-        self.escape(bytes);
-        self.text.text("\"");
-        Ok(())
-    }
-
-    fn escape(&mut self, mut bytes: &[u8]) {
-        let is_special = |byte: &u8| matches!(byte, ..b' ' | b'"' | b'\\' | 0x7f..);
-        loop {
-            let (plain, rest) =
-                bytes.split_at(bytes.iter().position(is_special).unwrap_or(bytes.len()));
-            self.text.text(str::from_utf8(plain).unwrap_or_default());
-            let Some((special, rest)) = rest.split_first() else { break };
-            match special {
-                b'\n' => self.text.text("\\n"),
-                b'"' => self.text.text("\\\""),
-                b'\\' => self.text.text("\\\\"),
-                _ => self.text.display(format_args!("\\u{special:04x}")),
-            };
-            bytes = rest;
-        }
-    }
-
-    /// A string that spells a name as all other JSON of a snapshot does.
-    fn name(&mut self, name: &[u8], budget: &mut Budget) -> Result<()> {
-        let Some(text) = str::from_utf8(name).ok().filter(|text| !text.is_ascii()) else {
-            return self.string(name, budget);
-        };
-        budget.spend_on_json(name.len())?;
-        self.text.text("\"");
-        for unit in text.encode_utf16() {
-            match u8::try_from(unit) {
-                Ok(byte) => self.escape(&[byte]),
-                Err(_) => {
-                    self.text.display(format_args!("\\u{unit:04x}"));
-                }
+    fn add(&mut self, piece: Piece<'_>) {
+        match piece {
+            Piece::Before { hop: Hop::Key(..), is_first } => {
+                self.out.text(if is_first { "[" } else { "], [" })
             }
+            Piece::Before { hop, is_first } => {
+                self.out.text(if is_first { "" } else { ", " });
+                let Hop::Variable(slot) = hop else { return };
+                self.name(&slot.unique_name(self.snapshot)).text(": ")
+            }
+            Piece::Value(value) => self.start(value),
+            Piece::Cycle(levels) => self.out.text("{\"cycle\": ").number(levels).text("}"),
+            Piece::End { value, is_empty } => self.out.text(match value {
+                Value::Array(_) => "]",
+                Value::Mapping(_) if is_empty => "]}",
+                Value::Mapping(_) => "]]}",
+                _ => "}}",
+            }),
+        };
+    }
+
+    /// A value up to what it holds.
+    fn start(&mut self, value: Value<'_>) -> &mut Listing<'static> {
+        match value {
+            Value::Nil => self.out.text("null"),
+            Value::Int(number) => self.out.number(number),
+            Value::Float(number) => self.float(number.to_f64()),
+            Value::LargeFloat(number) => self.float(number.to_f64()),
+            Value::String(text) => self.string(text),
+            Value::Object(id) => {
+                self.out.text("{\"object\": ");
+                self.object_name(id).text("}")
+            }
+            Value::Array(_) => self.out.text("["),
+            Value::Mapping(_) => self.out.text("{\"mapping\": ["),
+            Value::Lightweight(object) => {
+                self.out.text("{\"lwo\": ");
+                self.object_name(object.master).text(", \"variables\": {")
+            }
+            Value::Broken => self.out.text("{\"broken\": true}"),
         }
-        self.text.text("\"");
-        Ok(())
     }
 
     fn float(&mut self, number: f64) -> &mut Listing<'static> {
-        let text = self.text.text("{\"float\": ");
-        match number {
-            _ if number.is_finite() => text.display(format_args!("{number:?}")),
-            f64::INFINITY => text.text("\"inf\""),
-            f64::NEG_INFINITY => text.text("\"-inf\""),
-            _ => text.text("\"nan\""),
+        match float_word(number) {
+            Some(word) => self.out.display(format_args!("{{\"float\": \"{word}\"}}")),
+            None => self.out.display(format_args!("{{\"float\": {number:?}}}")),
         }
-        .text("}")
     }
 
-    fn object_name(&mut self, id: ObjectId, budget: &mut Budget) -> Result<()> {
-        // Once the budget is spent, a long name must not even be put together.
-        let master = self.snapshot.object(id).and_then(|object| object.master());
-        budget
-            .spend(self.snapshot.stored_name(master.unwrap_or(id)).map_or(0, |name| name.len()))?;
-        self.name(&self.snapshot.object_name(id).to_bytes(), budget)
+    fn object_name(&mut self, id: ObjectId) -> &mut Listing<'static> {
+        self.name(&self.snapshot.object_name(id).to_bytes())
+    }
+
+    /// A string that spells a name as all other JSON of a snapshot does.
+    fn name(&mut self, name: &[u8]) -> &mut Listing<'static> {
+        let Some(text) = str::from_utf8(name).ok().filter(|text| !text.is_ascii()) else {
+            return self.string(name);
+        };
+        self.out.text("\"");
+        for unit in text.encode_utf16() {
+            match u8::try_from(unit) {
+                Ok(byte) => self.escape(&[byte]),
+                Err(_) => self.out.display(format_args!("\\u{unit:04x}")),
+            };
+        }
+        self.out.text("\"")
+    }
+
+    /// A string with one character for each byte.
+    fn string(&mut self, bytes: &[u8]) -> &mut Listing<'static> {
+        self.out.text("\"");
+        self.escape(bytes).text("\"")
+    }
+
+    fn escape(&mut self, mut bytes: &[u8]) -> &mut Listing<'static> {
+        let is_special = |byte: &u8| matches!(byte, ..b' ' | b'"' | b'\\' | 0x7f..);
+        while let Some(at) = bytes.iter().position(is_special) {
+            let out = self.out.text(str::from_utf8(&bytes[..at]).unwrap_or_default());
+            match bytes[at] {
+                b'\n' => out.text("\\n"),
+                b'"' => out.text("\\\""),
+                b'\\' => out.text("\\\\"),
+                special => out.display(format_args!("\\u{special:04x}")),
+            };
+            bytes = &bytes[at + 1..];
+        }
+        self.out.text(str::from_utf8(bytes).unwrap_or_default())
     }
 }
 
-impl<'v> Visitor<'v> for Json<'v> {
-    fn enter(&mut self, value: Value<'v>, budget: &mut Budget) -> Result<bool> {
-        if let Some(id) = value.id() {
-            let depth = self.path.len();
-            let first_depth = *self.path.entry(id).or_insert(depth);
-            if first_depth < depth {
-                self.text.text("{\"cycle\": ").number(depth - first_depth).text("}");
-                return Ok(false);
-            }
-        }
-        match value {
-            Value::Nil => self.text.text("null"),
-            Value::Int(number) => self.text.number(number),
-            Value::Float(number) => self.float(number.to_f64()),
-            Value::LargeFloat(number) => self.float(number.to_f64()),
-            Value::String(text) => return self.string(text, budget).map(|()| false),
-            Value::Object(id) => {
-                self.text.text("{\"object\": ");
-                self.object_name(id, budget)?;
-                self.text.text("}")
-            }
-            Value::Array(_) => self.text.text("["),
-            Value::Mapping(_) => self.text.text("{\"mapping\": ["),
-            Value::Lightweight(object) => {
-                self.text.text("{\"lwo\": ");
-                self.object_name(object.master, budget)?;
-                self.text.text(", \"variables\": {")
-            }
-            Value::Broken => self.text.text("{\"broken\": true}"),
-        };
-        Ok(value.id().is_some())
-    }
-
-    fn introduce(&mut self, role: Role<'v>, is_first: bool, budget: &mut Budget) -> Result<()> {
-        self.text.text(match (role, is_first) {
-            (Role::Key, true) => "[",
-            (Role::Key, false) => "], [",
-            (_, true) => "",
-            (_, false) => ", ",
-        });
-        if let Role::Variable(variable) = role {
-            self.name(&variable.unique_name(self.snapshot), budget)?;
-            self.text.text(": ");
-        }
-        Ok(())
-    }
-
-    fn leave(&mut self, value: Value<'v>, is_empty: bool) {
-        value.id().map(|id| self.path.remove(&id));
-        self.text.text(match value {
-            Value::Array(_) => "]",
-            Value::Mapping(_) if is_empty => "]}",
-            Value::Mapping(_) => "]]}",
-            _ => "}}",
-        });
+/// What stands for a float that JSON has no number for.
+pub(super) fn float_word(number: f64) -> Option<&'static str> {
+    match number {
+        f64::INFINITY => Some("inf"),
+        f64::NEG_INFINITY => Some("-inf"),
+        _ => number.is_nan().then_some("nan"),
     }
 }

@@ -1,6 +1,5 @@
 //! Values through serde.
 
-mod cost;
 mod nested;
 
 use core::cell::RefCell;
@@ -10,8 +9,8 @@ use common_io::{Error, Result};
 use serde::ser::{SerializeMap, SerializeStruct};
 use serde::{Serialize, Serializer};
 
-use self::cost::Cost;
 use self::nested::{Latin1, Nested, Variables};
+use super::unfold::Unfolder;
 use crate::meaning::{ObjectValues, PendingCall, Value, Values};
 use crate::model::Snapshot;
 use crate::vocabulary::ObjectId;
@@ -53,7 +52,7 @@ impl<'s> Values<'s> {
         's: 'v,
     {
         let snapshot = self.snapshot();
-        Cost::new(snapshot).of_value(value, &mut self.budget)?;
+        Unfolder::new(snapshot, &mut self.budget).value(value, drop)?;
         Ok(Nested::root(value, snapshot))
     }
 
@@ -68,8 +67,8 @@ impl<'s> Values<'s> {
         &mut self,
         object: &'v ObjectValues<'v>,
     ) -> Result<impl Serialize + use<'v>> {
-        let snapshot = object.snapshot();
-        Cost::new(snapshot).of_variables(object, &mut self.budget)?;
+        let snapshot = object.snapshot;
+        Unfolder::new(snapshot, &mut self.budget).pay_for_variables(object)?;
         Ok(Variables { variables: move || object.variables(), snapshot, holder: None })
     }
 
@@ -84,8 +83,9 @@ impl<'s> Values<'s> {
         &mut self,
         object: &'v ObjectValues<'v>,
     ) -> Result<impl Serialize + use<'v>> {
-        let snapshot = object.snapshot();
-        Cost::new(snapshot).of_callouts(object, &mut self.budget)?;
+        let snapshot = object.snapshot;
+        let mut unfolder = Unfolder::new(snapshot, &mut self.budget);
+        object.callouts().try_for_each(|call| unfolder.call(&call, drop))?;
         Ok(Streamed(move || object.callouts().map(move |call| Call { call, snapshot })))
     }
 }

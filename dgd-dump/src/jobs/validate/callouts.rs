@@ -3,12 +3,12 @@
 use alloc::vec::Vec;
 
 use common_io::parse::to_usize;
-use common_io::{Findings, place};
+use common_io::{Element, Findings, place};
 use fixedbitset::FixedBitSet;
 use hashbrown::HashMap;
 
-use super::objects::Census;
-use crate::meaning::verify::report::{Item, Report, Within};
+use super::census::Census;
+use crate::meaning::verify::report::{Report, Within};
 use crate::model::Snapshot;
 use crate::records::tables::callout_table::WHEEL_SIZE;
 use crate::records::{Callout, CalloutTable, DataBlock, ListEntry};
@@ -20,40 +20,34 @@ enum Queue {
     /// In the heap, for this second.
     Heap(u64),
     /// In this slot of the wheel.
-    Wheel(u8),
+    Wheel(u64),
     /// Among those that are due.
     Due,
 }
 
 /// An entry of the heap or of the lists.
-type EntryPlace = Within<&'static str, Item>;
+type EntryPlace = Within<&'static str, Element>;
 
-/// The callouts of the table that no data block has matched yet, by object and handle.
-pub(super) struct Schedule(HashMap<(ObjectId, u32), Queue>);
+/// The object and the handle of a callout.
+type Key = (ObjectId, u32);
+
+/// The callouts of the table that no data block has matched yet.
+pub(super) struct Schedule(HashMap<Key, Queue>);
 
 impl Schedule {
     pub(super) fn new(snapshot: &Snapshot<'_>, findings: &mut Findings) -> Self {
         let table = snapshot.callouts();
         let mut schedule = Self(HashMap::new());
         if table.heap.len() + table.lists.len() > to_usize(table.capacity) {
-            findings.error_at(
-                "callout-list",
-                place!(callouts.capacity),
-                "the heap and the lists overlap",
-            );
+            let message = "the heap and the lists overlap";
+            findings.error_at("callout-list", place!(callouts.capacity), message);
         }
         schedule.add_heap(table, snapshot.header().version, findings);
         schedule.add_lists(table, snapshot.header().version, findings);
         schedule
     }
 
-    fn add(
-        &mut self,
-        key: (ObjectId, u32),
-        queue: Queue,
-        path: EntryPlace,
-        findings: &mut Findings,
-    ) {
+    fn add(&mut self, key: Key, queue: Queue, path: EntryPlace, findings: &mut Findings) {
         if self.0.insert(key, queue).is_some() {
             let message = format_args!("callout {} of slot {} is scheduled twice", key.1, key.0);
             findings.error_at("callout-match", path, message);
@@ -63,7 +57,7 @@ impl Schedule {
     fn add_heap(&mut self, table: &CalloutTable<'_>, version: u8, findings: &mut Findings) {
         let mut times = Vec::with_capacity(table.heap.len());
         for (position, entry) in table.heap.iter().enumerate() {
-            let path = Within("callouts", Item("heap", position));
+            let path = Within("callouts", Element("heap", position));
             let time = table.heap_time(&entry, version);
             if position.checked_sub(1).is_some_and(|sibling| times[sibling / 2] > time) {
                 findings.error_at("callout-order", path, "it is due before the entry above it");
@@ -76,12 +70,11 @@ impl Schedule {
     fn add_lists(&mut self, table: &CalloutTable<'_>, version: u8, findings: &mut Findings) {
         let mut lists =
             Lists { table, version, reached: FixedBitSet::with_capacity(table.lists.len()) };
-        let wheel = table.wheel.iter().zip(0..WHEEL_SIZE);
+        let wheel = table.wheel.iter().zip(0..WHEEL_SIZE.into());
         let wheel = wheel.map(|(slot, number)| (slot.first, Queue::Wheel(number)));
+        let due = [table.running, table.immediate].map(|first| (first, Queue::Due));
         let mut listed = 0;
-        for (first, queue) in
-            wheel.chain([(table.running, Queue::Due), (table.immediate, Queue::Due)])
-        {
+        for (first, queue) in wheel.chain(due) {
             let mut length = 0;
             let mut last = first;
             let is_whole = lists.follow(first, false, findings, |link, entry, path, findings| {
@@ -96,11 +89,7 @@ impl Schedule {
         }
         lists.check_free_list(findings);
         if let Some(position) = lists.reached.zeroes().next() {
-            findings.error_at(
-                "callout-list",
-                Within("callouts", Item("lists", position)),
-                "it is in no list",
-            );
+            findings.error_at("callout-list", place!(callouts.lists[position]), "it is in no list");
         }
         if listed != table.short_count {
             let message = format_args!("it is {}, but the lists have {listed}", table.short_count);
@@ -118,18 +107,12 @@ impl Schedule {
                 free += 1;
                 continue;
             }
-            let path = Item("callouts", position);
-            match self.0.remove(&(report.id.object, handle)) {
-                None => report.error("callout-match", path, "the callout table does not have it"),
-                Some(queue) if !queue.suits(&callout, table, version) => {
-                    report.error(
-                        "callout-match",
-                        path,
-                        "the callout table has another time for it",
-                    );
-                }
-                Some(_) => {}
-            }
+            let message = match self.0.remove(&(report.id.object, handle)) {
+                Some(queue) if queue.suits(&callout, table, version) => continue,
+                Some(_) => "the callout table has another time for it",
+                None => "the callout table does not have it",
+            };
+            report.error("callout-match", Element("callouts", position), message);
         }
         check_free_entries(data, free, report);
     }
@@ -156,15 +139,9 @@ impl Queue {
             Self::Heap(second) => version < version::MILLISECOND_FIELD || second == due,
             Self::Due => due <= now,
             // Before those that are due had lists of their own, they stood in the present slot.
-            Self::Wheel(slot)
-                if version < version::LONG_HEADER && now % turn == u64::from(slot) =>
-            {
-                true
-            }
+            Self::Wheel(slot) if version < version::LONG_HEADER && now % turn == slot => true,
             Self::Wheel(slot) => {
-                due % turn == u64::from(slot)
-                    && milliseconds == 0
-                    && (now + 1..now + turn).contains(&due)
+                due % turn == slot && milliseconds == 0 && (now + 1..now + turn).contains(&due)
             }
         }
     }
@@ -187,15 +164,14 @@ impl Lists<'_> {
         mut visit: impl FnMut(u32, ListEntry, EntryPlace, &mut Findings),
     ) -> bool {
         while link != 0 {
-            let position =
-                self.table.list_position(link).filter(|&position| !self.reached.put(position));
+            let position = self.table.list_position(link).filter(|&at| !self.reached.put(at));
             let entry = self.table.listed(link).filter(|entry| (entry.handle == 0) == is_free);
             let (Some(position), Some(entry)) = (position, entry) else {
                 let message = format_args!("entry {link} is missing, or belongs to another list");
                 findings.error_at("callout-list", place!(callouts.lists), message);
                 return false;
             };
-            visit(link, entry, Within("callouts", Item("lists", position)), findings);
+            visit(link, entry, Within("callouts", Element("lists", position)), findings);
             link = entry.next;
         }
         true
@@ -203,17 +179,15 @@ impl Lists<'_> {
 
     /// The first entry of a list has its length, and its end if that is another entry.
     fn check_head(&self, first: u32, length: u32, last: u32, findings: &mut Findings) {
-        let Some((head, position)) = self.table.listed(first).zip(self.table.list_position(first))
-        else {
-            return;
-        };
+        let Some(position) = self.table.list_position(first) else { return };
+        let Some(head) = self.table.listed(first) else { return };
         if self.version >= version::LONG_HEADER
             && (head.count != length || (length > 1 && head.last != last))
         {
             let message = format_args!(
                 "it should say that its list has {length} callouts and ends at {last}"
             );
-            findings.error_at("callout-list", Within("callouts", Item("lists", position)), message);
+            findings.error_at("callout-list", place!(callouts.lists[position]), message);
         }
     }
 
@@ -243,11 +217,10 @@ fn check_free_entries(data: &DataBlock<'_>, free: usize, report: &mut Report<'_>
         return report.error("callout-free-list", "first_free_callout", message);
     }
     for (previous, handle) in handles.clone().zip(handles.skip(1)) {
-        if let Some(back) =
-            entry(handle).map(|entry| entry.seconds).filter(|&back| back != u64::from(previous))
-        {
+        let Some(Callout { seconds: back, .. }) = entry(handle) else { continue };
+        if back != u64::from(previous) {
             let message = format_args!("the free entry links back to {back}, not {previous}");
-            report.error("callout-back-link", Item("callouts", to_usize(handle) - 1), message);
+            report.error("callout-back-link", Element("callouts", to_usize(handle) - 1), message);
         }
     }
 }

@@ -3,12 +3,13 @@
 use alloc::vec::Vec;
 use core::cmp::Ordering;
 
-use common_io::{Place, Record, Severity, Table};
+use common_io::{Element, Place, Severity, Table};
 
-use super::objects::Census;
+use super::census::Census;
 use crate::meaning::holds::Holds;
 use crate::meaning::value::LIGHTWEIGHT_HEAD;
-use crate::meaning::verify::report::{Item, Report, Within};
+use crate::meaning::verify::report::{Report, Within};
+use crate::records::block::data::cell::for_each_content;
 use crate::records::{
     Array, ArrayKind, Callout, Cell, Content, DataBlock, DataFlags, ObjectKind, ObjectRef,
 };
@@ -34,25 +35,19 @@ impl DataChecker {
         self.arrays.extend(data.arrays.iter().map(|array| (0, array.kind)));
         self.count_all(&data.variables, "variables", census, report);
         for (position, array) in data.arrays.iter().enumerate() {
-            self.count_all(
-                &array.elements,
-                Within(Item("arrays", position), "elements"),
-                census,
-                report,
-            );
+            let path = Within(Element("arrays", position), "elements");
+            self.count_all(&array.elements, path, census, report);
         }
         for (position, callout) in data.callouts.iter().enumerate() {
-            self.count_callout(&callout, Item("callouts", position), data, census, report);
+            self.count_callout(&callout, Element("callouts", position), data, census, report);
         }
         for (position, (string, &counted)) in data.strings.iter().zip(&self.strings).enumerate() {
-            expect_references(string.references, counted, Item("strings", position), report);
+            expect_references(string.references, counted, Element("strings", position), report);
         }
-        let nil = report.snapshot.nil();
-        let block = Block { data, census, nil };
-        for (position, (array, &(counted, kind))) in
-            data.arrays.iter().zip(&self.arrays).enumerate()
-        {
-            let path = Item("arrays", position);
+        let block = Block { data, census, nil: report.snapshot.nil() };
+        for (position, array) in data.arrays.iter().enumerate() {
+            let (counted, kind) = self.arrays[position];
+            let path = Element("arrays", position);
             expect_references(array.references, counted, path, report);
             match kind {
                 ArrayKind::Mapping => block.check_mapping(array, path, report),
@@ -82,7 +77,7 @@ impl DataChecker {
     fn count_callout(
         &mut self,
         callout: &Callout,
-        path: Item,
+        path: Element,
         data: &DataBlock<'_>,
         census: &Census,
         report: &mut Report<'_>,
@@ -101,11 +96,8 @@ impl DataChecker {
             let rest =
                 callout.cells[Callout::PLACES].content().array().and_then(|id| data.array(id));
             if rest.is_none_or(|rest| rest.elements.len() + Callout::PLACES - 1 != count) {
-                report.error(
-                    "callout-arguments",
-                    path,
-                    format_args!("it does not have {count} arguments"),
-                );
+                let message = format_args!("it does not have {count} arguments");
+                report.error("callout-arguments", path, message);
             }
         }
     }
@@ -119,17 +111,13 @@ impl DataChecker {
     ) -> Result<(), (&'static str, &'static str)> {
         match content {
             Content::String(id) => {
-                let count = self
-                    .strings
-                    .get_mut(id.index())
-                    .ok_or(("value-index", "there is no such string"))?;
+                let count = self.strings.get_mut(id.index());
+                let count = count.ok_or(("value-index", "there is no such string"))?;
                 *count = count.wrapping_add(1);
             }
             Content::Array(id) | Content::Mapping(id) | Content::Lightweight(id) => {
-                let (count, kind) = self
-                    .arrays
-                    .get_mut(id.index())
-                    .ok_or(("value-index", "there is no such array"))?;
+                let tally = self.arrays.get_mut(id.index());
+                let (count, kind) = tally.ok_or(("value-index", "there is no such array"))?;
                 *count = count.wrapping_add(1);
                 if *kind == ArrayKind::Unstated {
                     *kind = ArrayKind::of(content);
@@ -150,34 +138,16 @@ impl DataChecker {
     }
 }
 
-/// Numbers and visits every cell. Unlike the table's iterator, this is inlined far enough
-/// for the stale bytes never to be read.
-#[inline(always)]
-fn for_each_content(cells: &Table<'_, Cell>, mut visit: impl FnMut(usize, Content)) {
-    let Some((mut bytes, layout)) = cells.as_stored() else {
-        return cells.iter().enumerate().for_each(|(at, cell)| visit(at, cell.content()));
-    };
-    let stride = Cell::size(layout);
-    let mut position = 0;
-    while let Some(stored) = bytes.split_off(..stride) {
-        visit(position, Cell::decode(stored, layout).content());
-        position += 1;
-    }
-}
-
 #[inline]
-fn expect_references(stated: u32, counted: u32, path: Item, report: &mut Report<'_>) {
+fn expect_references(stated: u32, counted: u32, path: Element, report: &mut Report<'_>) {
     if stated != counted {
-        report.error(
-            "value-references",
-            path,
-            format_args!("it states {stated} references, but has {counted}"),
-        );
+        let message = format_args!("it states {stated} references, but has {counted}");
+        report.error("value-references", path, message);
     }
 }
 
 #[cold]
-fn report_length(path: Item, report: &mut Report<'_>) {
+fn report_length(path: Element, report: &mut Report<'_>) {
     let message = format_args!("no driver allows a size above {}", limits::MAX_ARRAY_LENGTH);
     report.error("array-size", path, message);
 }
@@ -225,14 +195,11 @@ impl Block<'_> {
         });
     }
 
-    fn check_lightweight(self, array: &Array<'_>, path: Item, report: &mut Report<'_>) {
+    fn check_lightweight(self, array: &Array<'_>, path: Element, report: &mut Report<'_>) {
         let head = array.elements.get(0).map(|master| master.content()).zip(array.elements.get(1));
         let Some((Content::Object(master), update)) = head else {
-            return report.error(
-                "lightweight-object",
-                path,
-                "it does not start with a master and an update",
-            );
+            let message = "it does not start with a master and an update";
+            return report.error("lightweight-object", path, message);
         };
         let Some(master) = report.snapshot.referent(report.id.object, master) else { return };
         let update = update.lightweight_update();
@@ -248,16 +215,11 @@ impl Block<'_> {
             return report.error("lightweight-object", path, cause);
         }
         let types = self.census.types(master, update);
-        self.check_types(
-            &array.elements,
-            LIGHTWEIGHT_HEAD,
-            types,
-            Within(path, "elements"),
-            report,
-        );
+        let path = Within(path, "elements");
+        self.check_types(&array.elements, LIGHTWEIGHT_HEAD, types, path, report);
     }
 
-    fn check_mapping(self, array: &Array<'_>, path: Item, report: &mut Report<'_>) {
+    fn check_mapping(self, array: &Array<'_>, path: Element, report: &mut Report<'_>) {
         if !array.elements.len().is_multiple_of(2) {
             return report.error("mapping-order", path, "a key has no value");
         }

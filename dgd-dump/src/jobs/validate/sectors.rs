@@ -1,10 +1,10 @@
 //! Each logical sector is free or in one block, and has a physical sector to itself.
 
 use common_io::parse::to_usize;
-use common_io::{Findings, place};
+use common_io::{Element, Findings, place};
 use fixedbitset::FixedBitSet;
 
-use crate::meaning::verify::report::{Item, Report, Within};
+use crate::meaning::verify::report::Report;
 use crate::model::Snapshot;
 use crate::model::snapshot::reader::SectorList;
 use crate::vocabulary::{Sector, limits};
@@ -66,10 +66,10 @@ impl<'s> Ownership<'s> {
             // The map was asked for each of these sectors, so they are within the set.
             if self.logical.put(sector.index()) {
                 let message = format_args!("sector {sector} is also free, or in another place");
-                report.error("sector-shared", Item("sectors", position), message);
+                report.error("sector-shared", Element("sectors", position), message);
             } else if physical.put(to_usize(place)) {
                 let message = format_args!("the map puts sector {sector} where another lies");
-                report.error("sector-shared", Item("sectors", position), message);
+                report.error("sector-shared", Element("sectors", position), message);
             }
         }
         self.budget = self.budget.saturating_sub(list.logical.len());
@@ -84,7 +84,7 @@ impl<'s> Ownership<'s> {
             places.position(|(&sector, &place)| secondary.swap().look_up(sector) != Some(place));
         if let Some(position) = moved {
             let message = "the secondary has it in another place, so it is of another generation";
-            report.error("secondary-generation", Item("sectors", position), message);
+            report.error("secondary-generation", Element("sectors", position), message);
         }
     }
 
@@ -92,7 +92,7 @@ impl<'s> Ownership<'s> {
         if let Some(first) = self.logical.zeroes().next().filter(|_| self.knows_all_blocks) {
             let count = self.logical.count_zeroes(..);
             let message = format_args!("{count} sectors are neither free nor in a block");
-            findings.warning_at("sector-lost", Within("swap", Item("map", first)), message);
+            findings.warning_at("sector-lost", place!(swap.map[first]), message);
         }
     }
 }

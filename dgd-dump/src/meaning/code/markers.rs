@@ -2,7 +2,10 @@
 
 use alloc::vec::Vec;
 
+use common_io::parse::to_usize;
+
 use super::StackFault;
+use super::lvalue::Lvalue;
 use crate::vocabulary::Vm;
 
 /// What is known of one value.
@@ -72,25 +75,18 @@ impl Arguments<'_> {
             Known::Constant(marker) if marker > empty_aggregate.into() => 1,
             Known::Constant(marker) => marker.abs_diff(empty_aggregate.into()),
         };
-        self.skip(common_io::parse::to_usize(size));
+        self.skip(to_usize(size));
         Ok(())
     }
 
     /// Takes one lvalue. From VM 2.0 that is a descriptor, with a class and indexed values beneath
     /// it if it says so.
     pub(super) fn take_lvalue(&mut self, vm: Vm) -> Result<(), StackFault> {
-        const CLASS_TYPE: u32 = 7;
         if vm == Vm::V1_0 {
             return self.take().map(drop);
         }
-        let descriptor = self.take_count()?;
-        self.skip(usize::from((descriptor >> 24) % 16 == CLASS_TYPE));
-        self.skip(match descriptor >> 28 {
-            0..=1 => 0,
-            2..=4 => 2,
-            5 => 4,
-            _ => return Err(StackFault::Unmarked),
-        });
+        let lvalue = Lvalue::from_marker(self.take_count()?).ok_or(StackFault::Unmarked)?;
+        self.skip(usize::from(lvalue.has_class()) + to_usize(lvalue.operands));
         Ok(())
     }
 }

@@ -44,11 +44,8 @@ impl Scope<'_, '_> {
         let is_varargs = class.contains(Class::VARARGS);
         let has_ellipsis =
             is_varargs && self.programs.snapshot.header().version >= version::CLASS_TYPES;
-        list_modifiers(*class, listing).text(if is_varargs && !has_ellipsis {
-            "varargs "
-        } else {
-            ""
-        });
+        let varargs = if is_varargs && !has_ellipsis { "varargs " } else { "" };
+        list_modifiers(*class, listing).text(varargs);
         self.list_type(*returns, listing).text(" ");
         list_name(self.function_name(index), index, listing).text("(");
         let mut follows_mark = false;

@@ -8,10 +8,10 @@ use common_io::diff::CodeLines;
 use common_io::{Digest, JumpLabels, Listing, Result};
 
 use super::Scope;
-use super::operands::list_name;
-use crate::records::code::{Case, Cases, Instruction, Operation, StoredFunction, Switch};
+use super::operands::{Member, list_name};
+use crate::records::code::{Instruction, Operation, StoredFunction};
 use crate::records::{Call, Inherit, Program, ProgramFlags, Symbol};
-use crate::vocabulary::{Target, version};
+use crate::vocabulary::version;
 
 /// One function, as it is compared.
 pub(crate) struct FunctionLines {
@@ -99,7 +99,7 @@ impl Scope<'_, '_> {
     /// A program can be inherited twice, each time with its own variables, so the entry is named too.
     fn target(&mut self, inherit: u8, function: u8) -> String {
         text(|listing| {
-            self.list_function_name(Some(inherit.into()), function, listing);
+            self.list_member(Some(inherit.into()), Member::Function(function), listing);
             listing.text(" of inherit ").number(inherit);
         })
     }
@@ -135,6 +135,7 @@ impl Scope<'_, '_> {
             }
         });
         lines.code.push(0, head, []);
+        let parameters = prototype.parameters.len();
         let no_labels = JumpLabels::from_iter([]);
         for instruction in function.instructions()? {
             let (address, Instruction { line, mut operation, pop, .. }) = instruction?;
@@ -144,12 +145,7 @@ impl Scope<'_, '_> {
             let mut listing = Listing::in_memory();
             listing.text(operation.opcode().name()).text(" ");
             if targets.is_empty() {
-                self.list_operands(
-                    &operation,
-                    prototype.parameters.len(),
-                    &no_labels,
-                    &mut listing,
-                )?;
+                self.list_operands(&operation, parameters, &no_labels, &mut listing)?;
             }
             let listed = listing.into_string();
             let pop = if pop { ", pop" } else { "" };
@@ -157,32 +153,14 @@ impl Scope<'_, '_> {
             let first = targets.first().copied();
             lines.code.push(address, format_args!("{}{pop}", listed.trim_end()), first);
             if let Operation::Switch { table } = &operation {
-                self.add_cases(address, table, &mut lines.code);
+                self.list_cases(&table.cases, &mut Listing::in_memory(), |target, listing| {
+                    let value = core::mem::replace(listing, Listing::in_memory()).into_string();
+                    lines.code.push(address, format_args!("  case {value}:"), [target.index()]);
+                    Ok(())
+                })?;
             }
             lines.source_lines.push(line);
         }
         Ok(())
-    }
-
-    fn add_cases(&mut self, address: usize, table: &Switch, code: &mut CodeLines) {
-        let mut add = |value: &dyn core::fmt::Display, target: Target| {
-            code.push(address, format_args!("  case {value}:"), [target.index()]);
-        };
-        match &table.cases {
-            Cases::Integers { cases, .. } => {
-                cases.iter().for_each(|case| add(&case.value, case.target));
-            }
-            Cases::Ranges { cases, .. } => {
-                for &Case { value: [low, high], target } in cases {
-                    add(&format_args!("{low}..{high}"), target);
-                }
-            }
-            Cases::Strings { nil, cases } => {
-                nil.iter().for_each(|&target| add(&"nil", target));
-                for case in cases {
-                    add(&text(|listing| _ = self.list_string(case.value, listing)), case.target);
-                }
-            }
-        }
     }
 }

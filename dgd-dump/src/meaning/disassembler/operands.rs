@@ -6,11 +6,18 @@ use core::ops::Deref;
 use common_io::{JumpLabels, Listing, Result, Style};
 
 use super::Scope;
-use crate::meaning::programs::Declarations;
+use crate::records::Call;
 use crate::records::code::{Case, Cases, Operation, Switch};
-use crate::vocabulary::{Aggregate, KfunId, StringRef, Target, Type};
+use crate::vocabulary::{Aggregate, StringRef, Target, Type};
 
 const CASE_COLUMN: usize = 36;
+
+/// A variable or a function, by its position among those that its program defines.
+#[derive(Clone, Copy)]
+pub(super) enum Member {
+    Variable(u8),
+    Function(u8),
+}
 
 impl Scope<'_, '_> {
     pub(super) fn list_operands(
@@ -45,12 +52,14 @@ impl Scope<'_, '_> {
             Op::PushGlobal { variable }
             | Op::PushGlobalLvalue { variable, .. }
             | Op::StoreGlobal { variable }
-            | Op::StoreGlobalIndex { variable } => self.list_variable(own_entry, variable, listing),
+            | Op::StoreGlobalIndex { variable } => {
+                self.list_member(own_entry, Member::Variable(variable), listing)
+            }
             Op::PushFarGlobal { inherit, variable }
             | Op::PushFarGlobalLvalue { inherit, variable, .. }
             | Op::StoreFarGlobal { inherit, variable }
             | Op::StoreFarGlobalIndex { inherit, variable } => {
-                self.list_variable(self.entry(inherit), variable, listing)
+                self.list_member(self.entry(inherit), Member::Variable(variable), listing)
             }
             Op::Aggregate { kind: Aggregate::Array, size } => listing.text("array, ").number(size),
             Op::Aggregate { kind: Aggregate::Mapping, size } => {
@@ -64,22 +73,32 @@ impl Scope<'_, '_> {
             | Op::JumpNonzero { target }
             | Op::Catch { target } => listing.target(labels, target.index()),
             Op::Switch { ref table } => return self.list_switch(table, labels, listing),
-            Op::CallKfunc { kfun, arguments } | Op::CallEfunc { kfun, arguments } => {
-                self.list_kfun(kfun, arguments, listing)
+            Op::CallKfunc { kfun, .. }
+            | Op::CallEfunc { kfun, .. }
+            | Op::CallCkfunc { kfun, .. }
+            | Op::CallCefunc { kfun, .. } => {
+                let name = self.kfuns.get(kfun.index()).copied().flatten();
+                let name = name.map(|name| name.strip_prefix(b"0.").unwrap_or(name));
+                list_name(name, kfun.index(), listing)
             }
-            Op::CallCkfunc { kfun, arguments } | Op::CallCefunc { kfun, arguments } => {
-                self.list_kfun(kfun, Some(arguments), listing)
+            Op::CallAfunc { function, .. } => {
+                self.list_member(Some(0), Member::Function(function), listing)
             }
-            Op::CallAfunc { function, arguments } => {
-                self.list_call(Some(0), function, arguments, listing)
+            Op::CallDfunc { inherit, function, .. } => {
+                self.list_member(self.entry(inherit), Member::Function(function), listing)
             }
-            Op::CallDfunc { inherit, function, arguments } => {
-                self.list_call(self.entry(inherit), function, arguments, listing)
-            }
-            Op::CallFunc { call, arguments } => self.list_virtual_call(call, arguments, listing),
+            Op::CallFunc { call, .. } => match self.own.call(call) {
+                Some(Call { inherit, function }) => {
+                    self.list_member(Some(inherit.into()), Member::Function(function), listing)
+                }
+                None => list_missing(call.into(), listing),
+            },
             Op::Rlimits { approved } => listing.text(if approved { "approved" } else { "" }),
             _ => listing,
         };
+        if let Some(count) = operation.argument_count() {
+            listing.text(", ").number(count);
+        }
         if let Some(required) = required_type(operation) {
             self.list_type(required, listing.text(" as "));
         }
@@ -95,96 +114,34 @@ impl Scope<'_, '_> {
         string: StringRef,
         listing: &'l mut Listing<'w>,
     ) -> &'l mut Listing<'w> {
-        list_excerpt(
-            self.programs.string(&self.own, string).ok().as_deref(),
-            string.index.into(),
-            listing,
-        )
+        let text = self.programs.string(&self.own, string).ok();
+        list_excerpt(text.as_deref(), string.index.into(), listing)
     }
 
     /// Lists a variable or function of the program at `entry`, with that program's name unless it
     /// is this one.
-    fn list_member<'l, 'w>(
+    pub(super) fn list_member<'l, 'w>(
         &mut self,
         entry: Option<usize>,
-        index: u8,
-        name_of: impl FnOnce(&Declarations, usize) -> Option<StringRef>,
+        member: Member,
         listing: &'l mut Listing<'w>,
     ) -> &'l mut Listing<'w> {
         let program = entry.and_then(|entry| self.programs.inherited(&self.own, entry).ok());
         let is_own = program.as_ref().is_some_and(|program| Arc::ptr_eq(program, &self.own));
-        if let Some(inherit) =
-            entry.and_then(|entry| self.own.inherits.get(entry)).filter(|_| !is_own)
-        {
+        let inherit = entry.and_then(|entry| self.own.inherits.get(entry));
+        if let Some(inherit) = inherit.filter(|_| !is_own) {
             self.programs.snapshot.list_name(inherit.object, listing).text("::");
         }
-        let index = index.into();
-        let name = program
-            .and_then(|program| self.programs.string(&program, name_of(&program, index)?).ok());
+        let (Member::Variable(index) | Member::Function(index)) = member;
+        let index = usize::from(index);
+        let name = program.and_then(|program| {
+            let name = match member {
+                Member::Variable(_) => program.variables.get(index)?.name,
+                Member::Function(_) => *program.functions.get(index)?,
+            };
+            self.programs.string(&program, name).ok()
+        });
         list_name(name, index, listing)
-    }
-
-    fn list_variable<'l, 'w>(
-        &mut self,
-        entry: Option<usize>,
-        variable: u8,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        self.list_member(
-            entry,
-            variable,
-            |program, index| Some(program.variables.get(index)?.name),
-            listing,
-        )
-    }
-
-    fn list_call<'l, 'w>(
-        &mut self,
-        entry: Option<usize>,
-        function: u8,
-        arguments: u8,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        self.list_function_name(entry, function, listing).text(", ").number(arguments)
-    }
-
-    pub(super) fn list_function_name<'l, 'w>(
-        &mut self,
-        entry: Option<usize>,
-        function: u8,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        self.list_member(
-            entry,
-            function,
-            |program, index| program.functions.get(index).copied(),
-            listing,
-        )
-    }
-
-    fn list_virtual_call<'l, 'w>(
-        &mut self,
-        call: u16,
-        arguments: u8,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        match self.own.call(call) {
-            Some(bound) => {
-                self.list_call(Some(bound.inherit.into()), bound.function, arguments, listing)
-            }
-            None => list_missing(call.into(), listing).text(", ").number(arguments),
-        }
-    }
-
-    fn list_kfun<'l, 'w>(
-        &self,
-        kfun: KfunId,
-        arguments: Option<u8>,
-        listing: &'l mut Listing<'w>,
-    ) -> &'l mut Listing<'w> {
-        let name = self.kfuns.get(kfun.index()).copied().flatten();
-        list_name(name.map(|name| name.strip_prefix(b"0.").unwrap_or(name)), kfun.index(), listing);
-        arguments.into_iter().fold(listing, |listing, count| listing.text(", ").number(count))
     }
 
     fn list_switch(
@@ -193,30 +150,38 @@ impl Scope<'_, '_> {
         labels: &JumpLabels,
         listing: &mut Listing<'_>,
     ) -> Result<()> {
-        let end_case = |target: Target, listing: &mut Listing<'_>| {
+        self.list_cases(&table.cases, listing, |target, listing| {
             listing.text(": ").target(labels, target.index()).end_line()?;
             listing.spaces(CASE_COLUMN);
             Ok(())
-        };
-        match &table.cases {
+        })?;
+        listing.text("default: ").target(labels, table.default.index());
+        Ok(())
+    }
+
+    /// Lists what each case matches, and has `end` go on from there.
+    pub(super) fn list_cases<'w>(
+        &mut self,
+        cases: &Cases,
+        listing: &mut Listing<'w>,
+        mut end: impl FnMut(Target, &mut Listing<'w>) -> Result<()>,
+    ) -> Result<()> {
+        match cases {
             Cases::Integers { cases, .. } => {
-                cases.iter().try_for_each(|case| end_case(case.target, listing.number(case.value)))
+                cases.iter().try_for_each(|case| end(case.target, listing.number(case.value)))
             }
             Cases::Ranges { cases, .. } => {
                 cases.iter().try_for_each(|&Case { value: [low, high], target }| {
-                    end_case(target, listing.number(low).text("..").number(high))
+                    end(target, listing.number(low).text("..").number(high))
                 })
             }
             Cases::Strings { nil, cases } => {
-                nil.iter().try_for_each(|&target| end_case(target, listing.text("nil")))?;
-                cases.iter().try_for_each(|case| {
-                    end_case(case.target, self.list_string(case.value, listing))
-                })
+                nil.iter().try_for_each(|&target| end(target, listing.text("nil")))?;
+                cases
+                    .iter()
+                    .try_for_each(|case| end(case.target, self.list_string(case.value, listing)))
             }
         }
-        .map(|()| {
-            listing.text("default: ").target(labels, table.default.index());
-        })
     }
 }
 

@@ -7,7 +7,7 @@ use crate::model::Snapshot;
 use crate::records::tables::kfuns::known;
 use crate::vocabulary::KfunId;
 use crate::vocabulary::dialect::KfunCall;
-use crate::vocabulary::dialect::kfun_effect::split_revision;
+use crate::vocabulary::dialect::kfun_effect::{STUBS, split_revision};
 use crate::vocabulary::release::Release;
 
 /// What a driver makes of one of a snapshot's kfuns.
@@ -35,10 +35,6 @@ impl fmt::Display for KfunStatus {
         })
     }
 }
-
-/// The kfuns of which drivers from 1.6 on have only the name.
-pub(crate) const STUBS: [&str; 6] =
-    ["0.compile_object", "0.dump_state", "0.shutdown", "0.sscanf", "0.hash_md5", "0.hash_sha1"];
 
 /// Kfuns that drivers keep unlisted for old code, each with a release from which all have it.
 const RETIRED: [(&str, Release); 18] = [
@@ -87,14 +83,10 @@ impl Target {
         name: &[u8],
     ) -> KfunStatus {
         if id.is_builtin() {
+            let is_dropped = snapshot.kfun_table.is_legacy(id) && self.release >= since::NO_LEGACY;
             return match known::builtin_name(id.0, self.builtins) {
                 None => KfunStatus::Missing,
-                Some(own) if own.as_bytes() != name => KfunStatus::Broken,
-                Some(_)
-                    if snapshot.kfun_table.is_legacy(id) && self.release >= since::NO_LEGACY =>
-                {
-                    KfunStatus::Broken
-                }
+                Some(own) if own.as_bytes() != name || is_dropped => KfunStatus::Broken,
                 Some(_) => KfunStatus::Present,
             };
         }

@@ -161,11 +161,8 @@ impl Needs<'_> {
                 format_args!("has VM {vm}, which is too old for {}", self.names(&too_new));
             findings.error_at("target-vm", "objects", message);
         } else if stated > vm.minor() && target.release >= since::HEADER_VM {
-            findings.error_at(
-                "target-vm",
-                place!(header.vm_minor),
-                format_args!("refuses VM 2.{stated}"),
-            );
+            let message = format_args!("refuses VM 2.{stated}");
+            findings.error_at("target-vm", place!(header.vm_minor), message);
         }
         for (id, name) in snapshot.kfuns().numbered() {
             let mut callers =
@@ -179,11 +176,8 @@ impl Needs<'_> {
             if fails {
                 let name = Escaped(name);
                 let callers = self.names(&callers);
-                let cure = if target.format_version() == *version::KNOWN.end() {
-                    UPGRADE
-                } else {
-                    "recompile them"
-                };
+                let is_newest = target.format_version() == *version::KNOWN.end();
+                let cure = if is_newest { UPGRADE } else { "recompile them" };
                 let message =
                     format_args!("runs the calls of {name} wrongly, in {callers}; {cure}");
                 findings.error_at("target-kfun-call", "kfuns", message);

@@ -1,7 +1,6 @@
 //! Which code calls each kfun.
 
 use alloc::collections::BTreeMap;
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use common_io::{Context, Result, Text};
@@ -63,9 +62,8 @@ impl Calls {
         let mut programs = Programs::new(snapshot);
         for (id, _) in snapshot.objects() {
             if let Some(program) = snapshot.program(id)? {
-                calls
-                    .add(id, &program, &mut programs)
-                    .map_err(|error| BlockId::control(id).place(error))?;
+                let added = calls.add(id, &program, &mut programs);
+                added.map_err(|error| BlockId::control(id).place(error))?;
             }
         }
         Ok(calls)
@@ -82,7 +80,7 @@ impl Calls {
         let states_vm =
             programs.snapshot.header().version >= version::VM_MINOR && program.vm_minor != 0;
         self.has_old_flag |= program.flags.contains(ProgramFlags::VM_2_1) && !states_vm;
-        let own = Arc::new(Declarations::of_program(program));
+        let own = Declarations::of_program(program);
         let mut called = Vec::new();
         for (index, (function, definition)) in text.functions().zip(&program.functions).enumerate()
         {

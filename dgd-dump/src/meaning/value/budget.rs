@@ -29,11 +29,6 @@ impl Budget {
         self.0 = self.0.saturating_add(text.saturating_mul(VALUE_WORK_PER_BYTE));
     }
 
-    /// Charges for a text of `length` bytes, each of which may need an escape.
-    pub(crate) fn spend_on_json(&mut self, length: usize) -> Result<()> {
-        self.spend(length.saturating_mul("\\u0000".len()))
-    }
-
     #[inline]
     pub(crate) fn spend(&mut self, work: usize) -> Result<()> {
         self.0 = self.0.checked_sub(work).ok_or_else(|| {

@@ -3,7 +3,7 @@
 use core::time::Duration;
 
 use crate::meaning::{ObjectValues, Value};
-use crate::records::Callout;
+use crate::records::{Callout, Cell};
 use crate::vocabulary::version;
 
 /// A callout that has yet to run.
@@ -75,6 +75,6 @@ impl<'v> PendingCall<'v> {
     }
 
     fn value(&self, position: usize) -> Value<'v> {
-        self.owner.resolve(self.stored.cells.get(position).copied())
+        self.owner.resolve(self.stored.cells.get(position).map(Cell::content))
     }
 }

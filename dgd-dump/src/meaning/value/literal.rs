@@ -3,10 +3,10 @@
 use common_io::{Listing, Result, Style};
 use hashbrown::{HashMap, HashSet};
 
-use super::Values;
 use super::budget::Budget;
-use super::walk::{Role, Visitor, walk};
-use crate::meaning::{ObjectValues, PendingCall, Value, Variable};
+use super::walk::{Hop, Step, Walk};
+use super::{Slot, Values};
+use crate::meaning::{ObjectValues, PendingCall, Value};
 use crate::model::Snapshot;
 use crate::vocabulary::{ArrayId, Float96};
 
@@ -24,7 +24,7 @@ impl Values<'_> {
     pub fn list(&mut self, object: &ObjectValues<'_>, listing: &mut Listing<'_>) -> Result<()> {
         let mut literals = Literals::new(self, object)?;
         for variable in object.variables() {
-            literals.name(variable, listing.text("  "))?;
+            literals.name(variable.slot, listing.text("  "))?;
             literals.value(variable.value, listing.text(" = "))?;
             listing.end_line()?;
         }
@@ -42,10 +42,6 @@ impl Values<'_> {
 /// Prints the values of one object, each shared one once.
 pub(crate) struct Literals<'l, 'v> {
     budget: &'l mut Budget,
-    seen: Seen<'v>,
-}
-
-struct Seen<'v> {
     snapshot: &'v Snapshot<'v>,
     /// What stands more than once, with its label if it has been printed.
     shared: HashMap<ArrayId, Option<usize>>,
@@ -56,22 +52,67 @@ struct Seen<'v> {
 
 impl<'l, 'v> Literals<'l, 'v> {
     pub(crate) fn new(values: &'l mut Values<'_>, object: &'v ObjectValues<'v>) -> Result<Self> {
-        let mut sharing = Sharing::default();
+        let budget = &mut values.budget;
+        let mut met = HashSet::new();
+        let mut shared = HashMap::new();
         for (_, root) in object.roots() {
-            walk(root, &mut sharing, &mut values.budget)?;
+            let mut walk = Walk::new(root);
+            while let Some(value) = walk.next_value(budget)? {
+                match value.id() {
+                    Some(id) if met.insert(id) => walk.enter(value),
+                    Some(id) => _ = shared.insert(id, None),
+                    None => {}
+                }
+            }
         }
-        let snapshot = object.snapshot;
-        let shared = sharing.shared;
-        let seen = Seen { snapshot, shared, labels: 0, long_strings: HashSet::new() };
-        Ok(Self { budget: &mut values.budget, seen })
+        Ok(Self {
+            budget,
+            snapshot: object.snapshot,
+            shared,
+            labels: 0,
+            long_strings: HashSet::new(),
+        })
     }
 
-    pub(crate) fn name(&mut self, variable: Variable<'v>, listing: &mut Listing<'_>) -> Result<()> {
-        list_name(variable, self.seen.snapshot, listing, self.budget)
+    pub(crate) fn name(&mut self, slot: &Slot, listing: &mut Listing<'_>) -> Result<()> {
+        let name = slot.unique_name(self.snapshot);
+        listing.name(&name);
+        self.budget.spend(name.len())
     }
 
-    pub(crate) fn value(&mut self, value: Value<'v>, listing: &mut Listing<'_>) -> Result<()> {
-        walk(value, &mut Printer { seen: &mut self.seen, listing }, self.budget)
+    pub(crate) fn value(&mut self, root: Value<'v>, listing: &mut Listing<'_>) -> Result<()> {
+        let mut walk = Walk::new(root);
+        while let Some(step) = walk.next(self.budget)? {
+            let value = match step {
+                Step::Meet(value) => value,
+                Step::Leave { value, .. } => {
+                    listing.text(match value {
+                        Value::Array(_) => " })",
+                        Value::Mapping(_) => " ])",
+                        _ => " }",
+                    });
+                    continue;
+                }
+            };
+            if let Some(holder) = walk.holders.last() {
+                listing.text(match holder.hop() {
+                    Hop::Mapped(..) => " : ",
+                    _ if holder.is_at_first() => " ",
+                    _ => ", ",
+                });
+                if let Hop::Variable(slot) = holder.hop() {
+                    self.name(slot, listing)?;
+                    listing.text(" = ");
+                }
+            }
+            if !self.label(value, listing) {
+                self.start(value, listing)?;
+                if value.id().is_some() {
+                    walk.enter(value);
+                }
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn call(&mut self, call: &PendingCall<'v>, listing: &mut Listing<'_>) -> Result<()> {
@@ -82,17 +123,39 @@ impl<'l, 'v> Literals<'l, 'v> {
         listing.text(")");
         Ok(())
     }
-}
 
-fn list_name(
-    variable: Variable<'_>,
-    snapshot: &Snapshot<'_>,
-    listing: &mut Listing<'_>,
-    budget: &mut Budget,
-) -> Result<()> {
-    let name = variable.unique_name(snapshot);
-    listing.name(&name);
-    budget.spend(name.len())
+    /// Prints the label of a shared value, and says whether that is all there is to print.
+    fn label(&mut self, value: Value<'_>, listing: &mut Listing<'_>) -> bool {
+        let Some(label) = value.id().and_then(|id| self.shared.get_mut(&id)) else { return false };
+        let is_printed = label.is_some();
+        self.labels += usize::from(!is_printed);
+        let number = *label.get_or_insert(self.labels);
+        let end = if is_printed { "" } else { "=" };
+        listing.styled(Style::Label, |listing| listing.text("#").number(number).text(end));
+        is_printed
+    }
+
+    /// Prints a value up to what it holds.
+    fn start(&mut self, value: Value<'_>, listing: &mut Listing<'_>) -> Result<()> {
+        match value {
+            Value::String(text) => {
+                let is_long = text.len() > Listing::EXCERPT_BYTES;
+                if is_long && self.long_strings.insert(text.as_ptr().addr()) {
+                    listing.quoted(text)
+                } else {
+                    self.budget.spend(text.len().min(Listing::EXCERPT_BYTES))?;
+                    listing.excerpt(text)
+                }
+            }
+            Value::Array(_) => listing.text("({"),
+            Value::Mapping(_) => listing.text("(["),
+            Value::Lightweight(object) => {
+                self.snapshot.list_name(object.master, listing.text("<")).text("#-1>{")
+            }
+            _ => list_scalar(value, self.snapshot, listing),
+        };
+        listing.pass_on()
+    }
 }
 
 /// Prints a value that holds no others.
@@ -115,92 +178,5 @@ pub(super) fn list_scalar<'l, 'w>(
         Value::String(text) => listing.quoted(text),
         Value::Object(id) => snapshot.list_name(id, listing.text("<")).text(">"),
         _ => listing.styled(Style::Problem, |listing| listing.text("<broken>")),
-    }
-}
-
-/// Finds what stands more than once.
-#[derive(Default)]
-struct Sharing {
-    met: HashSet<ArrayId>,
-    shared: HashMap<ArrayId, Option<usize>>,
-}
-
-impl Visitor<'_> for Sharing {
-    fn enter(&mut self, value: Value<'_>, _: &mut Budget) -> Result<bool> {
-        let Some(id) = value.id() else { return Ok(false) };
-        let is_new = self.met.insert(id);
-        if !is_new {
-            self.shared.insert(id, None);
-        }
-        Ok(is_new)
-    }
-}
-
-struct Printer<'p, 'v, 'w> {
-    seen: &'p mut Seen<'v>,
-    listing: &'p mut Listing<'w>,
-}
-
-impl Printer<'_, '_, '_> {
-    /// Prints the label of a shared value, and says whether that is all there is to print.
-    fn label(&mut self, value: Value<'_>) -> bool {
-        let Some(label) = value.id().and_then(|id| self.seen.shared.get_mut(&id)) else {
-            return false;
-        };
-        let is_printed = label.is_some();
-        self.seen.labels += usize::from(!is_printed);
-        let number = *label.get_or_insert(self.seen.labels);
-        let end = if is_printed { "" } else { "=" };
-        self.listing.styled(Style::Label, |listing| listing.text("#").number(number).text(end));
-        is_printed
-    }
-}
-
-impl<'v> Visitor<'v> for Printer<'_, 'v, '_> {
-    fn enter(&mut self, value: Value<'v>, budget: &mut Budget) -> Result<bool> {
-        if self.label(value) {
-            return Ok(false);
-        }
-        let Self { seen, listing } = self;
-        match value {
-            Value::String(text) => {
-                let is_long = text.len() > Listing::EXCERPT_BYTES;
-                if is_long && seen.long_strings.insert(text.as_ptr().addr()) {
-                    listing.quoted(text)
-                } else {
-                    budget.spend(text.len().min(Listing::EXCERPT_BYTES))?;
-                    listing.excerpt(text)
-                }
-            }
-            Value::Array(_) => listing.text("({"),
-            Value::Mapping(_) => listing.text("(["),
-            Value::Lightweight(object) => {
-                seen.snapshot.list_name(object.master, listing.text("<")).text("#-1>{")
-            }
-            _ => list_scalar(value, seen.snapshot, listing),
-        };
-        listing.pass_on()?;
-        Ok(value.id().is_some())
-    }
-
-    fn introduce(&mut self, role: Role<'v>, is_first: bool, budget: &mut Budget) -> Result<()> {
-        self.listing.text(match role {
-            Role::Mapped => " : ",
-            _ if is_first => " ",
-            _ => ", ",
-        });
-        if let Role::Variable(variable) = role {
-            list_name(variable, self.seen.snapshot, self.listing, budget)?;
-            self.listing.text(" = ");
-        }
-        Ok(())
-    }
-
-    fn leave(&mut self, value: Value<'v>, _: bool) {
-        self.listing.text(match value {
-            Value::Array(_) => " })",
-            Value::Mapping(_) => " ])",
-            _ => " }",
-        });
     }
 }

@@ -19,9 +19,8 @@ impl Snapshot<'_> {
         let name = name.as_ref();
         let as_latin1 = || {
             let characters = str::from_utf8(name).ok()?.chars();
-            self.find_object(
-                characters.map(|one| one.try_into().ok()).collect::<Option<Vec<u8>>>()?,
-            )
+            let bytes: Option<Vec<u8>> = characters.map(|one| one.try_into().ok()).collect();
+            self.find_object(bytes?)
         };
         self.find_object(name).or_else(as_latin1).ok_or_else(|| self.no_object(name))
     }
@@ -67,11 +66,7 @@ pub(crate) fn find_slot(
     slot_position(shape, snapshot, name).ok_or_else(|| {
         let bare = name.rsplit(|&byte| byte == b':').next().unwrap_or(name);
         let nearest = Nearest::to(bare, shape.iter().filter_map(|slot| slot.name.as_deref()));
-        error!(
-            NotFound,
-            "{} has no variable {}{nearest}",
-            snapshot.object_name(owner),
-            Escaped(name)
-        )
+        let owner = snapshot.object_name(owner);
+        error!(NotFound, "{owner} has no variable {}{nearest}", Escaped(name))
     })
 }

@@ -2,7 +2,6 @@
 
 pub(crate) mod graph;
 
-use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use common_io::{Error, Result, error};
@@ -13,9 +12,10 @@ use super::lookup::slot_position;
 use super::shape::Shape;
 use super::{Slot, Values, shape};
 use crate::model::Snapshot;
+use crate::records::block::data::cell::{content_at, for_each_content};
 use crate::records::c_record::narrow;
 use crate::records::code::Class;
-use crate::records::{Cell, Content, DataBlock, VariableSource};
+use crate::records::{Array, Content, DataBlock, VariableSource};
 use crate::vocabulary::{ArrayId, Float48, Float96, ObjectId, Type, version};
 
 /// A light-weight object's master and update come before its variables.
@@ -27,7 +27,7 @@ pub struct ObjectValues<'s> {
     pub(crate) snapshot: &'s Snapshot<'s>,
     pub(crate) id: ObjectId,
     pub(crate) data: DataBlock<'s>,
-    pub(super) shape: Shape,
+    pub(crate) shape: Shape,
     /// `None` for one whose master was destructed.
     lightweights: HashMap<ArrayId, Option<(ObjectId, Shape)>>,
     fault: Option<Error>,
@@ -36,7 +36,7 @@ pub struct ObjectValues<'s> {
 /// A variable of an object or of a light-weight object, with its value.
 #[derive(Clone, Copy, Debug)]
 pub struct Variable<'v> {
-    pub(super) slot: &'v Slot,
+    pub(crate) slot: &'v Slot,
     pub(crate) value: Value<'v>,
 }
 
@@ -75,10 +75,13 @@ impl<'s> Values<'s> {
         let without_hidden = data.variables.len().saturating_sub(1);
         let shape = shape_of(record.master().unwrap_or(id), record.update, without_hidden);
         let mut lightweights = HashMap::new();
-        for (array, [master, update], stored) in lightweight_heads(&data) {
+        for array in lightweight_mentions(&data) {
+            let Some(Array { elements, .. }) = data.array(array) else { continue };
+            let (Some(master), Some(update)) = (elements.get(0), elements.get(1)) else { continue };
             lightweights.entry(array).or_insert_with(|| {
                 let Content::Object(master) = master.content() else { return None };
                 let master = snapshot.referent(id, master)?;
+                let stored = elements.len() - LIGHTWEIGHT_HEAD;
                 Some((master, shape_of(master, update.lightweight_update(), stored)))
             });
         }
@@ -86,15 +89,21 @@ impl<'s> Values<'s> {
     }
 }
 
-/// For each mention of a light-weight object: its array, head and number of variables.
-fn lightweight_heads<'d>(
-    data: &'d DataBlock<'_>,
-) -> impl Iterator<Item = (ArrayId, [Cell; LIGHTWEIGHT_HEAD], usize)> + 'd {
-    data.used_cells().filter_map(|cell| {
-        let Content::Lightweight(array) = cell.content() else { return None };
-        let elements = &data.array(array)?.elements;
-        Some((array, [elements.get(0)?, elements.get(1)?], elements.len() - LIGHTWEIGHT_HEAD))
-    })
+/// The array of each cell that refers to a light-weight object.
+fn lightweight_mentions(data: &DataBlock<'_>) -> Vec<ArrayId> {
+    let mut mentions = Vec::new();
+    let mut note = |content| {
+        if let Content::Lightweight(array) = content {
+            mentions.push(array);
+        }
+    };
+    for cells in [&data.variables].into_iter().chain(data.arrays.iter().map(|one| &one.elements)) {
+        for_each_content(cells, |_, content| note(content));
+    }
+    for callout in &data.callouts {
+        callout.used_cells().iter().for_each(|cell| note(cell.content()));
+    }
+    mentions
 }
 
 impl ObjectValues<'_> {
@@ -103,17 +112,9 @@ impl ObjectValues<'_> {
         self.id
     }
 
-    pub(crate) fn snapshot(&self) -> &Snapshot<'_> {
-        self.snapshot
-    }
-
-    pub(crate) fn data(&self) -> &DataBlock<'_> {
-        &self.data
-    }
-
     /// The variable that the driver keeps behind those of the program.
     pub(crate) fn hidden_variable(&self) -> Option<Value<'_>> {
-        self.data.variables.iter().next_back().map(|cell| self.resolve(Some(cell)))
+        self.data.variables.iter().next_back().map(|cell| self.resolve(Some(cell.content())))
     }
 
     /// Why some variables have no names, if so.
@@ -124,7 +125,7 @@ impl ObjectValues<'_> {
     /// The variables, inherited ones first. Those of an outdated clone are shown as they will be
     /// once the driver has upgraded it.
     pub fn variables(&self) -> impl DoubleEndedIterator<Item = Variable<'_>> + ExactSizeIterator {
-        self.shape.iter().map(|slot| self.variable(slot, |at| self.data.variables.get(at)))
+        self.shape.iter().map(|slot| self.variable(slot, |at| content_at(&self.data.variables, at)))
     }
 
     /// The variable `name`. Where several programs have one, it is that of the last, unless the
@@ -136,7 +137,7 @@ impl ObjectValues<'_> {
     pub(super) fn variable<'v>(
         &'v self,
         slot: &'v Slot,
-        stored: impl FnOnce(usize) -> Option<Cell>,
+        stored: impl FnOnce(usize) -> Option<Content>,
     ) -> Variable<'v> {
         let value = match slot.source {
             VariableSource::Old(position) => self.resolve(stored(position.into())),
@@ -162,18 +163,20 @@ impl ObjectValues<'_> {
         if self.snapshot.header().has_nil() { Value::Nil } else { Value::Int(0) }
     }
 
-    pub(super) fn resolve(&self, cell: Option<Cell>) -> Value<'_> {
-        cell.map_or(Some(Value::Broken), |cell| self.resolve_living(cell))
-            .unwrap_or_else(|| self.destructed())
+    #[inline]
+    pub(super) fn resolve(&self, content: Option<Content>) -> Value<'_> {
+        let Some(content) = content else { return Value::Broken };
+        self.resolve_living(content).unwrap_or_else(|| self.destructed())
     }
 
     /// `None` for an object that was destructed.
-    pub(super) fn resolve_living(&self, cell: Cell) -> Option<Value<'_>> {
+    #[inline]
+    pub(super) fn resolve_living(&self, content: Content) -> Option<Value<'_>> {
         let array = |id| {
             let elements = &self.data.array(id)?.elements;
             Some(ArrayValue { owner: self, id, elements })
         };
-        let value = match cell.content() {
+        let value = match content {
             Content::Nil => Some(Value::Nil),
             Content::Int(number) => Some(Value::Int(number)),
             Content::Float(number) => Some(Value::Float(number)),
@@ -222,20 +225,5 @@ impl<'v> Variable<'v> {
     /// Its declared type.
     pub fn declared_type(&self) -> Type {
         self.slot.declared
-    }
-
-    /// A name that no other variable of the object has: the name itself, or that with the program
-    /// in front if a later variable shadows it, or `#` and the position if there is none.
-    pub(crate) fn unique_name(&self, snapshot: &Snapshot<'_>) -> Cow<'v, [u8]> {
-        match (self.name(), self.slot.source) {
-            (Some(name), _) if self.slot.is_shadowed => {
-                let program: Vec<u8> = snapshot.object_name(self.slot.program).to_bytes();
-                [&program[..], b"::", name].concat().into()
-            }
-            (None, VariableSource::Old(position)) => {
-                alloc::format!("#{position}").into_bytes().into()
-            }
-            (name, _) => name.unwrap_or_default().into(),
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! Which variables an object has, and where their values lie.
 
+use alloc::borrow::Cow;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
@@ -8,6 +9,7 @@ use hashbrown::HashSet;
 
 use super::Values;
 use crate::meaning::programs::Constant;
+use crate::model::Snapshot;
 use crate::records::code::Class;
 use crate::records::{ControlBlock, ObjectKind, VariableSource};
 use crate::vocabulary::{BaseType, ObjectId, Type};
@@ -26,8 +28,25 @@ pub(crate) struct Slot {
     pub(super) class: Class,
     pub(crate) declared: Type,
     /// Whether a later variable has the same name.
-    pub(super) is_shadowed: bool,
+    is_shadowed: bool,
     pub(crate) source: VariableSource,
+}
+
+impl Slot {
+    /// A name that no other variable of the object has: the name itself, or that with the program
+    /// in front if a later variable shadows it, or `#` and the position if there is none.
+    #[inline]
+    pub(crate) fn unique_name(&self, snapshot: &Snapshot<'_>) -> Cow<'_, [u8]> {
+        match (self.name.as_deref(), self.source) {
+            (Some(name), _) if self.is_shadowed => {
+                [&snapshot.object_name(self.program).to_bytes()[..], b"::", name].concat().into()
+            }
+            (None, VariableSource::Old(position)) => {
+                alloc::format!("#{position}").into_bytes().into()
+            }
+            (name, _) => name.unwrap_or_default().into(),
+        }
+    }
 }
 
 /// The shape of `count` stored values whose program cannot be read.

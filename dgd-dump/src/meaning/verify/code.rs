@@ -2,10 +2,11 @@
 
 use core::fmt;
 
+use common_io::Element;
 use common_io::flow::Fault;
 
 use super::names::Names;
-use super::report::{Item, Report};
+use super::report::Report;
 use crate::meaning::code::{StackFault, Tracer};
 use crate::records::FunctionDefinition;
 use crate::records::code::{Class, Frame, Operation, StoredFunction};
@@ -25,7 +26,7 @@ impl Verifier<'_> {
         &mut self,
         function: StoredFunction<'_>,
         definition: &FunctionDefinition,
-        path: Item,
+        path: Element,
         report: &mut Report<'_>,
     ) {
         let parts = match function.parts() {
@@ -78,7 +79,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn report_faults(&self, path: Item, report: &mut Report<'_>) {
+    fn report_faults(&self, path: Element, report: &mut Report<'_>) {
         for &(address, fault) in self.tracer.faults() {
             let located = format_args!("{fault} (at {address})");
             match fault {
@@ -96,7 +97,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn check_frame(&self, frame: Frame, path: Item, report: &mut Report<'_>) {
+    fn check_frame(&self, frame: Frame, path: Element, report: &mut Report<'_>) {
         let stated = u32::from(frame.stack_depth);
         let needed = u32::from(frame.locals) + u32::from(self.tracer.greatest_depth());
         let message = format_args!("it needs room for {needed} values, and states {stated}");

@@ -2,10 +2,11 @@
 
 use alloc::vec::Vec;
 
+use common_io::Element;
 use common_io::parse::to_usize;
 
 use super::names::Names;
-use super::report::{Item, Report};
+use super::report::Report;
 use crate::meaning::holds::Holds;
 use crate::meaning::programs::Declarations;
 use crate::records::{Inherit, Program};
@@ -16,7 +17,7 @@ pub(super) fn check(program: &Program<'_>, names: &Names, report: &mut Report<'_
     let count = usize::from(program.variable_count);
     let mut declared = 0;
     for (position, inherit, inherited) in names.readable_inherits() {
-        let path = Item("inherits", position);
+        let path = Element("inherits", position);
         if usize::from(inherit.variable_offset) + inherited.variables.len() > count {
             let message = format_args!("its variables end after the program's {count}");
             report.error("variable-count", path, message);
@@ -69,7 +70,7 @@ fn variables(count: usize, names: &Names, report: &mut Report<'_>) -> Option<Vec
             let owner = owners.get_mut(slot)?;
             if *owner.get_or_insert(inherit.object) != inherit.object {
                 let message = format_args!("variable {slot} is also another program's");
-                report.error("variable-count", Item("inherits", position), message);
+                report.error("variable-count", Element("inherits", position), message);
                 return None;
             }
             holds[slot] = Holds::of(variable.declared);
@@ -83,7 +84,7 @@ fn check_initial_types(program: &Program<'_>, holds: &[Holds], report: &mut Repo
     for (slot, (&stated, holds)) in program.variable_types.iter().zip(holds).enumerate() {
         if stated != holds.initial_type(has_nil) {
             let message = format_args!("it is {stated}, but the variable is declared as {holds}");
-            report.error("initial-type", Item("variable_types", slot), message);
+            report.error("initial-type", Element("variable_types", slot), message);
         }
     }
 }

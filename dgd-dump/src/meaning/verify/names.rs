@@ -25,7 +25,7 @@ pub(super) struct Names {
 
 impl Names {
     pub(crate) fn new(program: &Program<'_>, vm: Vm, programs: &mut Programs<'_>) -> Self {
-        let own = Arc::new(Declarations::of_program(program));
+        let own = Declarations::of_program(program);
         let entries = 0..own.inherits.len().min(REACHABLE_INHERITS);
         let inherited = entries.map(|entry| programs.inherited(&own, entry).ok()).collect();
         Self { own, inherited, version: programs.snapshot.header().version, vm }

@@ -42,28 +42,14 @@ impl Report<'_> {
         message: &dyn Display,
     ) {
         let name = self.snapshot.object_name(self.id.object);
-        self.findings.add_at(
-            severity,
-            code,
-            Within(self.id, field),
-            format_args!("{message} ({name})"),
-        );
+        let place = Within(self.id, field);
+        self.findings.add_at(severity, code, place, format_args!("{message} ({name})"));
     }
 }
-
-/// The place `name[index]`.
-#[derive(Clone, Copy)]
-pub(crate) struct Item(pub(crate) &'static str, pub(crate) usize);
 
 /// The second place, within the first.
 #[derive(Clone, Copy)]
 pub(crate) struct Within<Outer, Inner>(pub(crate) Outer, pub(crate) Inner);
-
-impl From<Item> for Place {
-    fn from(Item(name, index): Item) -> Self {
-        Self::new().field(name).index(index)
-    }
-}
 
 impl<Outer: Into<Self>, Inner: Into<Self>> From<Within<Outer, Inner>> for Place {
     fn from(Within(outer, inner): Within<Outer, Inner>) -> Self {

@@ -42,6 +42,12 @@ impl Snapshot<'_> {
         })
     }
 
+    /// The same, or else the tables of a precompiled program.
+    pub(crate) fn any_program(&self, id: ObjectId) -> Result<Option<Cow<'_, Program<'_>>>> {
+        let precompiled = || Some(Cow::Owned(self.find_precompiled(id)?.to_program()));
+        Ok(self.program(id)?.or_else(precompiled))
+    }
+
     /// The code of one of the snapshot's programs, in its stored form.
     ///
     /// # Errors
@@ -78,10 +84,10 @@ impl Snapshot<'_> {
         let block = match reader.in_one_piece(id) {
             Some(bytes) => reader.parse(id, bytes)?.1,
             None => match reader.read_located(id)?.block.into_owned() {
-                Block::Control(control) => {
-                    Block::Control(control.detach(&self.layout, &self.kfun_table)?)
+                Block::Control(ControlBlock::Program(program)) => {
+                    Block::Control(program.detach(&self.layout, &self.kfun_table)?.into())
                 }
-                data => data.into_owned(),
+                other => other.into_owned(),
             },
         };
         Ok(Some(Cow::Owned(block)))

@@ -49,7 +49,12 @@ impl fmt::Display for ObjectName<'_> {
 #[cfg(feature = "serde")]
 impl serde::Serialize for ObjectName<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&common_io::utf8_or_latin1(&self.to_bytes()))
+        match (self.path.map(str::from_utf8), self.kind) {
+            (Some(Ok(path)), Some(ObjectKind::Clone)) => {
+                serializer.collect_str(&format_args!("/{path}#{}", self.id))
+            }
+            _ => serializer.serialize_str(&common_io::utf8_or_latin1(&self.to_bytes())),
+        }
     }
 }
 

@@ -10,7 +10,6 @@ use super::claims::Claims;
 use super::reader::BlockReader;
 use super::secondary::Secondary;
 use crate::model::Swap;
-use crate::records::block::PlacedBlock;
 use crate::records::generation::Generation;
 use crate::records::zeros::trim_zeros;
 
@@ -33,28 +32,22 @@ impl Snapshot<'_> {
         let raw = claims.raw_sectors(&self).filter(|(_, bytes)| !bytes.is_empty());
         let loose = raw.map(|(physical, bytes)| (physical, bytes.to_vec().into())).collect();
         let edited = core::mem::take(&mut self.swap.decoded);
-        decoded
-            .extend(edited.into_iter().map(|(id, placed)| (id, PlacedBlock::into_owned(placed))));
-        let Swap {
-            sector_size, map, first_free, free_count, padding, physical_count, spare, ..
-        } = self.swap;
-        let map = map.into_owned();
-        let stored = Bytes::default();
+        decoded.extend(edited.into_iter().map(|(id, placed)| (id, placed.into_owned())));
         Snapshot {
             header: self.header,
             unused: self.unused.into_owned(),
             earlier: Vec::from_iter(self.earlier.into_iter().map(Generation::into_owned)),
             swap: Swap {
-                sector_size,
-                map,
-                first_free,
-                free_count,
-                padding,
-                physical_count,
-                stored,
+                sector_size: self.swap.sector_size,
+                map: self.swap.map.into_owned(),
+                first_free: self.swap.first_free,
+                free_count: self.swap.free_count,
+                padding: self.swap.padding,
+                physical_count: self.swap.physical_count,
+                stored: Bytes::default(),
                 loose,
                 decoded,
-                spare,
+                spare: self.swap.spare,
             },
             tables: self.tables.into_owned(),
             fill: self.fill.into_owned(),

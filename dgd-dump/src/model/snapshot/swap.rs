@@ -86,13 +86,8 @@ impl<'a> Swap<'a> {
     }
 
     pub(crate) fn sectors(&self) -> Sectors<'_> {
-        let Self { sector_size, physical_count, .. } = *self;
-        Sectors {
-            stored: &self.stored,
-            loose: &self.loose,
-            size: sector_size,
-            count: physical_count,
-        }
+        let Self { sector_size: size, physical_count: count, .. } = *self;
+        Sectors { stored: &self.stored, loose: &self.loose, size, count }
     }
 
     /// Refuses `more` sectors if they could not all be numbered.
@@ -163,12 +158,8 @@ impl<'s> Sectors<'s> {
     pub(crate) fn of_file(file: &'s [u8], size: usize) -> Self {
         static NONE: BTreeMap<u32, Bytes<'static>> = BTreeMap::new();
         let stored = file.get(size..).unwrap_or_default();
-        Self {
-            stored,
-            loose: &NONE,
-            size,
-            count: u32::try_from(stored.len() / size).unwrap_or(u32::MAX),
-        }
+        let count = u32::try_from(stored.len() / size).unwrap_or(u32::MAX);
+        Self { stored, loose: &NONE, size, count }
     }
 
     /// The start of a sector. The rest of it is zeros.

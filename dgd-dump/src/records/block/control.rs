@@ -144,23 +144,9 @@ impl ControlBlock<'_> {
         match self {
             Self::Program(program) => program.into_owned().into(),
             Self::VariableMap(VariableMap { entries, stale_header }) => {
-                ControlBlock::VariableMap(VariableMap {
-                    entries: entries.into_owned(),
-                    stale_header,
-                })
+                let entries = entries.into_owned();
+                ControlBlock::VariableMap(VariableMap { entries, stale_header })
             }
-        }
-    }
-
-    /// Like [`into_owned`](Self::into_owned), but copies the code without decoding it.
-    pub(crate) fn detach(
-        self,
-        layout: &Layout,
-        kfuns: &KfunTable,
-    ) -> Result<ControlBlock<'static>> {
-        match self {
-            Self::Program(program) => program.detach(layout, kfuns).map(ControlBlock::from),
-            Self::VariableMap(_) => Ok(self.into_owned()),
         }
     }
 

@@ -6,11 +6,6 @@ use common_io::{Record, Result, Sink, Table};
 use crate::records::c_record::{narrow, table};
 use crate::vocabulary::{Layout, Sector};
 
-/// The fewest sectors that hold `size` bytes and the list of themselves.
-pub(crate) fn sectors_needed(size: usize, sector_size: usize, layout: &Layout) -> usize {
-    size.div_ceil(sector_size - layout.machine().sector.bytes())
-}
-
 /// Parses the list of a block's `count` logical sectors.
 ///
 /// ```

@@ -23,8 +23,7 @@ pub struct Frame {
     /// The most values that the code has on the stack, its local variables included.
     pub stack_depth: u16,
     /// How deeply it nests `catch`; 0 before VM 2.4.
-    #[cfg_attr(feature = "serde", serde(default))]
-    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "is_default"))]
     pub catch_depth: u16,
     /// The number of local variables, without the parameters.
     pub locals: u8,

@@ -131,10 +131,7 @@ impl Body {
                 return None;
             }
         }
-        self.instructions
-            .iter()
-            .map(|instruction| retargeted(instruction, &positions).ok())
-            .collect()
+        self.instructions.iter().map(|one| retargeted(one, &positions).ok()).collect()
     }
 }
 

@@ -386,6 +386,20 @@ impl Operation {
         }
     }
 
+    /// The number of arguments, if this is a call that states it.
+    #[inline]
+    pub(crate) fn argument_count(&self) -> Option<u8> {
+        match *self {
+            Self::CallKfunc { arguments, .. } | Self::CallEfunc { arguments, .. } => arguments,
+            Self::CallCkfunc { arguments, .. }
+            | Self::CallCefunc { arguments, .. }
+            | Self::CallAfunc { arguments, .. }
+            | Self::CallDfunc { arguments, .. }
+            | Self::CallFunc { arguments, .. } => Some(arguments),
+            _ => None,
+        }
+    }
+
     /// The parameter or local variable that this uses.
     #[inline]
     pub fn local(&self) -> Option<i8> {

@@ -55,8 +55,7 @@ pub struct Prototype {
     pub parameters: Vec<Type>,
     /// How many of the last parameters may be left out. Up to format version 4 this is 0, and a
     /// [marked](Type::marked) type says it instead.
-    #[cfg_attr(feature = "serde", serde(default))]
-    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "is_default"))]
+    #[cfg_attr(feature = "serde", serde(default, skip_serializing_if = "is_default"))]
     pub optional: u8,
 }
 

@@ -63,69 +63,63 @@ const INTEGERS: u8 = 0;
 const RANGES: u8 = 1;
 const STRINGS: u8 = 2;
 
-impl Switch {
-    pub(super) fn read(reader: &mut Reader<'_>) -> Option<Self> {
-        let kind: u8 = reader.plain()?;
-        let count = reader.plain::<u16>()?.checked_sub(1)?;
+impl Reader<'_> {
+    pub(super) fn switch(&mut self) -> Option<Box<Switch>> {
+        let kind: u8 = self.plain()?;
+        let count = self.plain::<u16>()?.checked_sub(1)?;
         if kind == STRINGS {
-            let default = reader.target()?;
-            let lacks_nil: bool = reader.plain()?;
-            let nil = reader.optional(!lacks_nil, Reader::target)?;
-            let cases =
-                read_cases(reader, count.checked_sub(nil.is_some().into())?, Reader::plain)?;
-            return Some(Self { default, cases: Cases::Strings { nil, cases } });
+            let default = self.target()?;
+            let lacks_nil: bool = self.plain()?;
+            let nil = self.optional(!lacks_nil, Reader::target)?;
+            let cases = read_cases(self, count.checked_sub(nil.is_some().into())?, Reader::plain)?;
+            return Some(Switch { default, cases: Cases::Strings { nil, cases } }.into());
         }
-        let width = reader.plain()?;
-        let default = reader.target()?;
+        let width = self.plain()?;
+        let default = self.target()?;
         spare_bits(width)?;
         let integer = |reader: &mut Reader<'_>| read_integer(reader, width);
         let range = |reader: &mut Reader<'_>| Some([integer(reader)?, integer(reader)?]);
         let cases = match kind {
-            INTEGERS => Cases::Integers { width, cases: read_cases(reader, count, integer)? },
-            RANGES => Cases::Ranges { width, cases: read_cases(reader, count, range)? },
+            INTEGERS => Cases::Integers { width, cases: read_cases(self, count, integer)? },
+            RANGES => Cases::Ranges { width, cases: read_cases(self, count, range)? },
             _ => return None,
         };
-        Some(Self { default, cases })
+        Some(Switch { default, cases }.into())
     }
+}
 
-    pub(super) fn write(&self, writer: &mut Writer<'_>) -> Result<()> {
-        match &self.cases {
-            Cases::Integers { width, cases } => {
-                self.write_head(writer, INTEGERS, cases.len(), Some(*width))?;
-                write_cases(writer, cases, |writer, &value| write_integer(writer, *width, value))
-            }
-            Cases::Ranges { width, cases } => {
-                self.write_head(writer, RANGES, cases.len(), Some(*width))?;
-                write_cases(writer, cases, |writer, range| {
-                    range.iter().try_for_each(|&end| write_integer(writer, *width, end))
-                })
-            }
-            Cases::Strings { nil, cases } => {
-                self.write_head(writer, STRINGS, cases.len() + usize::from(nil.is_some()), None)?;
-                writer.plain(&nil.is_none())?;
-                nil.iter().try_for_each(|nil| writer.target(nil))?;
-                write_cases(writer, cases, Writer::plain)
-            }
-        }
-    }
-
-    fn write_head(
-        &self,
-        writer: &mut Writer<'_>,
-        kind: u8,
-        cases: usize,
-        width: Option<u8>,
-    ) -> Result<()> {
-        writer.plain(&kind)?;
-        writer.plain(&fit::<u16, _>("cases", cases + 1)?)?;
+impl Writer<'_> {
+    pub(super) fn switch(&mut self, table: &Switch) -> Result<()> {
+        let (kind, count, width) = match &table.cases {
+            Cases::Integers { width, cases } => (INTEGERS, cases.len(), Some(*width)),
+            Cases::Ranges { width, cases } => (RANGES, cases.len(), Some(*width)),
+            Cases::Strings { nil, cases } => (STRINGS, cases.len() + nil.iter().len(), None),
+        };
+        self.plain(&kind)?;
+        self.plain(&fit::<u16, _>("cases", count + 1)?)?;
         if let Some(width) = width {
             spare_bits(width)
                 .ok_or_else(|| error!(InvalidModel, "no case is {width} bytes wide"))?;
-            writer.plain(&width)?;
+            self.plain(&width)?;
         }
-        writer.target(&self.default)
+        self.target(&table.default)?;
+        match &table.cases {
+            Cases::Integers { width, cases } => {
+                write_cases(self, cases, |writer, &value| write_integer(writer, *width, value))
+            }
+            Cases::Ranges { width, cases } => write_cases(self, cases, |writer, range| {
+                range.iter().try_for_each(|&end| write_integer(writer, *width, end))
+            }),
+            Cases::Strings { nil, cases } => {
+                self.plain(&nil.is_none())?;
+                nil.iter().try_for_each(|nil| self.target(nil))?;
+                write_cases(self, cases, Writer::plain)
+            }
+        }
     }
+}
 
+impl Switch {
     pub(crate) fn visit_targets(&mut self, mut visit: impl FnMut(&mut Target)) {
         visit(&mut self.default);
         match &mut self.cases {
@@ -188,9 +182,8 @@ fn fits(value: i64, width: u8) -> bool {
 
 fn read_integer(reader: &mut Reader<'_>, width: u8) -> Option<i64> {
     let (first, rest) = reader.rest.split_off(..usize::from(width))?.split_first()?;
-    Some(
-        rest.iter().fold(first.cast_signed().into(), |value, &byte| (value << 8) + i64::from(byte)),
-    )
+    let signed = i64::from(first.cast_signed());
+    Some(rest.iter().fold(signed, |value, &byte| (value << 8) + i64::from(byte)))
 }
 
 fn write_integer(writer: &mut Writer<'_>, width: u8, value: i64) -> Result<()> {
@@ -199,16 +192,4 @@ fn write_integer(writer: &mut Writer<'_>, width: u8, value: i64) -> Result<()> {
         spare.ok_or_else(|| error!(DoesNotFit, "case {value} is wider than {width} bytes"))?;
     writer.code.extend_from_slice(&value.to_be_bytes()[usize::from(spare / 8)..]);
     Ok(())
-}
-
-impl Reader<'_> {
-    pub(super) fn switch(&mut self) -> Option<Box<Switch>> {
-        Switch::read(self).map(Box::new)
-    }
-}
-
-impl Writer<'_> {
-    pub(super) fn switch(&mut self, table: &Switch) -> Result<()> {
-        table.write(self)
-    }
 }

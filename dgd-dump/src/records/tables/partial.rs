@@ -188,17 +188,9 @@ pub fn partial<'a>(
         let [control, data, old_counts] =
             header.tables(objects).map(|(name, length)| table(name, length as u64, layout));
         let (input, (control, data, old_counts)) = (control, data, old_counts).parse(input)?;
-        let partial = Partial {
-            control: Bitmap {
-                count: header.control_count,
-                first: header.first_control,
-                words: control,
-            },
-            data: Bitmap { count: header.data_count, first: header.first_data, words: data },
-            last_count: header.last_count,
-            old_counts,
-            padding: header.padding,
-        };
-        Ok((input, partial))
+        let PartialHeader { first_control, first_data, last_count, padding, .. } = header;
+        let control = Bitmap { count: header.control_count, first: first_control, words: control };
+        let data = Bitmap { count: header.data_count, first: first_data, words: data };
+        Ok((input, Partial { control, data, last_count, old_counts, padding }))
     }
 }

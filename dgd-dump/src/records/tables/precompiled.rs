@@ -10,8 +10,10 @@ use common_io::{Bytes, Context, Record, Result, Sink, Table, error, fit};
 use crate::records::block::control::constant::ConstantRecord;
 use crate::records::block::control::function::FunctionRecord;
 use crate::records::c_record::{c_record, table};
+use crate::records::code::Function;
 use crate::records::{
-    Call, ConstantString, FunctionDefinition, Inherit, PoolOrder, StructPadding, VariableDefinition,
+    Call, ConstantString, FunctionDefinition, Inherit, PoolOrder, Program, StructPadding,
+    VariableDefinition,
 };
 use crate::vocabulary::limits::MAX_PRECOMPILED;
 use crate::vocabulary::{Layout, ObjectId};
@@ -100,7 +102,7 @@ pub fn precompiled_header<'a>(
 
 /// A program that was linked into the driver. A restoring driver must have an identical one.
 ///
-/// The fields are those of a [`Program`](crate::Program); the code is not in the snapshot.
+/// The fields are those of a [`Program`]; the code is not in the snapshot.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(deny_unknown_fields, default))]
@@ -133,7 +135,7 @@ pub struct PrecompiledObject<'a> {
     pub padding: StructPadding,
 }
 
-impl PrecompiledObject<'_> {
+impl<'a> PrecompiledObject<'a> {
     /// The object whose program this is.
     pub fn object(&self) -> Option<ObjectId> {
         self.inherits.last().map(|inherit| inherit.object)
@@ -153,6 +155,27 @@ impl PrecompiledObject<'_> {
             variable_count: self.variable_count,
             calls: self.calls.into_owned(),
             padding: self.padding,
+        }
+    }
+
+    /// Its tables as those of a program. The file has only the return type of each function, so
+    /// that stands in for its code.
+    pub(crate) fn to_program(&self) -> Program<'a> {
+        let stand_in = |returns: &u32| Function::Raw(returns.to_be_bytes().to_vec().into());
+        let tables = self.clone();
+        Program {
+            compiled: tables.compiled.into(),
+            inherits: tables.inherits.into(),
+            inherit_map: tables.inherit_map,
+            strings: tables.strings,
+            string_order: tables.string_order,
+            functions: tables.functions,
+            code: Vec::from_iter(tables.return_types.iter().map(stand_in)).into(),
+            variables: tables.variables,
+            variable_count: tables.variable_count,
+            calls: tables.calls,
+            padding: tables.padding,
+            ..Program::default()
         }
     }
 

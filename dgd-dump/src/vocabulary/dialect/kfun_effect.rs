@@ -56,6 +56,10 @@ const WITH_THREE_ARGUMENTS: &[&str] = &[
     "asn_add", "asn_div", "asn_lshift", "asn_mult", "asn_pow", "asn_sub", "range", "range_string",
 ];
 
+/// The kfuns of which drivers from 1.6 on have only the name.
+pub(crate) const STUBS: [&str; 6] =
+    ["0.compile_object", "0.dump_state", "0.shutdown", "0.sscanf", "0.hash_md5", "0.hash_sha1"];
+
 /// The revision of a listed name such as `0.allocate`, if it has one, and the rest.
 pub(crate) fn split_revision(name: &[u8]) -> (Option<u8>, &[u8]) {
     match name {
@@ -95,9 +99,7 @@ pub(crate) fn is_legacy(number: usize, name: &[u8]) -> bool {
     match name {
         b"sum" => number == FIRST_SUM,
         b"instanceof" | b"store_aggregate" => true,
-        b"0.compile_object" | b"0.dump_state" | b"0.shutdown" | b"0.sscanf" => true,
-        b"0.hash_md5" | b"0.hash_sha1" => true,
-        _ => false,
+        _ => STUBS.iter().any(|stub| stub.as_bytes() == name),
     }
 }
 

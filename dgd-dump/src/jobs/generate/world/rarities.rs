@@ -4,13 +4,13 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use arbitrary::{Arbitrary, Unstructured};
-use bitflags::bitflags;
 use common_io::generate::{bytes, text};
 use common_io::parse::to_usize;
 use common_io::{Format, Role};
 
 use super::Result;
 use crate::jobs::Dgd;
+use crate::jobs::generate::code::realistic;
 use crate::meaning::ProgramBuilder;
 use crate::model::Snapshot;
 use crate::records::block::BlockId;
@@ -18,62 +18,39 @@ use crate::records::generation::Generation;
 use crate::records::tables::callout_table::WHEEL_SIZE;
 use crate::records::tables::partial::{Bitmap, Partial, Word};
 use crate::records::{
-    Call, Connection, Connections, ControlBlock, HeaderFlags, Inherit, ListEntry, Object,
-    ObjectFlags, PrecompiledObject, VariableMap, VariableSource,
+    Call, Connection, Connections, ControlBlock, HeaderFlags, HeapEntry, Inherit, ListEntry,
+    Object, ObjectFlags, PrecompiledObject, VariableMap, VariableSource,
 };
 use crate::vocabulary::{BaseType, ObjectId, version};
 
-bitflags! {
-    #[derive(Clone, Copy)]
-    pub(super) struct Choice: u16 {
-        const ISSUE = 1;
-        const FREE_SLOT = 1 << 1;
-        const SHORT_CALLOUT = 1 << 2;
-        const PRECOMPILED = 1 << 3;
-        const CALLOUTS_FIRST = 1 << 4;
-        const HOTBOOT = 1 << 5;
-        const PARTIAL = 1 << 6;
-        const GENERATIONS = 1 << 7;
-        const TRAILING = 1 << 8;
-        const STALE_BYTES = 1 << 9;
-    }
-}
-
-impl Arbitrary<'_> for Choice {
-    fn arbitrary(source: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
-        source.arbitrary().map(Self::from_bits_truncate)
-    }
-}
-
 type Step = fn(&mut Unstructured<'_>, &mut Snapshot<'static>) -> Result;
 
-impl Choice {
-    pub(super) fn apply(
-        self,
-        source: &mut Unstructured<'_>,
-        mut world: Snapshot<'static>,
-    ) -> Result<Snapshot<'static>> {
-        let version = world.header.version;
-        let is_modern = version >= version::INCREMENTAL;
-        let steps: [(Self, bool, Step); 10] = [
-            (Self::ISSUE, true, add_issue),
-            (Self::FREE_SLOT, true, add_free_slot),
-            (Self::SHORT_CALLOUT, true, add_short_callout),
-            (Self::PRECOMPILED, version < version::CONSECUTIVE, add_precompiled),
-            (Self::CALLOUTS_FIRST, version == 2, put_callouts_first),
-            (Self::HOTBOOT, is_modern, add_connection),
-            (Self::PARTIAL, is_modern, make_partial),
-            (Self::GENERATIONS, is_modern, add_generations),
-            (Self::TRAILING, version > 2, add_trailing),
-            (Self::STALE_BYTES, true, add_stale_bytes),
-        ];
-        for (choice, is_possible, step) in steps {
-            if self.contains(choice) && is_possible {
-                step(source, &mut world)?;
-            }
+/// Takes each step that has its bit in `choice`, and that the world's version allows.
+pub(super) fn add(
+    choice: u16,
+    source: &mut Unstructured<'_>,
+    world: &mut Snapshot<'static>,
+) -> Result {
+    let version = world.header.version;
+    let is_modern = version >= version::INCREMENTAL;
+    let steps: [(Step, bool); _] = [
+        (add_issue, true),
+        (add_free_slot, true),
+        (add_short_callout, true),
+        (add_precompiled, version < version::CONSECUTIVE),
+        (put_callouts_first, version == 2),
+        (add_connection, is_modern),
+        (make_partial, is_modern),
+        (add_generations, is_modern),
+        (add_trailing, version > 2),
+        (add_stale_bytes, true),
+    ];
+    for (bit, (step, is_possible)) in steps.into_iter().enumerate() {
+        if is_possible && choice >> bit & 1 == 1 {
+            step(source, world)?;
         }
-        Ok(world)
     }
+    Ok(())
 }
 
 fn add_plain_master(world: &mut Snapshot<'_>, name: &str) -> Result<ObjectId> {
@@ -101,10 +78,8 @@ fn add_issue(source: &mut Unstructured<'_>, world: &mut Snapshot<'static>) -> Re
     ];
     let map = VariableMap { entries: entries.into(), ..VariableMap::default() };
     world.set_control(issue, ControlBlock::VariableMap(map))?;
-    world
-        .tables
-        .objects
-        .update(master, |master| (master.update, master.previous) = (1, Some(issue)));
+    let objects = &mut world.tables.objects;
+    objects.update(master, |master| (master.update, master.previous) = (1, Some(issue)));
     if source.arbitrary()? {
         world.remove_data(master)?;
         world.tables.objects.update(master, |master| (master.count, master.references) = (0, 1));
@@ -127,12 +102,9 @@ fn add_short_callout(_: &mut Unstructured<'_>, world: &mut Snapshot<'static>) ->
     let Some(due) = table.heap.to_mut().pop_if(|entry| entry.seconds < reach) else {
         return Ok(());
     };
-    let object = due.object;
-    let handle = due.handle;
-    let count = has_counts.into();
-    table.lists =
-        vec![ListEntry { object, handle, count, ..ListEntry::default() }, ListEntry::default()]
-            .into();
+    let HeapEntry { object, handle, .. } = due;
+    let listed = ListEntry { object, handle, count: has_counts.into(), ..ListEntry::default() };
+    table.lists = vec![listed, ListEntry::default()].into();
     table.short_count = 1;
     table.first_free = table.capacity - 1;
     table.long_count = table.long_count.saturating_sub(1);
@@ -147,10 +119,7 @@ fn add_precompiled(source: &mut Unstructured<'_>, world: &mut Snapshot<'static>)
     world.tables.objects.update(id, |master| master.flags.remove(ObjectFlags::TOUCHED));
     let mut builder = ProgramBuilder::new(&world.header);
     builder.add_variable("number", BaseType::INT.into())?;
-    builder.add_function(
-        "run",
-        crate::jobs::generate::code::realistic(0, 0, &world.dialect(builder.vm())),
-    )?;
+    builder.add_function("run", realistic(0, 0, &world.dialect(builder.vm())))?;
     let program = builder.finish()?;
     world.tables.precompiled.objects.push(PrecompiledObject {
         compiled: source.arbitrary()?,

@@ -4,12 +4,11 @@ use alloc::string::String;
 use core::iter::successors;
 
 use common_io::serde_support::Streamed;
-use common_io::utf8_or_latin1;
 use serde::ser::{Error, SerializeMap};
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::jobs::show::json_text::deep_value;
+use crate::jobs::show::json_text::{deep_value, float_word};
 use crate::meaning::{Value, Variable};
 use crate::model::Snapshot;
 use crate::vocabulary::limits::MAX_SERIALIZED_DEPTH;
@@ -87,11 +86,9 @@ fn tagged<S: Serializer>(
 }
 
 fn float<S: Serializer>(number: f64, serializer: S) -> Result<S::Ok, S::Error> {
-    match number {
-        _ if number.is_finite() => tagged("float", number, serializer),
-        f64::INFINITY => tagged("float", "inf", serializer),
-        f64::NEG_INFINITY => tagged("float", "-inf", serializer),
-        _ => tagged("float", "nan", serializer),
+    match float_word(number) {
+        Some(word) => tagged("float", word, serializer),
+        None => tagged("float", number, serializer),
     }
 }
 
@@ -105,10 +102,16 @@ pub(super) struct Variables<'n, F> {
 impl<'v, F: Fn() -> I, I: Iterator<Item = Variable<'v>>> Serialize for Variables<'_, F> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { snapshot, holder, .. } = *self;
-        serializer.collect_map((self.variables)().map(|variable| {
-            let name = utf8_or_latin1(&variable.unique_name(snapshot));
-            (name, Nested { value: variable.value(), snapshot, holder })
-        }))
+        let mut map = serializer.serialize_map((self.variables)().size_hint().1)?;
+        for Variable { slot, value } in (self.variables)() {
+            let name = slot.unique_name(snapshot);
+            match str::from_utf8(&name) {
+                Ok(name) => map.serialize_key(name),
+                Err(_) => map.serialize_key(&Latin1(&name)),
+            }?;
+            map.serialize_value(&Nested { value, snapshot, holder })?;
+        }
+        map.end()
     }
 }
 

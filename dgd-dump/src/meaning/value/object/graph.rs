@@ -7,6 +7,7 @@ use common_io::Table;
 use super::{LIGHTWEIGHT_HEAD, ObjectValues, Variable};
 use crate::meaning::value::Slot;
 use crate::records::Cell;
+use crate::records::block::data::cell::content_at;
 use crate::vocabulary::{ArrayId, Float48, Float96, ObjectId};
 
 /// An LPC value.
@@ -61,6 +62,7 @@ pub struct LightweightValue<'v> {
 
 impl Value<'_> {
     /// The identity of an array, mapping or light-weight object within its object.
+    #[inline]
     pub fn id(&self) -> Option<ArrayId> {
         match self {
             Self::Array(stored)
@@ -83,14 +85,15 @@ impl<'v> ArrayValue<'v> {
     }
 
     /// The element at `index`.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<Value<'v>> {
-        self.elements.get(index).map(|cell| self.owner.resolve(Some(cell)))
+        content_at(self.elements, index).map(|content| self.owner.resolve(Some(content)))
     }
 
     /// The elements.
     pub fn iter(&self) -> impl Iterator<Item = Value<'v>> + use<'v> {
-        let owner = self.owner;
-        self.elements.iter().map(|cell| owner.resolve(Some(cell)))
+        let array = *self;
+        (0..self.len()).map(move |index| array.get(index).unwrap_or(Value::Broken))
     }
 }
 
@@ -106,8 +109,9 @@ impl<'v> MappingValue<'v> {
         self.0.len() / 2
     }
 
+    #[inline]
     pub(crate) fn pair(&self, index: usize) -> Option<(Value<'v>, Value<'v>)> {
-        let living = |position| self.0.owner.resolve_living(self.0.elements.get(position)?);
+        let living = |position| self.0.owner.resolve_living(content_at(self.0.elements, position)?);
         Some((living(2 * index)?, living(2 * index + 1)?))
     }
 }
@@ -125,7 +129,7 @@ impl<'v> LightweightValue<'v> {
     }
 
     pub(crate) fn variable(&self, index: usize) -> Option<Variable<'v>> {
-        let stored = |position| self.stored.elements.get(LIGHTWEIGHT_HEAD + position);
+        let stored = |position| content_at(self.stored.elements, LIGHTWEIGHT_HEAD + position);
         Some(self.stored.owner.variable(self.shape.get(index)?, stored))
     }
 }

@@ -112,6 +112,7 @@ impl Program<'_> {
         self.with_owned_tables(code)
     }
 
+    /// Like [`into_owned`](Self::into_owned), but copies the code without decoding it.
     pub(crate) fn detach(self, layout: &Layout, kfuns: &KfunTable) -> Result<Program<'static>> {
         let dialect = self.dialect(layout, kfuns)?;
         let stored = self.code.assemble(&dialect, true)?;

@@ -136,11 +136,6 @@ impl Cell {
         self.content().into()
     }
 
-    /// The same content in another entry of the block's strings or arrays.
-    pub(crate) fn with_index(self, index: u32) -> Self {
-        Self { low: index.into(), ..self }
-    }
-
     #[inline(always)]
     fn stored_fields(&self, layout: &Layout) -> Result<[u64; 3]> {
         let int = layout.machine().int;
@@ -215,6 +210,31 @@ impl Record for Cell {
 #[inline]
 pub fn cell<'a>(layout: &Layout) -> impl Fn(&'a [u8]) -> IResult<'a, Cell> {
     parse::record(layout)
+}
+
+/// Numbers and visits every cell. Unlike the table's iterator, this is inlined far enough for the
+/// stale bytes never to be read.
+#[inline(always)]
+pub(crate) fn for_each_content(cells: &Table<'_, Cell>, mut visit: impl FnMut(usize, Content)) {
+    let Some((mut bytes, layout)) = cells.as_stored() else {
+        return cells.iter().enumerate().for_each(|(at, cell)| visit(at, cell.content()));
+    };
+    let stride = Cell::size(layout);
+    let mut position = 0;
+    while let Some(stored) = bytes.split_off(..stride) {
+        visit(position, Cell::decode(stored, layout).content());
+        position += 1;
+    }
+}
+
+/// What one cell holds, read in the same way.
+#[inline(always)]
+pub(crate) fn content_at(cells: &Table<'_, Cell>, index: usize) -> Option<Content> {
+    let Some((bytes, layout)) = cells.as_stored() else {
+        return cells.get(index).map(|cell| cell.content());
+    };
+    let stored = bytes.get(index.checked_mul(Cell::size(layout))?..)?;
+    (!stored.is_empty()).then(|| Cell::decode(stored, layout).content())
 }
 
 /// Like [`Table::encode`], but hands the sink many cells at a time: most of a snapshot is cells.

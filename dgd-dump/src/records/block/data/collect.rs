@@ -75,13 +75,8 @@ impl<'a> DataBlock<'a> {
             }
         };
         let tag = self.next_tag();
-        self.arrays.push(Array {
-            kind,
-            tag,
-            references: 1,
-            elements: elements.into(),
-            ..Array::default()
-        });
+        let elements = elements.into();
+        self.arrays.push(Array { kind, tag, references: 1, elements, ..Array::default() });
         self.array_order = PoolOrder::default();
         Ok(content)
     }
@@ -115,12 +110,21 @@ impl<'a> DataBlock<'a> {
         let arrays = keep_referred(&mut self.arrays, &census.arrays, |array, count| {
             array.references = count;
         });
+        self.renumber(|id| strings[id.index()], |id| arrays[id.index()]);
+        Ok(())
+    }
+
+    /// Makes the cells refer to other entries of the strings and the arrays.
+    pub(crate) fn renumber(
+        &mut self,
+        string: impl Fn(StringId) -> u32,
+        array: impl Fn(ArrayId) -> u32,
+    ) {
         self.change_used_cells(|cell| match (cell.content(), cell.content().array()) {
-            (Content::String(id), _) => cell.with_index(strings[id.index()]),
-            (_, Some(id)) => cell.with_index(arrays[id.index()]),
+            (Content::String(id), _) => Cell { low: string(id).into(), ..cell },
+            (_, Some(id)) => Cell { low: array(id).into(), ..cell },
             _ => cell,
         });
-        Ok(())
     }
 
     fn census(&self) -> Result<Census> {

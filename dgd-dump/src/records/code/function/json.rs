@@ -109,13 +109,11 @@ struct NoJump(Operation);
 
 impl<'de> Deserialize<'de> for NoJump {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self(
-            match Chosen::<NarrowInteger, _>::by_key(deserializer, EXPECTED, &NarrowInteger::NAMES)?
-            {
-                Chosen::Special(integer) => integer.into(),
-                Chosen::Usual(operation) => operation,
-            },
-        ))
+        let chosen = Chosen::by_key(deserializer, EXPECTED, &NarrowInteger::NAMES)?;
+        Ok(Self(match chosen {
+            Chosen::Special(integer) => NarrowInteger::into(integer),
+            Chosen::Usual(operation) => operation,
+        }))
     }
 }
 

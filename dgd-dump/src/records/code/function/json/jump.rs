@@ -118,18 +118,14 @@ fn named<T: Copy>(
     cases: &[Case<T>],
     name: impl Fn(Target) -> Result<LabelName>,
 ) -> Result<Vec<NamedCase<T>>> {
-    cases
-        .iter()
-        .map(|case| Ok(NamedCase { value: case.value, target: name(case.target)? }))
-        .collect()
+    let named = |&Case { value, target }| Ok(NamedCase { value, target: name(target)? });
+    cases.iter().map(named).collect()
 }
 
 fn placed<T>(
     cases: Vec<NamedCase<T>>,
     mut place: impl FnMut(LabelName) -> Result<Target>,
 ) -> Result<Vec<Case<T>>> {
-    cases
-        .into_iter()
-        .map(|case| Ok(Case { value: case.value, target: place(case.target)? }))
-        .collect()
+    let placed = |NamedCase { value, target }| Ok(Case { value, target: place(target)? });
+    cases.into_iter().map(placed).collect()
 }

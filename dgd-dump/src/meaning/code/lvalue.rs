@@ -4,17 +4,17 @@ use crate::records::code::Operation;
 use crate::vocabulary::{BaseType, StringRef, Type, version};
 
 /// An lvalue, as later code assigns to it.
-pub(super) struct Lvalue {
+pub(crate) struct Lvalue {
     /// What a value must be; nil for anything.
     required: Type,
-    pub(super) store: Operation,
+    pub(crate) store: Operation,
     /// How many indexed values and indices lie on the stack for it.
-    pub(super) operands: u32,
+    pub(crate) operands: u32,
 }
 
 impl Lvalue {
     /// The top four bits have the kind, the next four the type, and the low ones the variable.
-    pub(super) fn from_marker(marker: u32) -> Option<Self> {
+    pub(crate) fn from_marker(marker: u32) -> Option<Self> {
         let [kind_and_type, _, inherit, variable] = marker.to_be_bytes();
         let local = variable.cast_signed();
         let (store, operands) = match kind_and_type >> 4 {
@@ -26,20 +26,17 @@ impl Lvalue {
             5 => (Operation::StoreIndexIndex, 4),
             _ => return None,
         };
-        Some(Self {
-            required: Type::from_byte(kind_and_type % 16, version::INCREMENTAL),
-            store,
-            operands,
-        })
+        let required = Type::from_byte(kind_and_type % 16, version::INCREMENTAL);
+        Some(Self { required, store, operands })
     }
 
     /// Whether another integer, beneath the marker, names the class that a value must have.
-    pub(super) fn has_class(&self) -> bool {
+    pub(crate) fn has_class(&self) -> bool {
         self.required.base == BaseType::CLASS
     }
 
     /// What checks a value before the store, if anything must.
-    pub(super) fn cast(&self, class: Option<StringRef>) -> Option<Operation> {
+    pub(crate) fn cast(&self, class: Option<StringRef>) -> Option<Operation> {
         (self.required.base != BaseType::NIL)
             .then_some(Operation::Cast { to: Type { class, ..self.required } })
     }
