@@ -4,7 +4,8 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::num::ParseIntError;
 
-use common_io::{CodePage, Error, ErrorKind};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use common_io::{CodePage, Endian, Error, ErrorKind};
 
 /// The bytes of an argument, in the code page that the user has named.
 pub fn typed(argument: &OsStr) -> Result<Cow<'_, [u8]>, Error> {
@@ -34,4 +35,10 @@ pub fn number(text: &str) -> Result<u64, ParseIntError> {
         Some(digits) => u64::from_str_radix(digits, 16),
         None => text.parse(),
     }
+}
+
+/// `little` or `big`.
+pub fn byte_order() -> impl TypedValueParser<Value = Endian> {
+    PossibleValuesParser::new(["little", "big"])
+        .map(|order| if order == "big" { Endian::Big } else { Endian::Little })
 }

@@ -9,8 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use common_io::{Format, IoOutput, Listing};
 
-pub use self::access::temporary_file;
-pub use self::file::ensure_expendable;
+pub use self::file::{ensure_expendable, write_member};
 use crate::terminal::wants_colour;
 
 /// What is being written.

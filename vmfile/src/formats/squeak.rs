@@ -6,12 +6,11 @@ mod repair;
 use std::ffi::OsString;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use common_io::{Endian, Listing};
 use squeak_image::{Conversion, Smalltalk, Squeak, Version};
 
 use super::Adapter;
-use crate::argument::{by_name, number};
+use crate::argument::{by_name, byte_order, number};
 use crate::output::{self, OutputArg};
 use crate::source::SourceArgs;
 
@@ -77,11 +76,6 @@ pub struct ConvertArgs {
     image_version: Option<u32>,
     #[command(flatten)]
     output: OutputArg,
-}
-
-fn byte_order() -> impl TypedValueParser<Value = Endian> {
-    PossibleValuesParser::new(["little", "big"])
-        .map(|order| if order == "big" { Endian::Big } else { Endian::Little })
 }
 
 impl Command {

@@ -32,6 +32,26 @@ pub fn write(
     try_write(path, content, produce).with_context(|| format!("{} was not written", shown(path)))
 }
 
+/// Writes one of the files that a command puts into a folder. It is renamed into place, so that no
+/// link is ever written through. `replaces` says that a file is known to be there.
+pub fn write_member(path: &Path, contents: &[u8], replaces: bool) -> Result<()> {
+    let write = || {
+        let folder = path.parent().context("it has no folder")?;
+        fs::create_dir_all(folder)?;
+        let mut new = access::temporary_file(folder, None, Content::OTHER)?;
+        new.write_all(contents)?;
+        if replaces {
+            new.as_file().sync_all()?;
+            new.persist(path)?;
+        } else {
+            // Two names can still be one file, where the file system ignores case.
+            new.persist_noclobber(path)?;
+        }
+        anyhow::Ok(())
+    };
+    write().with_context(|| format!("{} was not written", shown(path)))
+}
+
 /// Fails if the file at `path` is an input that `content` may not take the place of.
 pub fn ensure_expendable(path: &Path, content: Content) -> Result<()> {
     match path.metadata().ok().and_then(|found| ledger::role_of(path, &found)) {

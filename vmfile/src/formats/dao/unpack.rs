@@ -1,7 +1,7 @@
 //! `vmfile dao unpack`
 
 use std::fs;
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -49,8 +49,7 @@ impl Args {
         fs::create_dir_all(&self.output).with_context(|| shown(&self.output).to_string())?;
         let paths: Vec<_> = paths.iter().map(|path| self.output.join(path)).collect();
         for ((entry, path), replaces) in archive.entries.iter().zip(&paths).zip(replaces) {
-            write(path, &entry.contents, replaces)
-                .with_context(|| format!("{} was not written", shown(path)))?;
+            output::write_member(path, &entry.contents, replaces)?;
         }
         output::print(|listing| {
             Ok(paths.iter().try_for_each(|path| listing.display(shown(path)).end_line())?)
@@ -89,20 +88,4 @@ fn native_path(path: &[u8]) -> PathBuf {
     return parts.map(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes).collect();
     #[cfg(not(unix))]
     parts.map(common_io::utf8_or_latin1).collect()
-}
-
-/// Renames a whole new file into place, so that no link is ever written through.
-fn write(path: &Path, contents: &[u8], replaces: bool) -> Result<()> {
-    let folder = path.parent().context("it has no folder")?;
-    fs::create_dir_all(folder)?;
-    let mut new = output::temporary_file(folder, None, Content::OTHER)?;
-    new.write_all(contents)?;
-    if replaces {
-        new.as_file().sync_all()?;
-        new.persist(path)?;
-    } else {
-        // Two names can still be one file, where the file system ignores case.
-        new.persist_noclobber(path)?;
-    }
-    Ok(())
 }

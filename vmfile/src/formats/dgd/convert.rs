@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-
 use common_io::{Endian, Width};
 use dgd_dump::{Dgd, LayoutChange};
 
 use super::{SnapshotArgs, failure};
+use crate::argument::byte_order;
 use crate::output::OutputArg;
 use crate::source::Source;
 
@@ -38,8 +38,8 @@ struct LayoutArgs {
     #[arg(long, value_name = "FILE")]
     like: Option<PathBuf>,
     /// The order of an integer's bytes
-    #[arg(long, value_enum)]
-    byte_order: Option<Order>,
+    #[arg(long, value_parser = byte_order())]
+    byte_order: Option<Endian>,
     /// The size of object, sector and callout indices together
     #[arg(long, value_name = "BYTES", value_parser = width)]
     index_size: Option<Width>,
@@ -69,12 +69,6 @@ struct LayoutArgs {
     sector_size: Option<u16>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-enum Order {
-    Little,
-    Big,
-}
-
 fn width(text: &str) -> Result<Width> {
     Ok(text.parse::<u8>()?.try_into()?)
 }
@@ -100,10 +94,7 @@ impl LayoutArgs {
         if let Some(path) = &self.like {
             change.like = Some(Source::open(path)?.parse::<Dgd>()?.header().clone());
         }
-        change.byte_order = self.byte_order.map(|order| match order {
-            Order::Little => Endian::Little,
-            Order::Big => Endian::Big,
-        });
+        change.byte_order = self.byte_order;
         change.index = self.index_size;
         change.uindex = self.uindex_size;
         change.sector = self.sector_index_size;

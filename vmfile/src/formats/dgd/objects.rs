@@ -1,8 +1,8 @@
 //! `vmfile dgd objects`
 
 use anyhow::Result;
+use common_io::serde_support::Streamed;
 use common_io::{Listing, Style};
-
 use dgd_dump::{Date, InventoryEntry, InventoryOrder, ObjectId, ObjectName, Snapshot};
 use serde::Serialize;
 
@@ -62,7 +62,7 @@ impl Args {
                 let named = || {
                     rows.iter().map(|row| NamedRow { name: snapshot.object_name(row.slot), row })
                 };
-                json::print(&common_io::serde_support::Streamed(named))?;
+                json::print(&Streamed(named))?;
             } else {
                 output::print(|listing| list(&rows, snapshot, listing))?;
             }

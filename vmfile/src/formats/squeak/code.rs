@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -147,7 +147,7 @@ impl ExportCommand {
             }
             fs::create_dir_all(&self.output).with_context(|| shown(&self.output).to_string())?;
             for (path, content) in &files {
-                write(path, content).with_context(|| format!("{} was not written", shown(path)))?;
+                output::write_member(path, content, path.symlink_metadata().is_ok())?;
             }
             output::print(|listing| {
                 for file in &export.files {
@@ -157,15 +157,6 @@ impl ExportCommand {
             })
         })
     }
-}
-
-/// Renames a whole new file into place, so that no link is ever written through.
-fn write(path: &Path, content: &[u8]) -> Result<()> {
-    let folder = path.parent().context("it has no folder")?;
-    fs::create_dir_all(folder)?;
-    let mut new = output::temporary_file(folder, None, Content::OTHER)?;
-    new.write_all(content)?;
-    Ok(new.persist(path).map(drop)?)
 }
 
 /// Make a file-out of a .changes file, even a cut one, without its image
