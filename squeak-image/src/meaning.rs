@@ -5,7 +5,6 @@ pub mod code;
 pub(crate) mod counters;
 #[cfg(feature = "source")]
 pub(crate) mod decompile;
-pub(crate) mod findings;
 pub(crate) mod flow;
 pub(crate) mod name;
 pub(crate) mod smalltalk;

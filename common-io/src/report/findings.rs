@@ -71,6 +71,22 @@ impl Findings {
         }
     }
 
+    /// The same, for a finding whose [`path`](Finding::path) tells a person more than its place.
+    #[cold]
+    pub fn add_with_path(
+        &mut self,
+        severity: Severity,
+        code: &'static str,
+        place: Place,
+        path: impl fmt::Display,
+        message: impl fmt::Display,
+    ) {
+        if self.count_one(severity) {
+            let path = path.to_string();
+            self.kept.push(Finding { severity, code, path, message: message.to_string(), place });
+        }
+    }
+
     /// Adds an error.
     #[cold]
     pub fn error_at(
@@ -151,9 +167,18 @@ impl Findings {
 
     /// Adds all of `other`.
     pub fn append(&mut self, other: Self) {
+        self.append_changed(other, |_| {});
+    }
+
+    /// Adds all of `other`, such as the findings of a file within this one. Those that are kept go
+    /// through `change`, which must leave their severity alone.
+    pub fn append_changed(&mut self, other: Self, mut change: impl FnMut(&mut Finding)) {
         let errors = self.errors + other.errors;
         let warnings = self.warnings + other.warnings;
-        other.into_iter().for_each(|finding| self.push(finding));
+        for mut finding in other {
+            change(&mut finding);
+            self.push(finding);
+        }
         self.errors = errors;
         self.warnings = warnings;
     }

@@ -1,4 +1,5 @@
-use dao_bc::{Archive, Entry, ErrorKind};
+use dao_bc::code::{Instruction, Opcode};
+use dao_bc::{Archive, Entry, ErrorKind, Findings};
 
 use crate::support::*;
 
@@ -92,4 +93,14 @@ fn entries_that_cannot_all_be_files_are_refused() {
     for long in ["a".repeat(256), "a/".repeat(513)] {
         assert_eq!(unpacked_paths(&[&long]).unwrap_err().kind(), ErrorKind::LimitExceeded);
     }
+}
+
+#[test]
+fn errors_of_an_entry_are_counted_beyond_those_that_are_kept() {
+    let count = Findings::MAX_KEPT + 5;
+    let program = program_with(vec![], &vec![Instruction::new(Opcode::DATA, 0, 0, 300); count]);
+    let own = program.validate().error_count();
+    let archive = Archive::new([Entry::new("main", program.to_vec().unwrap())]);
+    assert!(own >= count);
+    assert_eq!(archive.validate().error_count(), own);
 }

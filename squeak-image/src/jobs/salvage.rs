@@ -7,7 +7,6 @@ use core::ops::Range;
 use common_io::parse::to_usize;
 use common_io::{Findings, Result, Salvaged, Severity, place};
 
-use crate::meaning::findings::add_about_object;
 use crate::model::image::stored::Extent;
 use crate::model::read::{Front, Walk};
 use crate::model::{Body, Image, ObjectData, RawBody};
@@ -167,7 +166,7 @@ impl<'a> Rescue<'a> {
         let message =
             format_args!("{} bytes at offset {start:#x} are not whole objects", range.len());
         let place = place!(objects[id.index()]).at_offset(start as u64);
-        add_about_object(&mut self.losses, Severity::Error, "lost-objects", place, id, message);
+        self.losses.add_with_path(Severity::Error, "lost-objects", place, id, message);
         if range.len() >= least_size {
             let filler = filler(stored.layout, &stored.bytes[range.clone()]);
             let oop_offset = filler.oop_offset(stored.layout);

@@ -17,7 +17,6 @@ use hashbrown::{HashMap, HashSet};
 
 use crate::meaning::Smalltalk;
 use crate::meaning::code::Analysis;
-use crate::meaning::findings::add_about_object;
 use crate::model::{Image, Object};
 use crate::records::ClassRef;
 use crate::vocabulary::{Kind, ObjectId, Shape, Special, Value};
@@ -139,7 +138,7 @@ impl<'i> Validator<'_, 'i> {
             f.write_str(")")
         });
         let place = place!(objects[id.index()]).join(inner);
-        add_about_object(&mut self.findings, severity, code, place, path, message);
+        self.findings.add_with_path(severity, code, place, path, message);
     }
 
     fn error(&mut self, code: &'static str, id: ObjectId, message: impl Display) {

@@ -31,14 +31,11 @@ impl Archive<'_> {
                 findings.warning_at("unsafe-name", &place, objection);
             }
             match entry.bytecode() {
-                Some(Ok(file)) => {
-                    for mut inner in validate(&file) {
-                        // The place has the writer's parts. The path leaves `contents` out.
-                        inner.path = format!("{place}.{}", inner.path);
-                        inner.place = place!(entries[index].contents).join(inner.place);
-                        findings.push(inner);
-                    }
-                }
+                Some(Ok(file)) => findings.append_changed(validate(&file), |inner| {
+                    // The place has the writer's parts. The path leaves `contents` out.
+                    inner.path = format!("{place}.{}", inner.path);
+                    inner.place = place!(entries[index].contents).join(&inner.place);
+                }),
                 Some(Err(error)) => {
                     let is_damaged = error.kind() != ErrorKind::Unsupported;
                     let severity = if is_damaged { Severity::Error } else { Severity::Warning };

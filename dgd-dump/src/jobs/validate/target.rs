@@ -21,10 +21,8 @@ impl Snapshot<'_> {
     /// ```
     pub fn validate_for(&self, target: &Target) -> Findings {
         let mut findings = self.validate();
-        for mut found in Needs::of(self).obstacles(target) {
-            found.message.insert_str(0, "the driver ");
-            findings.push(found);
-        }
+        let obstacles = Needs::of(self).obstacles(target);
+        findings.append_changed(obstacles, |found| found.message.insert_str(0, "the driver "));
         findings
     }
 }
