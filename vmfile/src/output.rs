@@ -10,7 +10,8 @@ use anyhow::{Result, ensure};
 use common_io::{Format, IoOutput, Listing};
 
 pub use self::file::{ensure_expendable, write_member};
-use crate::terminal::wants_colour;
+use crate::source::Source;
+use crate::terminal::{report_note, wants_colour};
 
 /// What is being written.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +40,16 @@ impl OutputArg {
     /// Writes `model` in its binary format.
     pub fn write<F: Format>(&self, model: &F::Model<'_>) -> Result<()> {
         self.write_binary::<F>(|writer| Ok(F::write(model, writer)?))
+    }
+
+    /// Writes a `model` that was made of `source`. What was salvaged need not be sound, so its
+    /// errors get a note.
+    pub fn write_from<F: Format>(&self, source: &Source, model: &F::Model<'_>) -> Result<()> {
+        self.write::<F>(model)?;
+        if source.salvage && F::validate(model).has_errors() {
+            report_note("the new file still has errors, which `vmfile check` lists");
+        }
+        Ok(())
     }
 
     /// Writes a finished file of the format.

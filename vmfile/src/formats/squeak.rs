@@ -129,7 +129,7 @@ impl ConvertArgs {
         self.conversion()
             .and_then(|conversion| image.convert(conversion))
             .map_err(|error| source.failure(error))?;
-        self.output.write::<Squeak>(&image)
+        self.output.write_from::<Squeak>(&source, &image)
     }
 
     fn conversion(&self) -> common_io::Result<Conversion> {

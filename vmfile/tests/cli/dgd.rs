@@ -138,6 +138,20 @@ fn show_goes_on_after_a_damaged_block() {
 }
 
 #[test]
+fn a_salvaged_result_that_is_not_sound_gets_a_note() {
+    let sandbox = sandbox();
+    let whole = sample("sample.dump");
+    // The shorter cut takes only the schedule, and the longer one objects too.
+    for (lost, is_sound) in [(100, true), (1500, false)] {
+        sandbox.write("cut.dump", &whole[..whole.len() - lost]);
+        let converted = run(&sandbox, "dgd convert --salvage cut.dump -o new.dump");
+        assert_eq!(converted.stderr.contains("still has errors"), !is_sound, "{lost}");
+        converted.success();
+        run(&sandbox, "check new.dump").output(if is_sound { 0 } else { 1 });
+    }
+}
+
+#[test]
 fn a_secondary_that_is_newer_than_its_partial_snapshot_is_refused() {
     const UPTIME: usize = 32;
     let sandbox = sandbox();

@@ -83,7 +83,8 @@ impl Args {
             } else {
                 snapshot.merged()
             };
-            self.output.write::<Dgd>(&converted.map_err(|error| failure(source, error))?)
+            self.output
+                .write_from::<Dgd>(source, &converted.map_err(|error| failure(source, error))?)
         })
     }
 }

@@ -37,7 +37,7 @@ impl Args {
             let changed = object_called(snapshot, &self.object).and_then(|id| {
                 snapshot.with_assignment(id, typed(&self.place)?, typed(&self.value)?)
             });
-            self.output.write::<Dgd>(&changed.map_err(|error| failure(source, error))?)
+            self.output.write_from::<Dgd>(source, &changed.map_err(|error| failure(source, error))?)
         })
     }
 }

@@ -41,7 +41,7 @@ impl Args {
                 }
                 _ => failure(source, error),
             })?;
-            self.output.write::<Dgd>(&upgraded)
+            self.output.write_from::<Dgd>(source, &upgraded)
         })
     }
 }

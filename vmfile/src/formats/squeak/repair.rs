@@ -133,7 +133,7 @@ fn repair(arguments: &SourceArgs, repairs: &[Repair<'_>], output: &OutputArg) ->
     let source = arguments.open()?;
     let mut image = source.parse::<Squeak>()?;
     let done = image.repair(repairs).map_err(|error| source.failure(error))?;
-    output.write::<Squeak>(&image)?;
+    output.write_from::<Squeak>(&source, &image)?;
     if output.file().is_none() {
         done.iter().for_each(terminal::report_note);
         return Ok(());
