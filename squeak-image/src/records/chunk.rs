@@ -94,7 +94,7 @@ impl HeaderFields {
     }
 
     /// The bits of a base header for its class index, hash, flags and spare bits.
-    #[inline]
+    #[inline(always)]
     fn place(&self, header: &ObjectHeader, class_index: u32) -> Result<u64> {
         let mut word = self.class_index.place(class_index)? | self.hash.place(header.hash)?;
         let mut unplaced = header.flags.difference(ObjectFlags::LONG_HEADER);
@@ -166,7 +166,7 @@ impl<'a> Chunk<'a> {
         ObjectHeader { class, hash: self.hash(), flags, spare_bits: rare_bits & fields.spare }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn class(&self, resolve: impl FnOnce(u64) -> Value) -> ClassRef {
         if self.is_free {
             ClassRef::Free
@@ -286,7 +286,7 @@ impl Frame {
     }
 
     /// Writes the header words. `class_word` is the address of a class that the header points to.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn encode(
         &self,
         layout: Layout,

@@ -146,7 +146,7 @@ impl Value {
     }
 
     /// The word for anything but a reference, if it would read back as this value.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn to_word(self, layout: Layout) -> Result<u64> {
         let has_wide_tags = layout.is_spur() && layout.is_wide();
         let all_bits = layout.word_width().max_value();

@@ -119,7 +119,7 @@ impl<'w> Code for Walk<'w, '_> {
         raw.targets(visit);
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, raw: RawInstruction<'w>, depth: Depth) -> Exits<Depth> {
         let Some(after) = depth.changed(raw.pops(), raw.shape.pushes) else {
             let needed = raw.pops();

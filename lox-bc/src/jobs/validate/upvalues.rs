@@ -130,7 +130,7 @@ impl<'w> Code for Walk<'w> {
         raw.targets(visit);
     }
 
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, raw: RawInstruction<'w>, Open(mut open): Open) -> Exits<Open> {
         for slot in raw.captures().filter_map(Capture::local_slot) {
             open |= self.slots.binary_search(&slot).map_or(0, |bit| 1 << bit);

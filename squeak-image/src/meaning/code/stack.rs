@@ -239,7 +239,7 @@ impl Walk<'_> {
     }
 
     /// The depth that the instruction leaves.
-    #[inline]
+    #[inline(always)]
     fn change(&mut self, located: &Located, depth: Depth) -> Option<Depth> {
         let offset = located.offset();
         let effect = match self.idioms.brace_effect {

@@ -111,7 +111,7 @@ impl<'i> Object<'i> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn frame(&self) -> Frame {
         let layout = self.image.layout;
         match &self.source {

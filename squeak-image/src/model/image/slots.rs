@@ -59,7 +59,7 @@ impl Iterator for Slots<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn nth(&mut self, skipped: usize) -> Option<Value> {
         match &mut self.0 {
             Source::Stored { heap, words, .. } => {
