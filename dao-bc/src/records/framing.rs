@@ -29,6 +29,7 @@ use crate::vocabulary::{Dialect, Tag};
 /// DATA or END.
 #[inline]
 pub fn frame(dialect: Dialect) -> impl Fn(&[u8]) -> IResult<'_, &[[u8; CHUNK_SIZE]]> {
+    #[inline(always)]
     move |input| {
         let (chunks, _) = input.as_chunks();
         let Some((head, body)) = chunks.split_first() else { return fail(input, cut_short()) };

@@ -4,9 +4,8 @@ use alloc::borrow::Cow;
 use alloc::boxed::Box;
 
 use common_io::parse::{IResult, field, table, take, to_usize};
-use common_io::{Padding, Record, Table};
+use common_io::{Context, Padding, Record, Table};
 use nom::Parser;
-use nom::combinator::cond;
 
 use crate::records::chunk_header::{ChunkHeader, chunk_header};
 use crate::records::constant::StoredConstant;
@@ -54,13 +53,15 @@ impl<'a> ChunkRecord<'a> {
     pub(crate) fn parse(input: &'a [u8], revision: Revision) -> IResult<'a, Self> {
         let (input, header) = chunk_header(input)?;
         let ChunkHeader { id, name, arity, upvalue_count, line_flag, reserved, .. } = header;
-        let (input, (constants, code, lines)) = (
-            field("constants", table(header.constant_count.into(), ())),
-            field("code", take(to_usize(header.code_length))),
-            cond(header.has_lines(), field("lines", |input| LineTable::parse(input, id, revision))),
-        )
-            .parse(input)?;
-        let unset_line_flag = if header.has_lines() { 0 } else { line_flag };
+        let (input, constants) =
+            field("constants", table(header.constant_count.into(), ())).parse(input)?;
+        let (input, code) = field("code", take(to_usize(header.code_length))).parse(input)?;
+        let (input, lines, unset_line_flag) = if header.has_lines() {
+            let (input, lines) = LineTable::parse(input, id, revision).in_field("lines")?;
+            (input, Some(lines), 0)
+        } else {
+            (input, None, line_flag)
+        };
         let code = Code::Stored(code.into());
         let chunk = Self {
             id,

@@ -1,9 +1,9 @@
 //! The fixed part of a chunk.
 
-use common_io::parse::{IResult, fail, field, padding, take};
-use common_io::{Padding, Sink, error};
+use common_io::parse::{IResult, fail, field, take};
+use common_io::{Fields, Padding, Sink, error};
 use nom::Parser;
-use nom::number::complete::{le_u8, le_u16, le_u32};
+use nom::number::complete::le_u8;
 
 use crate::vocabulary::{ChunkId, StringOffset};
 
@@ -46,35 +46,26 @@ pub struct ChunkHeader {
 /// # Errors
 ///
 /// Fails if it is cut off, or does not start with `F`.
-#[inline]
+#[inline(always)]
 pub fn chunk_header(input: &[u8]) -> IResult<'_, ChunkHeader> {
-    let fields = (
-        field("type", chunk_type),
-        le_u32.map(StringOffset),
-        le_u8,
-        le_u16,
-        le_u16,
-        le_u32,
-        le_u8,
-        le_u32.map(ChunkId),
-        padding,
-    );
-    let (rest, fields) = field("header", take(ChunkHeader::SIZE)).and_then(fields).parse(input)?;
-    let ((), name, arity, upvalue_count, constant_count, code_length, line_flag, id, reserved) =
-        fields;
+    let (rest, bytes) = field("header", take(ChunkHeader::SIZE)).parse(input)?;
+    let (bytes, ()) = field("type", chunk_type).parse(bytes)?;
+    // The length is known by now. A parser for each field would show in the benchmark.
+    let mut fields = Fields::new(bytes);
     let header = ChunkHeader {
-        name,
-        arity,
-        upvalue_count,
-        constant_count,
-        code_length,
-        line_flag,
-        id,
-        reserved,
+        name: StringOffset(fields.le()),
+        arity: fields.le(),
+        upvalue_count: fields.le(),
+        constant_count: fields.le(),
+        code_length: fields.le(),
+        line_flag: fields.le(),
+        id: ChunkId(fields.le()),
+        reserved: Padding(fields.array()),
     };
     Ok((rest, header))
 }
 
+#[inline]
 fn chunk_type(input: &[u8]) -> IResult<'_, ()> {
     match le_u8(input)? {
         (rest, CHUNK_TYPE) => Ok((rest, ())),

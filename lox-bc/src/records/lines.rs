@@ -44,6 +44,7 @@ pub struct LinesHeader {
 /// # Errors
 ///
 /// Fails if it is cut off.
+#[inline]
 pub fn lines_header(input: &[u8]) -> IResult<'_, LinesHeader> {
     (field("count", le_u32), field("reserved", padding))
         .map(|(count, reserved)| LinesHeader { count, reserved })

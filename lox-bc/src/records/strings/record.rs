@@ -18,8 +18,10 @@ pub(super) const LENGTH_SIZE: usize = size_of::<u32>();
 /// # Errors
 ///
 /// Fails if it is cut off.
+#[inline]
 pub fn string(input: &[u8]) -> IResult<'_, &[u8]> {
-    field("length", le_u32).flat_map(|length| field("text", take(to_usize(length)))).parse(input)
+    let (input, length) = field("length", le_u32).parse(input)?;
+    field("text", take(to_usize(length))).parse(input)
 }
 
 /// The start of the string section.
