@@ -72,8 +72,12 @@ pub(crate) fn cut_short() -> Error {
 /// How many of `chunks` are DATA or DATA2, from the first on.
 #[inline]
 pub(crate) fn data_length(chunks: &[StoredChunk], dialect: Dialect) -> usize {
-    // Most chunks of a file pass through here, so this is a direct loop. DATA2 is always the number
-    // after DATA.
+    // Most chunks of a file pass through here, so this is a direct loop over several at a time.
+    const GROUP: usize = 4;
     let data = Tag::DATA.byte(dialect).unwrap_or_default();
-    chunks.iter().take_while(|chunk| chunk[0].wrapping_sub(data) < 2).count()
+    // DATA2 is always the number after DATA.
+    let is_data = |chunk: &StoredChunk| chunk[0].wrapping_sub(data) < 2;
+    let (groups, _) = chunks.as_chunks::<GROUP>();
+    let grouped = GROUP * groups.iter().take_while(|group| group.iter().all(is_data)).count();
+    grouped + chunks[grouped..].iter().take_while(|chunk| is_data(chunk)).count()
 }
