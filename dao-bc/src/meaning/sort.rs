@@ -151,6 +151,14 @@ impl Kinds {
     }
 }
 
+/// A type, among those that the loader has met.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TypeId(pub(crate) u32);
+
+/// A routine, which its declaration and its definition share.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct RoutineId(pub(crate) u32);
+
 /// A class, which its declaration and its definition share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ClassId(pub(crate) u32);
@@ -171,10 +179,9 @@ pub(crate) enum Origin {
     Untold,
     /// The VALUE block of a string or an integer.
     Literal(BlockId),
-    /// The type that it is, or the type of a collection, by its index among the loader's types.
-    Type(u32),
-    /// Its index among the loader's routines, which its declaration and its definition share.
-    Routine(u32),
+    /// The type that it is, or the type of a collection.
+    Type(TypeId),
+    Routine(RoutineId),
     /// The class that it is, or the class of an object.
     Class(ClassId),
     Module(Module),

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::{Loader, TypeFacts};
 use crate::meaning::slots::{Layout, Slot, Storage, Table};
-use crate::meaning::sort::{ClassId, Kind, Origin, Sort};
+use crate::meaning::sort::{ClassId, Kind, Origin, RoutineId, Sort};
 use crate::model::Node;
 use crate::records::{Block, Class, Declaration, Import, RegisterType, Routine};
 use crate::vocabulary::dialect::history::NEWEST_LOADER;
@@ -106,7 +106,7 @@ pub(crate) struct ClassFacts {
 
 impl Loader<'_> {
     pub(crate) fn routine(&self, sort: Sort) -> Option<RoutineFacts> {
-        let Origin::Routine(index) = sort.origin else { return None };
+        let Origin::Routine(RoutineId(index)) = sort.origin else { return None };
         self.routines.get(index as usize).copied()
     }
 
@@ -120,7 +120,7 @@ impl Loader<'_> {
 
     /// Notes what a routine gives, if its signature leaves that to its first RETURN.
     pub(crate) fn settle_result(&mut self, routine: Sort, result: Sort) {
-        if let Origin::Routine(index) = routine.origin {
+        if let Origin::Routine(RoutineId(index)) = routine.origin {
             self.routines[index as usize].result.settle(result);
         }
     }
@@ -156,7 +156,7 @@ impl Loader<'_> {
         if let Some(class) = own_class {
             self.derive_automatic_constructor(class, node.id);
         }
-        if let Origin::Routine(index) = named.origin
+        if let Origin::Routine(RoutineId(index)) = named.origin
             && routine.generated == 0
         {
             let declared = &mut self.routines[index as usize];
@@ -165,7 +165,8 @@ impl Loader<'_> {
             *declared = facts;
             return named;
         }
-        let sort = Sort::new(Kind::Routine, Origin::Routine(narrow(self.routines.len())));
+        let sort =
+            Sort::new(Kind::Routine, Origin::Routine(RoutineId(narrow(self.routines.len()))));
         self.routines.push(facts);
         let is_constructor = routine.attributes & routine_bits::CONSTRUCTOR != 0;
         match own_class {

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Loader;
-use crate::meaning::sort::{Kind, Origin, Sort};
+use crate::meaning::sort::{Kind, Origin, Sort, TypeId};
 use crate::records::Type;
 use crate::vocabulary::{Reference, TypeKind, narrow};
 
@@ -48,7 +48,7 @@ impl TypeFacts {
 impl Loader<'_> {
     /// The facts of the type that a value is, or of a collection's type.
     pub(crate) fn type_facts(&self, sort: Sort) -> Option<&TypeFacts> {
-        let Origin::Type(index) = sort.origin else { return None };
+        let Origin::Type(TypeId(index)) = sort.origin else { return None };
         self.types.get(index as usize)
     }
 
@@ -85,7 +85,7 @@ impl Loader<'_> {
         let kind = Kind::of_instances(composed.kind);
         let origin = match kind {
             Kind::Array | Kind::List | Kind::Map | Kind::Tuple => {
-                Origin::Type(narrow(self.types.len()))
+                Origin::Type(TypeId(narrow(self.types.len())))
             }
             Kind::Object | Kind::Class => {
                 let class = self.sort(composed.auxiliary).class_of(Kind::Class);
@@ -123,6 +123,6 @@ impl Loader<'_> {
 
     fn add_type(&mut self, facts: TypeFacts) -> Sort {
         self.types.push(facts);
-        Sort::new(Kind::Type, Origin::Type(narrow(self.types.len() - 1)))
+        Sort::new(Kind::Type, Origin::Type(TypeId(narrow(self.types.len() - 1))))
     }
 }
